@@ -1,0 +1,9 @@
+"""The errors that reach a user as one message, without a traceback."""
+
+
+class InputError(ValueError):
+    """A case, a file or an argument cannot be used. The message says where, and the fix."""
+
+
+class RunError(RuntimeError):
+    """The machine let the run down: a full disk, no compiler, no gmsh."""

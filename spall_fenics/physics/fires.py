@@ -1,0 +1,113 @@
+"""Fire curves: the gas temperature in K at a time in s."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import exp, inf, log10
+
+import numpy as np
+
+from spall_fenics.physics.ops import Array
+from spall_fenics.physics.water import ZERO_CELSIUS
+
+KINK = 5.0
+"""K. A row of a table that lies further than this off its neighbours' line is a kink."""
+
+
+@dataclass(frozen=True)
+class Fire:
+    celsius: Callable[[float], float]
+    kinks: tuple[float, ...] = ()
+    """Times that a step must not jump over."""
+    end: float = inf
+    """The last time at which the curve is defined; it holds that value afterwards."""
+
+    def __call__(self, time: float) -> float:
+        return self.celsius(time) + ZERO_CELSIUS
+
+    def starting_from(self, celsius: float) -> "Fire":
+        """The same rise from another temperature."""
+        shift = celsius - self.celsius(0.0)
+        return Fire(lambda time: self.celsius(time) + shift, self.kinks, self.end)
+
+
+def _kinks(times: Array, values: Array) -> tuple[float, ...]:
+    """The rows that shape the curve (Douglas–Peucker), so a logger's every row forces no step."""
+    kept, spans = [], [(0, len(times) - 1)]
+    while spans:
+        first, last = spans.pop()
+        if last - first < 2:
+            continue
+        ends, inner = [first, last], slice(first + 1, last)
+        gap = np.abs(values[inner] - np.interp(times[inner], times[ends], values[ends]))
+        if gap.max() > KINK:
+            # Of rows that are about as far off, the middle one keeps the search short.
+            worst = np.flatnonzero(gap >= gap.max() * (1.0 - 1e-9))
+            row = first + 1 + int(worst[len(worst) // 2])
+            kept.append(float(times[row]))
+            spans += [(first, row), (row, last)]
+    return (*sorted(kept), float(times[-1]))
+
+
+def tabulated(times: Sequence[float], celsius: Sequence[float], end: float | None = None) -> Fire:
+    """Straight lines between measured or prescribed points."""
+    t, values = np.array(times, dtype=float), np.array(celsius, dtype=float)
+    return Fire(lambda time: float(np.interp(time, t, values)), _kinks(t, values), end or t[-1])
+
+
+def _minutes(points: dict[int, int], end: float | None = None) -> Fire:
+    return tabulated([60.0 * minute for minute in points], list(points.values()), end)
+
+
+def _saturating(rise: float, *terms: tuple[float, float]) -> Fire:
+    return Fire(lambda t: 20.0 + rise * (1.0 - sum(a * exp(-k * t / 60.0) for a, k in terms)))
+
+
+# fmt: off
+STANDARD = {
+    "iso834": Fire(lambda t: 20.0 + 345.0 * log10(8.0 * t / 60.0 + 1.0)),
+    "hydrocarbon": _saturating(1080.0, (0.325, 0.167), (0.675, 2.5)),
+    "hcm": _saturating(1280.0, (0.325, 0.167), (0.675, 2.5)),
+    "external": _saturating(660.0, (0.687, 0.32), (0.313, 3.8)),
+    "rws": _minutes({0: 20, 3: 890, 5: 1140, 10: 1200, 30: 1300, 60: 1350, 90: 1300,
+                     120: 1200, 180: 1200}),
+    "rabt-train": _minutes({0: 15, 5: 1200, 60: 1200, 170: 15}, inf),
+    "rabt-car": _minutes({0: 15, 5: 1200, 30: 1200, 140: 15}, inf),
+    "astm-e119": _minutes({0: 20, 5: 538, 10: 704, 20: 794, 30: 843, 60: 927, 90: 978,
+                           120: 1010, 180: 1052, 240: 1093, 480: 1260}),
+}
+# fmt: on
+"""ISO 834, EN 1991-1-2's nominal curves, the French, Dutch and German tunnel curves, ASTM E119."""
+
+GROWTH_MINUTES = {"slow": 25.0, "medium": 20.0, "fast": 15.0}
+
+
+def parametric(opening: float, inertia: float, load: float, growth: str) -> Fire:
+    """EN 1991-1-2 Annex A, with its cooling to 20 °C.
+
+    Valid for an opening factor O of 0.02 to 0.2 m^½, a thermal inertia b of 100 to
+    2200 J/(m² s^½ K), and a fire load q of 50 to 1000 MJ per m² of enclosure.
+    """
+
+    def pace(factor: float) -> float:
+        return (factor / inertia / (0.04 / 1160.0)) ** 2
+
+    def heating(t: float) -> float:
+        decay = 0.324 * exp(-0.2 * t) + 0.204 * exp(-1.7 * t) + 0.472 * exp(-19.0 * t)
+        return 20.0 + 1325.0 * (1.0 - decay)
+
+    limit, burnout = GROWTH_MINUTES[growth] / 60.0, 0.2e-3 * load / opening
+    hours, heating_pace = max(limit, burnout), pace(opening)
+    if burnout <= limit:  # the fuel, not the air, limits the fire
+        heating_pace = pace(0.1e-3 * load / limit)
+        if opening > 0.04 and load < 75.0 and inertia < 1160.0:
+            heating_pace *= 1.0 + (opening / 0.04 - 1.0) * (load / 75.0 - 1.0) * (
+                1.0 - inertia / 1160.0
+            )
+    peak = heating(heating_pace * hours)
+    cooling = pace(opening) * min(625.0, max(250.0, 250.0 * (3.0 - pace(opening) * burnout)))
+
+    def celsius(time: float) -> float:
+        t = time / 3600.0
+        return heating(heating_pace * t) if t <= hours else max(20.0, peak - cooling * (t - hours))
+
+    return Fire(celsius, (3600.0 * hours, 3600.0 * (hours + (peak - 20.0) / cooling)))
