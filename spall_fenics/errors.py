@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """The machine let the run down: a full disk, no compiler, no gmsh."""
+
+
+class MeshError(RunError):
+    """gmsh could not fill an outline."""

@@ -21,6 +21,7 @@ from spall_fenics.physics.ops import (
 )
 
 ROOM = 293.15  # K, where porosity and conductivity take their reference values
+FITTED_UP_TO = 873.15  # K
 SORPTION_REFERENCE = 298.15  # K
 TRANSITION = 0.96  # P/P_s at which the isotherm turns towards saturation
 DEHYDRATION_TIME = 10_800.0  # s; Dal Pont and Ehrlacher (2004)

@@ -7,6 +7,13 @@ from spall_fenics.physics.ops import Value
 ECCENTRICITY = 0.505
 """e_F, the paper's fit to the biaxial tests of He and Song (2008)."""
 
+# The fitted constants of the poro-mechanical model; docs/validation.md has the method.
+BIOT = 1.0
+SPLITTING = 0.8
+FIBRE_GAIN = 30.0  # m³/kg
+FASTEST_MM_MIN = 3.0
+FITTED_STRENGTHS = (25.0, 110.0)  # MPa
+
 
 def menetrey_willam(
     principal: tuple[Value, Value, Value], f_c: Value, f_t: Value, e: float = ECCENTRICITY

@@ -1,0 +1,106 @@
+"""The [concrete] table, and the estimates that fill in what a mix sheet does not say."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import StrictStr
+
+from spall_fenics.case.keys import PER_CENT, Table, key, within
+from spall_fenics.physics import eurocode, mix
+from spall_fenics.physics.concrete import Concrete
+
+_MPA = {"in Pa": 1e-6, "in kPa": 1e-3}
+_DENSITY = {"in t/m³": 1e3}
+_NOT_INTRINSIC = (
+    "This is the intrinsic permeability, usually 1e-21 to 1e-16 m². "
+    "If yours is a hydraulic conductivity in m/s, multiply it by 1e-7; if in darcy, by 1e-12."
+)
+_RULE = "estimated"
+
+
+class ConcreteTable(Table):
+    base: StrictStr | None = key("A shipped concrete to start from; other keys replace its values")
+    source: StrictStr | None = key("Where the values come from; shown in the report")
+    compressive_strength_MPa: Annotated[float, within(10, 200, _MPA)] = key(
+        "Cylinder strength at 20 °C", ...
+    )
+    aggregate: Literal["siliceous", "calcareous"] | None = key(
+        "Sets the thermal strain, and the hot strength of NSC", absent="siliceous"
+    )
+    binder_kg_m3: Annotated[float, within(100, 1500, _DENSITY)] | None = key(
+        "Cement and additions together", absent=_RULE
+    )
+    water_binder_ratio: Annotated[float, within(0.12, 1.0, PER_CENT)] | None = key(
+        "By mass", absent=_RULE
+    )
+    pp_fibres_kg_m3: Annotated[float, within(0, 20, {"in g/m³": 1e-3})] = key(
+        "Polypropylene fibres", 0.0
+    )
+    strength_class: Literal["NSC", "HSC1", "HSC2", "HSC3"] | None = key(
+        "EN 1992-1-2's class for the loss of strength", absent=_RULE
+    )
+    tensile_strength_MPa: Annotated[float, within(0.5, 20, _MPA)] | None = key(
+        "At 20 °C", absent=_RULE
+    )
+    cement_kg_m3: Annotated[float, within(100, 1500, _DENSITY)] | None = key(
+        "The cement of the sorption isotherm", absent="the binder"
+    )
+    porosity: Annotated[float, within(0.02, 0.35, PER_CENT)] | None = key(
+        "At 20 °C, as a fraction", absent=_RULE
+    )
+    porosity_slope_per_K: Annotated[float, within(0, 3e-4, PER_CENT)] | None = key(
+        "Gain of porosity with temperature", absent=_RULE
+    )
+    skeleton_density_kg_m3: Annotated[float, within(1200, 5000, _DENSITY)] | None = key(
+        "Of the solid alone, without its pores", absent=_RULE
+    )
+    conductivity_W_mK: Annotated[float, within(0.3, 5)] | None = key(
+        "Dry, at 20 °C", absent=_RULE
+    )
+    conductivity_slope_per_K: Annotated[float, within(-2e-3, 1e-3)] | None = key(
+        "Relative change of the dry conductivity", absent=_RULE
+    )
+    permeability_m2: Annotated[float, within(1e-23, 1e-14, hint=_NOT_INTRINSIC)] | None = key(
+        "Intrinsic, undamaged", absent=_RULE
+    )
+
+    def estimates(self, moisture_percent: float | None) -> dict[str, Any]:
+        """A value for every key that is needed and was not given."""
+        strength = self.compressive_strength_MPa * 1e6
+        ratio = self.water_binder_ratio or mix.water_binder_ratio(strength)
+        binder = self.binder_kg_m3 or self.cement_kg_m3 or mix.binder(ratio)
+        density = self.skeleton_density_kg_m3 or mix.SKELETON_DENSITY
+        porosity = max(
+            mix.porosity(binder, ratio), mix.porosity_holding(moisture_percent or 0.0, density)
+        )
+        rules = {
+            "aggregate": "siliceous",
+            "strength_class": mix.strength_class(strength),
+            "tensile_strength_MPa": eurocode.tensile_strength(strength) / 1e6,
+            "cement_kg_m3": binder,
+            "porosity": min(max(porosity, 0.02), 0.35),
+            "porosity_slope_per_K": mix.POROSITY_SLOPE,
+            "skeleton_density_kg_m3": density,
+            "conductivity_W_mK": mix.CONDUCTIVITY,
+            "conductivity_slope_per_K": mix.CONDUCTIVITY_SLOPE,
+            "permeability_m2": mix.permeability(strength),
+        }
+        if self.porosity is None:
+            rules["water_binder_ratio"] = ratio
+        return {name: value for name, value in rules.items() if getattr(self, name) is None}
+
+    def law(self, moisture_percent: float | None, fibre_gain: float) -> Concrete:
+        v = self.given() | self.estimates(moisture_percent)
+        return Concrete(
+            compressive_strength=v["compressive_strength_MPa"] * 1e6,
+            tensile_strength=v["tensile_strength_MPa"] * 1e6,
+            strength_retention=eurocode.strength_retention(v["strength_class"], v["aggregate"]),
+            expansion=eurocode.EXPANSION[v["aggregate"]],
+            cement=v["cement_kg_m3"],
+            porosity=v["porosity"],
+            porosity_slope=v["porosity_slope_per_K"],
+            skeleton_density=v["skeleton_density_kg_m3"],
+            conductivity=v["conductivity_W_mK"],
+            conductivity_slope=v["conductivity_slope_per_K"],
+            permeability=v["permeability_m2"],
+            fibre_gain=fibre_gain * self.pp_fibres_kg_m3,
+        )

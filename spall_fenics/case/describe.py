@@ -1,0 +1,143 @@
+"""A case in words and in TOML: what will run, with every default and derived value."""
+
+from typing import Any
+
+import tomli_w
+
+from spall_fenics.case.faces import PARAMETRIC_RANGES, FireTable
+from spall_fenics.case.load import case_data
+from spall_fenics.case.schema import Case
+from spall_fenics.case.thermal import ThermalTable
+from spall_fenics.physics import failure, water
+
+PLUGIN_COPY = "physics.py"
+type Entry = tuple[str, str, str]
+"""A dotted key, its value, and where that came from if not from the user."""
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_show, value))}]" if len(value) <= 12 else f"{len(value)} values"
+    if isinstance(value, FireTable) and value.time_s:
+        peak = max(value.temperature_C or ())
+        return f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, peak {peak:.0f} °C"
+    if isinstance(value, FireTable) and len(value.given()) == 1:
+        return str(value.curve)
+    if isinstance(value, dict) or hasattr(value, "given"):
+        items = value if isinstance(value, dict) else value.given()
+        return ", ".join(f"{key} = {_show(item)}" for key, item in items.items())
+    return str(value)
+
+
+def estimates(case: Case) -> dict[str, Any]:
+    return case.concrete.estimates(case.initial.moisture_percent) if case.concrete else {}
+
+
+def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
+    """What the case leaves to a rule, by table."""
+    found: dict[str, dict[str, tuple[Any, str]]] = {
+        "concrete": {key: (value, "estimated") for key, value in estimates(case).items()},
+        "time": {"step_s": ("adaptive", "default")},
+        "output": {"field_interval_s": (case.field_interval, "default")},
+    }
+    for name, face in case.faces.items():
+        found[f"faces.{name}"] = {"fire": ("none: air at the initial state", "default")}
+        found[f"faces.{name}"] |= {key: (v, "default") for key, v in face.defaults().items()}
+    if case.concrete and case.initial.has_moisture:
+        hot = case.initial_state
+        moisture = {
+            "saturation": hot.saturation,
+            "relative_humidity": hot.P / water.saturation_pressure(hot.T),
+            "moisture_percent": case.bulk[1],
+            "vapour_pressure_Pa": hot.P,
+        }
+        found["initial"] = {key: (float(value), "derived") for key, value in moisture.items()}
+    if case.is_wall:
+        from spall_fenics.geometry.wall import initial_wall
+
+        found["geometry"] = {"cells": (len(initial_wall(case).grid.cells), "chosen")}
+        depths = [1e3 * p[0] for n, p in case.probes.items() if n not in case.output.points_mm]
+        found["output"]["depths_mm"] = (depths, "default")
+    else:
+        surface, _, core = case.geometry.cell_sizes()
+        sizes = {"surface_cell_mm": 1e3 * surface, "core_cell_mm": 1e3 * core}
+        found["geometry"] = {key: (value, "chosen") for key, value in sizes.items()}
+        found["geometry"]["area_mm2"] = (1e6 * case.geometry.polygon().area, "derived")
+    density, moisture_percent = case.bulk
+    peak = f"a peak for {moisture_percent:.2g} % of moisture"
+    peak = peak if (case.thermal or ThermalTable()).has_moisture_peak else "no moisture peak"
+    found["thermal"] = {
+        "density_kg_m3": (f"EN 1992-1-2, from {density:.0f}", "default"),
+        "specific_heat_J_kgK": (f"EN 1992-1-2, with {peak}", "default"),
+    }
+    return found
+
+
+def entries(case: Case) -> list[Entry]:
+    derived, conduction = _derived(case), case.physics == "conduction"
+    tables = {
+        "concrete": case.concrete,
+        "thermal": case.thermal or (ThermalTable() if conduction else None),
+        "geometry": case.geometry,
+        "initial": case.initial,
+        **{f"faces.{name}": face for name, face in case.faces.items()},
+        "spalling": None if conduction else case.spalling,
+        "mechanics": None if conduction else case.mechanics,
+        "time": case.time,
+        "output": case.output,
+    }
+    unused = {"tolerance"} if case.time.step_s else set()
+    if not (case.spalling and case.spalling.model == "poro-mechanical"):
+        unused |= {"biot", "splitting", "fastest_mm_min"}
+    rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
+    for prefix, table in tables.items():
+        if table is None:
+            continue
+        values = {
+            key: (value, "" if key in table.model_fields_set else "default")
+            for key, value in table.given().items()
+            if value != {} and key not in unused
+        }
+        values |= {k: v for k, v in derived.get(prefix, {}).items() if k not in values}
+        rows += [(f"{prefix}.{key}", _show(value), how) for key, (value, how) in values.items()]
+    return rows
+
+
+def input_warnings(case: Case) -> list[str]:
+    """What the readers assumed, and the laws that the case takes outside their ranges."""
+    found = list(case._notes)
+    for face in case.faces.values():
+        if face.fire and face.fire.curve and (end := face.fire.law().end) < case.time.duration:
+            found.append(f"{face.fire.curve} is defined for {end / 60:g} min; it is held after that.")
+        for key, (low, high) in PARAMETRIC_RANGES.items():
+            if (value := getattr(face.fire, key, None)) and not low <= value <= high:
+                found.append(f"The parametric fire is valid for {key} of {low:g} to {high:g}.")
+    if case.physics == "conduction":
+        if case.spalling and case.spalling.model != "none":
+            found.append("Conduction alone has no pore pressure or stress: nothing can spall.")
+        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
+            found.append("EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used.")
+    elif case.concrete and case.spalling:
+        if case.thermal and not case.is_plugin:
+            found.append('[thermal] is not used: it serves physics = "conduction".')
+        strength, (low, high) = case.concrete.compressive_strength_MPa, failure.FITTED_STRENGTHS
+        if case.spalling.model == "poro-mechanical" and not low <= strength <= high:
+            found.append(f"poro-mechanical was fitted on concretes of {low:g} to {high:g} MPa.")
+        if estimates(case) and not 20.0 <= strength <= 120.0:
+            found.append("The rules that estimate properties are meant for 20 to 120 MPa.")
+    return list(dict.fromkeys(found))
+
+
+def case_toml(case: Case) -> str:
+    """The case as run. Estimates stand as comments, so that they stay marked as estimates."""
+    data = case_data(case)
+    for name, face in case.faces.items():
+        data["faces"][name] = face.defaults() | data["faces"][name]
+    if case.is_plugin:
+        data["physics"] = PLUGIN_COPY
+    lines = [f"# Estimated: concrete.{key} = {_show(v)}\n" for key, v in estimates(case).items()]
+    return "".join(lines) + tomli_w.dumps(data)

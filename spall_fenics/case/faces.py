@@ -1,0 +1,151 @@
+"""The [faces.NAME] tables and their fires."""
+
+from difflib import get_close_matches
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import StrictBool, StrictInt, StrictStr, model_validator
+
+from spall_fenics.case.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
+from spall_fenics.physics import fires
+
+GAS_RANGE = (-50.0, 1600.0)  # °C
+CURVES = (*fires.STANDARD, "parametric")
+PARAMETRIC_RANGES = {
+    "opening_factor_m05": (0.02, 0.2),
+    "thermal_inertia_J_m2s05K": (100.0, 2200.0),
+    "fire_load_MJ_m2": (50.0, 1000.0),
+}
+_FAST_CURVES = ("hydrocarbon", "hcm", "rws", "rabt-train", "rabt-car")
+_KEYS = {
+    "file": {"file", "column", "time_column", "time_unit", "temperature_unit", "gaps"},
+    "table": {"time_s", "temperature_C"},
+    "parametric": {"curve", "growth", *PARAMETRIC_RANGES},
+    "curve": {"curve", "start_C"},
+}
+type Gas = Annotated[float, within(*GAS_RANGE, KELVIN)]
+
+
+class FireTable(Table):
+    curve: StrictStr | None = key(f"One of {', '.join(CURVES)}")
+    start_C: Gas | None = key("Shifts a named curve to start here", absent="no shift")
+    opening_factor_m05: Annotated[float, within(0.005, 0.5)] | None = key(
+        "Parametric fire: O, in m^½"
+    )
+    thermal_inertia_J_m2s05K: Annotated[float, within(50, 5000)] | None = key(
+        "Parametric fire: b, in J/(m² s^½ K)"
+    )
+    fire_load_MJ_m2: Annotated[float, within(10, 5000)] | None = key(
+        "Parametric fire: q, per m² of the whole enclosure"
+    )
+    growth: Literal["slow", "medium", "fast"] | None = key("Parametric fire", absent="medium")
+    time_s: tuple[Annotated[float, within(0, 1e9)], ...] | None = key("A table's times, from 0")
+    temperature_C: tuple[Gas, ...] | None = key("A table's gas temperatures")
+    file: StrictStr | None = key("A fire log, relative to the case file")
+    column: StrictStr | StrictInt | None = key(
+        "The log's temperature column: a name, or a number from 1", absent="the only one"
+    )
+    time_column: StrictStr | StrictInt | None = key("The log's time column", absent="the only one")
+    time_unit: Literal["s", "min", "h", "hh:mm", "mm:ss"] | None = key(
+        "For a log that does not say", absent="read from the log"
+    )
+    temperature_unit: Literal["C", "K", "F"] | None = key(
+        "For a log that does not say", absent="read from the log"
+    )
+    gaps: Literal["refuse", "interpolate"] | None = key(
+        "What to do where the chosen column has no number", absent="refuse"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"curve": value} if isinstance(value, str) else value
+
+    @property
+    def kind(self) -> str:
+        if self.file is not None:
+            return "file"
+        if self.curve is None:
+            return "table"
+        return "parametric" if self.curve == "parametric" else "curve"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name in self.given().keys() - _KEYS[self.kind]:
+            raise KeyProblem(name, "give a curve, a table or a file, with that kind's keys alone")
+        if self.curve is not None and self.curve not in CURVES:
+            close = get_close_matches(self.curve.lower(), CURVES, 1)
+            raise ValueError(
+                f"{self.curve!r} is not a fire curve. "
+                + (f"Did you mean {close[0]!r}? " if close else "")
+                + f'Use one of {", ".join(CURVES)}, or {{ file = "log.csv" }} for a log.'
+            )
+        if self.kind == "parametric":
+            for name in PARAMETRIC_RANGES.keys() - self.given().keys():
+                example = ", ".join(f"{k} = …" for k in PARAMETRIC_RANGES)
+                raise KeyProblem(name, f'is missing. Write {{ curve = "parametric", {example} }}')
+        if self.kind == "table":
+            self._check_table(self.time_s or (), self.temperature_C or ())
+        return self
+
+    @staticmethod
+    def _check_table(times: tuple[float, ...], celsius: tuple[float, ...]) -> None:
+        if len(times) < 2 or len(times) != len(celsius):
+            raise ValueError(
+                "a table needs time_s and temperature_C of the same length, two or more; "
+                f"they have {len(times)} and {len(celsius)} values"
+            )
+        if times[0] != 0.0:
+            raise KeyProblem("time_s", f"must start at 0, not {times[0]:g}")
+        for earlier, later in pairwise(times):
+            if later <= earlier:
+                raise KeyProblem("time_s", f"must rise, but {later:g} follows {earlier:g}")
+
+    def law(self) -> fires.Fire:
+        if self.curve is None:
+            return fires.tabulated(self.time_s or (), self.temperature_C or ())
+        if self.curve == "parametric":
+            opening, inertia, load = (getattr(self, name) for name in PARAMETRIC_RANGES)
+            return fires.parametric(opening, inertia, load, self.growth or "medium")
+        fire = fires.STANDARD[self.curve]
+        return fire if self.start_C is None else fire.starting_from(self.start_C)
+
+
+class FaceTable(Table):
+    fire: FireTable | None = key(
+        "A curve's name, or a table of the keys below", absent="air at the initial state"
+    )
+    convection_W_m2K: Annotated[float, within(0, 1000)] | None = key(
+        "α_c",
+        absent="25 in a fire (35 parametric, 50 hydrocarbon and tunnel curves), otherwise 4",
+    )
+    emissivity: Annotated[float, within(0, 1, PER_CENT)] = key("Resultant emissivity", 0.7)
+    mass_transfer_m_s: Annotated[float, within(0, 1, {"in mm/s": 1e-3})] | None = key(
+        "β_c", absent="0.019 in a fire, otherwise 0.009"
+    )
+    insulated: StrictBool = key("No heat crosses the face", False)
+    sealed: StrictBool = key("No water crosses the face", False)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.fire and self.insulated:
+            raise KeyProblem("insulated", "an insulated face takes no fire. Remove one of the two")
+        return self
+
+    def defaults(self) -> dict[str, float]:
+        """The values of the keys whose default depends on the fire."""
+        convection, mass_transfer = (25.0, 0.019) if self.fire else (4.0, 0.009)
+        if self.fire and self.fire.curve in _FAST_CURVES:
+            convection = 50.0
+        elif self.fire and self.fire.curve == "parametric":
+            convection = 35.0
+        return {"convection_W_m2K": convection, "mass_transfer_m_s": mass_transfer}
+
+    def exchange(self) -> tuple[float, float, float]:
+        """α_c, e and β_c as they act."""
+        v = self.defaults() | self.given()
+        return (
+            0.0 if self.insulated else v["convection_W_m2K"],
+            0.0 if self.insulated else self.emissivity,
+            0.0 if self.sealed else v["mass_transfer_m_s"],
+        )

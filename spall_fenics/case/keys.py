@@ -1,0 +1,68 @@
+"""What every table of a case is made of: keys with a meaning, a range and their usual slips."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    def given(self) -> dict[str, Any]:
+        """The keys that have a value."""
+        return {key: value for key, value in self if value is not None}
+
+
+class KeyProblem(ValueError):
+    """What is wrong with `key`, a dotted path below the table that raises it."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    slips: Mapping[str, tuple[float, float]]
+    """What the user may have had in mind, and the factor and offset that convert it."""
+    hint: str = ""
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(f"must be a number, without quotes or a unit, not {value!r:.60}")
+        if isinstance(value, float) and not isfinite(value):
+            raise ValueError(f"must be a finite number, not {value}")
+        if self.low <= value <= self.high:
+            return value
+        shown = f"{value:g}" if abs(value) < 1e300 else "this"
+        raise ValueError(f"{shown} is outside the range {self}. {self._slip(value)}".strip())
+
+    def _slip(self, value: float) -> str:
+        for meant, (factor, offset) in self.slips.items():
+            if abs(value) < 1e300 and self.low <= (fixed := value * factor + offset) <= self.high:
+                return f"If that is {meant}, write {fixed:g}."
+        return self.hint
+
+    def __str__(self) -> str:
+        return f"{self.low:g} to {self.high:g}"
+
+
+def within(low: float, high: float, slips: Mapping[str, Any] | None = None, hint: str = "") -> Any:
+    """An annotation for a number. A slip is a factor, or a factor and an offset."""
+    pairs = {k: v if isinstance(v, tuple) else (v, 0.0) for k, v in (slips or {}).items()}
+    return BeforeValidator(Range(low, high, pairs, hint))
+
+
+def key(meaning: str, default: Any = None, absent: str = "") -> Any:
+    """A key's entry in the reference. `absent` says what happens when it has no default value."""
+    return Field(default, description=meaning, json_schema_extra={"absent": absent})
+
+
+PER_CENT = {"per cent": 0.01}
+METRES = {"in metres": 1e3}
+KELVIN = {"in kelvin": (1.0, -273.15)}

@@ -1,0 +1,220 @@
+"""Reading a case: the file or shipped name, the overrides, and the files that it points to."""
+
+import copy
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from spall_fenics.case.explain import Origin, explain, unknown_key, walk_keys
+from spall_fenics.case.schema import Case
+from spall_fenics.case.tables import MOISTURE_KEYS
+from spall_fenics.case.text import read_bytes, read_text
+from spall_fenics.errors import InputError
+
+SHIPPED = Path(__file__).parents[1] / "cases"
+type Data = dict[str, Any]
+type Overrides = Mapping[str, Any] | Iterable[str] | None
+
+
+def shipped(folder: str = "") -> dict[str, Path]:
+    return {path.stem: path for path in sorted((SHIPPED / folder).glob("*.toml"))}
+
+
+def _find(name: str | os.PathLike[str]) -> Path:
+    path, cases = Path(name).expanduser(), shipped()
+    if not os.path.isfile(path) and str(name) in cases:
+        return cases[str(name)]
+    for candidate in (path / "case.toml", path, Path(f"{path}.toml")):
+        if os.path.exists(candidate):
+            return candidate
+    close = get_close_matches(str(name), cases, 1)
+    hint = f"Did you mean {close[0]}? " if close else ""
+    raise InputError(f"{name}: no such file or shipped case. {hint}Shipped: {', '.join(cases)}.")
+
+
+def _parse(path: Path, text: str) -> Data:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        lines, found = text.split("\n"), re.search(r"line (\d+)", str(error))
+        line = lines[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
+        fix = 'Write key = value, with text in "quotes" and no unit after a number.'
+        if re.search(r"=\s*-?\d+,\d", line):
+            fix = "Write decimals with a point."
+        elif "\\" in line:
+            fix = "Write a path with / or in 'single quotes'."
+        elif re.search("[“”„‘’]", line):
+            fix = 'Use straight "quotes".'
+        elif re.search("twice|overwrite", str(error)):
+            fix = "It is given twice; keep one."
+        raise InputError(f"{path}: not valid TOML: {error}: {line.strip()[:80]!r}. {fix}") from None
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself. Nothing at all removes the key."""
+    text = text.strip()
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return float(text) if re.fullmatch(r"-?(\.\d+|\d+\.)", text) else text or None
+
+
+def parse_overrides(overrides: Overrides) -> Data:
+    if isinstance(overrides, Mapping):
+        return dict(overrides)
+    parsed = {}
+    for item in [overrides] if isinstance(overrides, str) else overrides or ():
+        key, equals, value = item.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {item}: write KEY=VALUE, such as time.duration_min=30.")
+        parsed[key.strip()] = parse_value(value)
+        if key.strip() == "title" and not isinstance(parsed["title"], str):
+            parsed["title"] = value
+    return parsed
+
+
+def _plain(value: Any) -> Any:
+    """NumPy numbers and paths as TOML would give them."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
+    *parents, name = key.split(".")
+    is_table = not parents or parents == ["faces"]
+    if isinstance(value, dict) and value and is_table:
+        for inner, item in value.items():
+            _override(data, f"{key}.{inner}", item, origin)
+        return
+    table = data
+    for parent in parents:
+        if parent == "fire" and isinstance(table.get(parent), str):
+            table[parent] = {"curve": table[parent]}
+        table = table.setdefault(parent, {})
+        if not isinstance(table, dict):
+            raise origin.error(key, f"{parent} is a value, so it has no keys")
+    if value is None:
+        general = re.sub(r"^faces\.[^.]+", "faces.NAME", key)
+        if name not in table and general not in dict(walk_keys()):
+            raise origin.error(key, unknown_key(key))
+        table.pop(name, None)
+        return
+    rivals: Iterable[str] = ()
+    if parents == ["initial"] and name in MOISTURE_KEYS:
+        rivals = MOISTURE_KEYS
+    elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s"):
+        rivals = ("curve", "file", "time_s", "temperature_C")
+    for rival in rivals:
+        if ".".join([*parents, rival]) not in origin.overridden:
+            table.pop(rival, None)
+    table[name] = value
+
+
+def _anchor_paths(data: Data, folder: Path) -> None:
+    """Paths in a file are relative to that file; those in overrides, to the working folder."""
+
+    def tables(parent: Any, name: str) -> list[Data]:
+        found = parent.get(name) if isinstance(parent, dict) else None
+        return [found] if isinstance(found, dict) else []
+
+    fires = [t for faces in tables(data, "faces") for f in faces.values() for t in tables(f, "fire")]
+    for table, key in [(data, "physics"), *((t, "file") for t in fires + tables(data, "geometry"))]:
+        path = table.get(key)
+        if isinstance(path, str) and (key == "file" or path.endswith(".py")):
+            table[key] = str(folder / os.path.expanduser(path.replace("\\", "/")))
+
+
+def _add_base(data: Data, origin: Origin) -> None:
+    concrete = data.get("concrete")
+    if not isinstance(concrete, dict) or not isinstance(concrete.get("base"), str):
+        return
+    name, known = concrete.pop("base"), shipped("concretes")
+    if name.lower() not in known:
+        raise origin.error("concrete.base", f"must be one of {', '.join(known)}, not {name!r}")
+    base = tomllib.loads(read_text(known[name.lower()]))["concrete"]
+    if changed := [k for k, value in concrete.items() if base.get(k) != value]:
+        base["source"] += f" Changed here: {', '.join(changed)}."
+    data["concrete"] = base | concrete
+
+
+def _validate(data: Data, origin: Origin) -> Case:
+    try:
+        return Case.model_validate(data)
+    except ValidationError as failure:
+        raise explain(failure, origin) from None
+
+
+def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
+    """Put the contents of logs and meshes into `data`, so that the case is complete in itself."""
+    notes: list[str] = []
+    key = "physics"
+    try:
+        if case.is_plugin:
+            read_bytes(Path(case.physics))
+        if case.geometry.file:
+            from spall_fenics.case.gmsh_file import read_outline
+
+            key = "geometry.file"
+            data["geometry"] = read_outline(case.geometry, notes)
+        for name, face in case.faces.items():
+            if face.fire and face.fire.file:
+                from spall_fenics.case.fire_log import read_fire_log
+
+                key = f"faces.{name}.fire"
+                data["faces"][name]["fire"] = read_fire_log(face.fire, case.time.duration, notes)
+    except InputError as error:
+        raise origin.error(key, str(error)) from None
+    return list(dict.fromkeys(notes))
+
+
+def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text: str = "") -> Case:
+    changes = _plain(parse_overrides(overrides))
+    origin = Origin(file or name, text, tuple(changes))
+    data = {"title": name} | copy.deepcopy(data)
+    for key, value in changes.items():
+        _override(data, key, value, origin)
+    _add_base(data, origin)
+    case = _validate(data, origin)
+    notes = _read_linked_files(case, data, origin)
+    if case.geometry.file or any(face.fire and face.fire.file for face in case.faces.values()):
+        case = _validate(data, origin)
+    case._name, case._notes = name, tuple(notes)
+    return case
+
+
+def case_data(case: Case) -> Data:
+    """The tables of a case as plain data, from which `build_case` makes it again."""
+    data = case.model_dump(exclude_none=True, mode="json")
+    for face in data["faces"].values():
+        if face.get("fire", {}).keys() == {"curve"}:
+            face["fire"] = face["fire"]["curve"]
+    return data
+
+
+def load_case(source: "str | os.PathLike[str] | Case", overrides: Overrides = None) -> Case:
+    """A shipped case by its name, a case file, or a changed copy of a case.
+
+    `overrides` maps dotted keys to values, as in {"time.duration_min": 30}; None removes a key.
+    Raises InputError, whose message says what to fix.
+    """
+    if isinstance(source, Case):
+        case = build_case(case_data(source), overrides, source._name)
+        case._notes = tuple(dict.fromkeys(source._notes + case._notes))
+        return case
+    path = _find(source)
+    text = read_text(path)
+    data = _parse(path, text)
+    _anchor_paths(data, path.parent)
+    label = path.name if path.is_relative_to(SHIPPED) else str(path)
+    return build_case(data, overrides, path.stem, label, text)

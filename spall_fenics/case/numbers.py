@@ -1,0 +1,54 @@
+"""Numbers and clock times as different locales write them."""
+
+import re
+from collections.abc import Iterable
+
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
+CLOCK = re.compile(
+    r"(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4}[ T]+)?"
+    r"(?P<a>\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?))?"
+    r" ?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
+)
+
+
+def _tidy(cell: str) -> str:
+    return _GROUPING.sub("", cell).replace("−", "-").lstrip("'")
+
+
+def is_reading(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(_tidy(cell)) or CLOCK.fullmatch(cell))
+
+
+def _grouped(digits: str, mark: str) -> bool:
+    return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+", digits))
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that these cells prove; "?" if all that have one look like 1,234 or 1.234."""
+    doubt = None
+    for cell in map(_tidy, cells):
+        marks = re.findall("[.,]", cell)
+        if not marks or not _NUMBER.fullmatch(cell):
+            continue
+        if not _grouped(cell, marks[-1]):
+            return str(marks[-1])
+        if len(marks) > 1:
+            return "," if marks[-1] == "." else "."
+        doubt = "?"
+    return doubt
+
+
+def number(cell: str, mark: str) -> float:
+    """NaN where the cell is not a finite number with this decimal mark."""
+    cell, other = _tidy(cell), "," if mark == "." else "."
+    whole, point, rest = cell.partition(mark)
+    if other in whole and _grouped(whole, other):
+        whole = whole.replace(other, "")
+    try:
+        text = (whole + "." * bool(point) + rest).lower().replace("d", "e")
+        valid = _NUMBER.fullmatch(cell) and other not in whole + rest
+        value = float(text) if valid else float("nan")
+    except ValueError:
+        return float("nan")
+    return value if abs(value) < 1e300 else float("nan")

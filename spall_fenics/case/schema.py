@@ -1,0 +1,196 @@
+"""The whole case, and the checks that span its tables."""
+
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, StrictStr, model_validator
+
+from spall_fenics.case import tables
+from spall_fenics.case.concrete import ConcreteTable
+from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.keys import KeyProblem, Table, key
+from spall_fenics.case.shape import MOST_NODES, GeometryTable
+from spall_fenics.case.thermal import ThermalTable
+from spall_fenics.physics.concrete import Concrete, HotConcrete
+from spall_fenics.physics.fires import Fire
+
+FORMAT = 1
+BUILT_IN_PHYSICS = ("hygrothermal", "conduction")
+MOST_VALUES = 20_000_000  # in history.csv
+
+
+def _known_format(value: Any) -> Any:
+    if type(value) is not int or not 1 <= value <= FORMAT:
+        raise ValueError(f"this release reads format {FORMAT}, not {value!r}. Upgrade spall_fenics")
+    return value
+
+
+class Case(Table):
+    """A checked case. Its attributes are the tables and keys of the case file."""
+
+    format: Annotated[int, BeforeValidator(_known_format)] = key("Of the case file", FORMAT)
+    title: Annotated[StrictStr, Field(max_length=500)] = key(
+        "Heads the report", "", absent="the file's name"
+    )
+    physics: StrictStr = key(
+        '"hygrothermal", "conduction", or a Python file of your own', "hygrothermal"
+    )
+    concrete: ConcreteTable | None = None
+    thermal: ThermalTable | None = None
+    geometry: GeometryTable
+    initial: tables.InitialTable = Field(default_factory=tables.InitialTable)
+    faces: dict[StrictStr, FaceTable]
+    spalling: tables.SpallingTable | None = None
+    mechanics: tables.MechanicsTable = Field(default_factory=tables.MechanicsTable)
+    time: tables.TimeTable
+    output: tables.OutputTable = Field(default_factory=tables.OutputTable)
+
+    # Where the case came from, and what its readers had to assume.
+    _name: str = "case"
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def is_wall(self) -> bool:
+        return self.geometry.shape == "wall"
+
+    @property
+    def is_plugin(self) -> bool:
+        return self.physics not in BUILT_IN_PHYSICS
+
+    @cached_property
+    def material(self) -> Concrete:
+        """The concrete in SI units, estimates included."""
+        if self.concrete is None:
+            raise KeyProblem("concrete", 'is missing. Add [concrete] with base = "ordinary"')
+        gain = self.spalling.fibre_gain_m3_kg if self.spalling else 0.0
+        return self.concrete.law(self.initial.moisture_percent, gain)
+
+    @cached_property
+    def initial_state(self) -> HotConcrete:
+        pressure = self.initial.pressure(self.material)
+        return HotConcrete(self.material, pressure, self.initial.temperature)
+
+    @property
+    def bulk(self) -> tuple[float, float]:
+        """The density (kg/m³) and moisture (% by mass) that EN 1992-1-2's properties start from."""
+        if not (self.concrete and self.initial.has_moisture):
+            return 2300.0, self.initial.moisture_percent or 1.5
+        hot = self.initial_state
+        return float(hot.dry_density + hot.moisture), float(100.0 * hot.moisture / hot.dry_density)
+
+    def fires(self) -> dict[str, Fire]:
+        return {name: face.fire.law() for name, face in self.faces.items() if face.fire}
+
+    @property
+    def heated(self) -> tuple[str, ...]:
+        """The faces that may recede, in the geometry's order; with no fire, the first."""
+        names = self.geometry.face_names
+        return tuple(name for name in names if self.faces[name].fire) or names[:1]
+
+    @property
+    def probes(self) -> dict[str, tuple[float, ...]]:
+        """Positions in m, by the name in the history's columns."""
+        depths = self.output.depths_mm
+        if depths is None:
+            depths = tuple(d for d in range(10, 51, 10) if d <= (self.geometry.thickness_mm or 0))
+        points = {f"{depth:.10g}mm": (depth,) for depth in depths} | self.output.points_mm
+        return {name: tuple(1e-3 * c for c in point) for name, point in points.items()}
+
+    @property
+    def field_interval(self) -> float:
+        return self.output.field_interval_s or self.time.duration / (150 if self.is_wall else 30)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.is_plugin and not self.physics.endswith(".py"):
+            message = f'must be "hygrothermal", "conduction" or a .py file, not {self.physics!r}'
+            raise KeyProblem("physics", message)
+        if self.physics == "hygrothermal":
+            self.check_hygrothermal()
+        elif self.concrete and self.initial.has_moisture:
+            self.initial.pressure(self.material)
+        if self.geometry.shape != "mesh":  # a mesh is checked again once it is read
+            self._check_faces()
+            self._check_wall() if self.is_wall else self._check_section()
+            self._check_output()
+        return self
+
+    def check_hygrothermal(self) -> None:
+        material = self.initial_state.concrete
+        if self.spalling is None:
+            choices = '"poro-mechanical", "benes-stefan" or "none"'
+            raise KeyProblem("spalling.model", f"is missing. Choose {choices}")
+        if material.tensile_strength > 0.3 * material.compressive_strength:
+            message = "is above 30 % of the compressive strength; it is usually under 10 %"
+            raise KeyProblem("concrete.tensile_strength_MPa", message)
+        if self.mechanics.load_MPa * 1e6 >= material.compressive_strength:
+            message = "is not below the compressive strength: it would collapse cold. Lower it"
+            raise KeyProblem("mechanics.load_MPa", message)
+
+    def _check_faces(self) -> None:
+        names = self.geometry.face_names
+        listed = f"The faces of this {self.geometry.shape} are {', '.join(names)}"
+        for name in self.faces:
+            if name not in names:
+                close = get_close_matches(name, names, 1)
+                hint = f"Did you mean {close[0]!r}? " if close else ""
+                raise KeyProblem(f"faces.{name}", f"is not a face. {hint}{listed}")
+        for name in names:
+            if name not in self.faces:
+                fix = "give each a [faces.NAME] table, empty for plain air"
+                raise KeyProblem(f"faces.{name}", f"is not described. {listed}: {fix}")
+            times = fire.time_s if (fire := self.faces[name].fire) else None
+            if times and times[-1] < self.time.duration - 1e-6:
+                raise KeyProblem(f"faces.{name}.fire", too_short(times[-1], self.time.duration))
+
+    def _check_wall(self) -> None:
+        thickness = self.geometry.thickness_mm or 0.0
+        beyond = f"the wall is only {thickness:g} mm thick"
+        for depth in self.output.depths_mm or ():
+            if depth > thickness:
+                raise KeyProblem("output.depths_mm", f"has {depth:g}, but {beyond}. Remove it")
+        for name, point in self.output.points_mm.items():
+            if len(point) != 1 or not 0.0 <= point[0] <= thickness:
+                raise KeyProblem(f"output.points_mm.{name}", f"must be [depth], and {beyond}")
+        if (self.output.cover_mm or 0.0) >= thickness:
+            raise KeyProblem("output.cover_mm", f"{beyond}. Lower it")
+
+    def _check_section(self) -> None:
+        import shapely
+
+        polygon = self.geometry.polygon()
+        if self.output.depths_mm:
+            raise KeyProblem("output.depths_mm", "is for walls. Use points_mm = { name = [x, y] }")
+        surface = self.geometry.cell_sizes()[0]
+        for name, point in self.probes.items():
+            if len(point) != 2 or polygon.distance(shapely.Point(point)) > 0.05 * surface:
+                x0, y0, x1, y1 = (f"{1e3 * c:.5g}" for c in polygon.bounds)
+                span = f"x {x0} to {x1}, y {y0} to {y1}"
+                raise KeyProblem(f"output.points_mm.{name}", f"must be [x, y] in the section: {span}")
+        cover = 1e-3 * (self.output.cover_mm or 0.0)
+        if cover and self.geometry.lines(self.heated).buffer(cover).covers(polygon):
+            raise KeyProblem("output.cover_mm", "leaves no concrete for the steel. Lower it")
+        if (nodes := self.geometry.likely_nodes(self.heated)) > MOST_NODES:
+            message = f"needs about {nodes:,.0f} nodes, above the limit of {MOST_NODES:,}. Raise it"
+            raise KeyProblem("geometry.surface_cell_mm", message)
+        if surface > (largest := polygon.area / polygon.length) * (1.0 + 1e-9):
+            message = f"is too coarse for this section. Use at most {1e3 * largest:.3g}"
+            raise KeyProblem("geometry.surface_cell_mm", message)
+
+    def _check_output(self) -> None:
+        rows = self.time.duration / self.output.interval_s
+        most = min(tables.MOST_ROWS, MOST_VALUES // (10 + 2 * len(self.probes)))
+        if rows > most:
+            message = f"gives {rows:,.0f} rows, above the limit of {most:,}. Raise it"
+            raise KeyProblem("output.interval_s", message)
+        if (frames := self.time.duration / self.field_interval) > tables.MOST_FRAMES:
+            message = f"saves {frames:,.0f} fields, above the limit of {tables.MOST_FRAMES:,}"
+            raise KeyProblem("output.field_interval_s", f"{message}. Raise it")
+
+
+def too_short(length: float, duration: float) -> str:
+    return (
+        f"lasts {length:g} s ({length / 60:.4g} min), but the run lasts {duration / 60:g} min. "
+        "Shorten time.duration_min, or extend the fire"
+    )

@@ -1,0 +1,161 @@
+"""The [geometry] table: a wall, or a cross-section with a name on each edge."""
+
+from collections.abc import Collection
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import StrictStr, model_validator
+
+from spall_fenics.case.keys import METRES, KeyProblem, Table, key, within
+from spall_fenics.physics.ops import Array
+
+MOST_CELLS = 100_000
+MOST_NODES = 500_000
+_SECTION = {"surface_cell_mm", "core_cell_mm"}
+_REQUIRED = {
+    "wall": ("thickness_mm",),
+    "rectangle": ("width_mm", "height_mm"),
+    "circle": ("diameter_mm",),
+    "polygon": ("vertices_mm", "edges"),
+    "mesh": ("file", "length_unit"),
+}
+_OPTIONAL = {"wall": {"cells"}, "polygon": {*_SECTION, "holes"}}
+_FACES = {
+    "wall": ("exposed", "unexposed"),
+    "rectangle": ("bottom", "right", "top", "left"),
+    "circle": ("around",),
+}
+type Length = Annotated[float, within(5, 20_000, METRES)]
+type Coordinate = Annotated[float, within(-1e7, 1e7)]
+type Vertices = tuple[tuple[Coordinate, Coordinate], ...]
+type NamedRing = tuple[Array, tuple[str, ...]]
+
+
+class HoleTable(Table):
+    vertices_mm: Vertices = key("The corners of a hole", ...)
+    edges: tuple[StrictStr, ...] = key("A face name for each of its edges", ...)
+
+
+class GeometryTable(Table):
+    shape: Literal["wall", "rectangle", "circle", "polygon", "mesh"] = key(
+        "A wall is 1-D; the others are cross-sections", "wall"
+    )
+    thickness_mm: Length | None = key("Wall; its faces are exposed and unexposed")
+    cells: Annotated[int, within(4, MOST_CELLS)] | None = key(
+        "Wall: this many cells, graded as in the paper", absent="0.4 mm at a heated face, growing"
+    )
+    width_mm: Length | None = key("Rectangle, from x = 0; its faces are left, right, bottom, top")
+    height_mm: Length | None = key("Rectangle, from y = 0")
+    diameter_mm: Length | None = key("Circle about (0, 0); its face is around")
+    vertices_mm: Vertices | None = key("Polygon: its corners [[x, y], …], either way round")
+    edges: tuple[StrictStr, ...] | None = key("Polygon: the face of the edge after each corner")
+    holes: tuple[HoleTable, ...] | None = key("Polygon: a list of tables of the keys below")
+    file: StrictStr | None = key("Mesh: a gmsh file, whose physical curves are the faces")
+    length_unit: Literal["m", "cm", "mm", "in"] | None = key("Mesh: the unit of its coordinates")
+    surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
+        "Section: the cell size at heated faces", absent="2, or less in a thin section"
+    )
+    core_cell_mm: Annotated[float, within(0.1, 2000, METRES)] | None = key(
+        "Section: the largest cell", absent="12 surface cells"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        required = _REQUIRED[self.shape]
+        allowed = {"shape", *required, *_OPTIONAL.get(self.shape, _SECTION)}
+        for name in sorted(self.given().keys() - allowed):
+            takes = ", ".join(sorted(allowed - {"shape"}))
+            raise KeyProblem(name, f"is not for a {self.shape}, which takes {takes}")
+        for name in required:
+            if getattr(self, name) is None:
+                why = 'A gmsh file has no unit: give "m", "cm", "mm" or "in"'
+                need = why if name == "length_unit" else f"A {self.shape} needs it"
+                raise KeyProblem(name, f"is missing. {need}")
+        if self.shape == "polygon":
+            self._check_polygon()
+        return self
+
+    def _check_polygon(self) -> None:
+        import shapely
+
+        for ring in (self, *(self.holes or ())):
+            corners, names = ring.vertices_mm or (), ring.edges or ()
+            closed = len(corners) > 1 and corners[0] == corners[-1]
+            if len(set(corners)) < 3:
+                raise KeyProblem("vertices_mm", "a polygon needs three or more different corners")
+            if len(names) != len(corners) - closed:
+                needed = len(corners) - closed
+                raise KeyProblem("edges", f"has {len(names)} names for {needed} edges; name each")
+            if len(set(corners)) != len(names):
+                raise KeyProblem("vertices_mm", "the outline passes a corner twice; list it once")
+        polygon = self.polygon()
+        if not polygon.is_valid:
+            place = shapely.is_valid_reason(shapely.transform(polygon, lambda p: 1e3 * p))
+            raise KeyProblem(
+                "vertices_mm",
+                f"the outline crosses or touches itself ({place}). List the corners in order",
+            )
+        size = 1e3 * float(np.ptp(self.rings()[0][0], axis=0).max())
+        if not 5.0 <= size <= 20_000.0:
+            raise KeyProblem(
+                "vertices_mm",
+                f"the section is {size:g} mm across, outside 5 to 20000. Check the unit of length",
+            )
+
+    @property
+    def face_names(self) -> tuple[str, ...]:
+        if self.shape in _FACES:
+            return _FACES[self.shape]
+        return tuple(dict.fromkeys(name for _, names in self.rings() for name in names))
+
+    def rings(self) -> list[NamedRing]:
+        """The outline, then the holes: corners in m, and the face of the edge after each."""
+        if self.shape == "rectangle":
+            unit = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+            return [(1e-3 * unit * np.array([self.width_mm, self.height_mm]), _FACES["rectangle"])]
+        if self.shape == "circle":
+            radius = 0.5e-3 * (self.diameter_mm or 0.0)
+            count = 4 * max(12, round(0.5 * np.pi * radius / self._surface_cell(radius)))
+            angle = np.linspace(0.0, 2.0 * np.pi, count, endpoint=False)
+            return [(radius * np.column_stack([np.cos(angle), np.sin(angle)]), ("around",) * count)]
+        return [
+            (1e-3 * np.array(ring.vertices_mm)[: len(ring.edges or ())], ring.edges or ())
+            for ring in (self, *(self.holes or ()))
+        ]
+
+    def polygon(self) -> Any:
+        import shapely
+
+        outline, *holes = (corners for corners, _ in self.rings())
+        return shapely.Polygon(outline, holes)
+
+    def lines(self, faces: Collection[str]) -> Any:
+        """The edges of these faces."""
+        import shapely
+
+        return shapely.MultiLineString(
+            [
+                (start, end)
+                for corners, names in self.rings()
+                for start, end, name in zip(corners, np.roll(corners, -1, 0), names, strict=True)
+                if name in faces
+            ]
+        )
+
+    def _surface_cell(self, radius: float) -> float:
+        return 1e-3 * self.surface_cell_mm if self.surface_cell_mm else min(2e-3, radius / 6.0)
+
+    def cell_sizes(self) -> tuple[float, float, float]:
+        """A section's surface cell, the depth at which cells have doubled, and its largest (m)."""
+        polygon = self.polygon()
+        radius = 2.0 * polygon.area / polygon.length
+        surface = self._surface_cell(radius)
+        core = 1e-3 * self.core_cell_mm if self.core_cell_mm else 12.0 * surface
+        return surface, max(15e-3, 0.1 * radius), max(core, surface)
+
+    def likely_nodes(self, heated: Collection[str]) -> float:
+        """About how many nodes a section's mesh will have."""
+        surface, doubling, core = self.cell_sizes()
+        length = self.lines(heated).length
+        area = self.polygon().area
+        return 1.15 * (min(area, length * doubling) / surface**2 + area / core**2)

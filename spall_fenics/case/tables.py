@@ -1,0 +1,146 @@
+"""The small tables of a case: [initial], [spalling], [mechanics], [time] and [output]."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictStr, model_validator
+
+from spall_fenics.case.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
+from spall_fenics.case.shape import Coordinate
+from spall_fenics.physics import failure, water
+from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_saturation
+
+MOISTURE_KEYS = ("saturation", "relative_humidity", "moisture_percent", "vapour_pressure_Pa")
+MOST_STEPS = 10_000_000
+MOST_ROWS = 1_000_000
+MOST_FRAMES = 2_000
+MOST_PROBES = 200
+_SECOND_MODEL = "poro-mechanical only: "
+
+
+class InitialTable(Table):
+    temperature_C: Annotated[float, within(-50, 1200)] = key(
+        "Of the concrete and the air; 1 to 90 with moisture", 20.0
+    )
+    saturation: Annotated[float, within(0.01, 1, PER_CENT)] | None = key(
+        "The share of the pores that holds liquid. Give one of these four"
+    )
+    relative_humidity: Annotated[float, within(0.01, 1, PER_CENT)] | None = key(
+        "In the pores, as a fraction"
+    )
+    moisture_percent: Annotated[float, within(0.05, 15, {"a fraction": 100.0})] | None = key(
+        "Free water, by dry mass"
+    )
+    vapour_pressure_Pa: Annotated[float, within(5, 7.1e4, {"in MPa": 1e6})] | None = key(
+        "In the pores; at most the saturation pressure"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [name for name in MOISTURE_KEYS if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise KeyProblem(given[1], f"{given[0]} gives the moisture too. Keep one of them")
+        return self
+
+    @property
+    def temperature(self) -> float:
+        return self.temperature_C + water.ZERO_CELSIUS
+
+    @property
+    def has_moisture(self) -> bool:
+        return any(getattr(self, name) is not None for name in MOISTURE_KEYS)
+
+    def pressure(self, concrete: Concrete) -> float:
+        """P₀ in Pa, which is also the vapour pressure of the air."""
+        try:
+            within(1, 90, KELVIN).func(self.temperature_C)
+        except ValueError as error:
+            raise KeyProblem("initial.temperature_C", f"with moisture, {error}") from None
+        saturated = float(water.saturation_pressure(self.temperature))
+        if self.relative_humidity is not None:
+            return self.relative_humidity * saturated
+        if self.vapour_pressure_Pa is not None:
+            if self.vapour_pressure_Pa > saturated:
+                message = f"is above saturation, {saturated:.0f} Pa at this temperature. Lower it"
+                raise KeyProblem("initial.vapour_pressure_Pa", message)
+            return self.vapour_pressure_Pa
+        saturation = self.saturation
+        if self.moisture_percent is not None:
+            hot = HotConcrete(concrete, saturated, self.temperature)
+            full = float(100.0 * hot.moisture / hot.dry_density)
+            if self.moisture_percent > full:
+                message = f"the pores hold only {full:.2f} %. Lower it, or raise concrete.porosity"
+                raise KeyProblem("initial.moisture_percent", message)
+            saturation = self.moisture_percent / full
+        if saturation is None:
+            raise KeyProblem("initial", f"needs the moisture: one of {', '.join(MOISTURE_KEYS)}")
+        return pressure_at_saturation(concrete, saturation, self.temperature)
+
+
+class SpallingTable(Table):
+    model: Literal["poro-mechanical", "benes-stefan", "none"] = key(
+        'The failure function; "none" keeps the faces still and reports the paper\'s F', ...
+    )
+    characteristic_time_s: Annotated[float, within(0.1, 1e4)] = key("γ of the spalling law", 10.0)
+    fibre_gain_m3_kg: Annotated[float, within(0, 1e4)] = key(
+        "Permeability gained per kg/m³ of melted fibres", failure.FIBRE_GAIN
+    )
+    biot: Annotated[float, within(0, 3)] = key(
+        _SECOND_MODEL + "the share of P that pulls on the skeleton", failure.BIOT
+    )
+    splitting: Annotated[float, within(0, 0.99)] = key(
+        _SECOND_MODEL + "the share of f_t that crushing uses up", failure.SPLITTING
+    )
+    fastest_mm_min: Annotated[float, within(0.1, 1000)] = key(
+        _SECOND_MODEL + "the highest speed of a face", failure.FASTEST_MM_MIN
+    )
+
+
+class MechanicsTable(Table):
+    restraint: Literal["full", "no-bending", "free"] = key(
+        "Held against expansion and bending, against bending alone, or not at all", "full"
+    )
+    load_MPa: Annotated[float, within(0, 200, {"in Pa": 1e-6}, "Compression is positive.")] = key(
+        "Compression on the original section, at its centroid", 0.0
+    )
+
+
+class TimeTable(Table):
+    duration_min: Annotated[float, within(1e-4, 14_400, {"in seconds": 1 / 60})] = key(
+        "Of the run", ...
+    )
+    step_s: Annotated[float, within(1e-5, 3600)] | None = key(
+        "The paper's scheme, at this step", absent="adaptive steps"
+    )
+    tolerance: Annotated[float, within(1e-7, 0.1)] = key("Of the error of an adaptive step", 1e-3)
+
+    @property
+    def duration(self) -> float:
+        return round(60.0 * self.duration_min, 9)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.step_s and self.duration / self.step_s > MOST_STEPS:
+            steps = self.duration / self.step_s
+            message = f"needs {steps:,.0f} steps, above the limit of {MOST_STEPS:,}. Raise it"
+            raise KeyProblem("step_s", message)
+        return self
+
+
+class OutputTable(Table):
+    depths_mm: (
+        Annotated[tuple[Annotated[float, within(0, 20_000)], ...], Field(max_length=MOST_PROBES)]
+        | None
+    ) = key("Wall: probes, from the original exposed face", absent="10 to 50, where they fit")
+    points_mm: Annotated[dict[StrictStr, tuple[Coordinate, ...]], Field(max_length=MOST_PROBES)] = (
+        key("Named probes: { name = [x, y] }, or [depth] in a wall", {})
+    )
+    interval_s: Annotated[float, within(1e-5, 1e6)] = key("Between the rows of history.csv", 10.0)
+    field_interval_s: Annotated[float, within(1e-7, 1e6)] | None = key(
+        "The least time between saved fields", absent="1/150 of the run; 1/30 for a section"
+    )
+    cover_mm: Annotated[float, within(1, 1000, METRES)] | None = key(
+        "Depth of the reinforcement under each heated face"
+    )
+    critical_temperature_C: Annotated[float, within(50, 1200, KELVIN)] = key(
+        "Of the reinforcement", 500.0
+    )

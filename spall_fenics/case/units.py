@@ -1,0 +1,80 @@
+"""Units as the headings of a log spell them."""
+
+import re
+import unicodedata
+
+SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
+CLOCKS = ("hh:mm:ss", "hh:mm", "mm:ss")
+CELSIUS = {"C": (1.0, 0.0), "K": (1.0, -273.15), "F": (5 / 9, -160 / 9)}  # factor, offset
+
+_DEGREES = r"(?:[°˚∘o�¡ø]|â°|deg(?:rees?)?|grad)?"
+_SPELLINGS = {
+    "ms": r"ms|msec|milliseconds?",
+    "s": r"s|secs?|se[ck]ond[eis]*n?|sek|sekunden?|segundos",
+    "min": r"mn|mins?|minut[eoi]?[sn]?",
+    "h": r"h|hrs?|hours?|std|stunden|heures?|horas",
+    "hh:mm:ss": r"h+:m+:s+",
+    "hh:mm": r"h+:m+(?:in)?",
+    "mm:ss": r"m+(?:in)?:s+(?:ec)?",
+    "C": _DEGREES + r"(?:c|celsius|centigrade)",
+    "K": _DEGREES + r"(?:k|kelvin)",
+    "F": _DEGREES + r"(?:f|fahrenheit)",
+}
+_OTHER = re.compile(
+    r"[kmµc]?(?:m|pa|w|j|g|v|n|bar|mol)(?:\^?\d)?|%|-|1|ppm|\w+ ?%|[\w^%°]+(?:/[\w^()*. ]+)+"
+)
+_BRACKETED = re.compile(r"(.*?)\s*[\[({]([^\[\](){}]*)[\])}]")
+_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,]\s*|\s+|(?=°))((?:deg\w*[ _.]?|° ?)?[^\s_/,]+)")
+_TIME = re.compile(
+    r"(?<![a-z])(?:time(?:stamp)?|zeit|uhrzeit|temps|tiempo|tempo|tijd|tid|[cč]z?as|elapsed|"
+    r"duration|dauer|clock)(?![a-z])|^t$|zeit$"
+)
+
+
+def _fold(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.replace("˚", "°")).strip().lower()
+
+
+def named(text: str) -> str | None:
+    """The unit of time or temperature that this is a name of."""
+    text = re.sub(r"[\s.\[\](){}_]|^in ", "", _fold(text).lstrip("#"))
+    return next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, text)), None)
+
+
+def _is_other(text: str) -> bool:
+    return bool(_OTHER.fullmatch(_fold(text).strip("[]()")))
+
+
+def is_unit_row(cells: list[str]) -> bool:
+    known = sum(named(cell) is not None for cell in cells)
+    units = known + sum(_is_other(cell) for cell in cells if named(cell) is None)
+    # Gauges called A, B, C are names, although one of them spells a unit.
+    return known > 0 and (units > 0.7 * len(cells) or (cells[0] in SECONDS and known > 1))
+
+
+def _split(heading: str) -> tuple[str, str | None]:
+    if found := _BRACKETED.fullmatch(heading):
+        if (unit := named(found[2])) or _is_other(found[2]):
+            return found[1], unit or ""
+    elif (found := _SUFFIXED.fullmatch(heading)) and (unit := named(found[2])):
+        # "TC F" may be the sixth thermocouple, and "TC K" one of type K; "Tmax s" is no time.
+        letter = re.fullmatch(r"[^_/,]* [A-Za-z]", heading) and " in " not in heading
+        if not (letter and unit in CELSIUS and not re.match("(?i)temp", heading)):
+            return found[1], unit
+    elif len(heading) > 1 and (unit := named(heading)):
+        return heading, unit
+    return heading, None
+
+
+def in_heading(heading: str) -> str | None:
+    """The unit in "Time [s]", "T (°C)", "time_s" or "t / min"; "" for a unit of another kind."""
+    return _split(heading)[1]
+
+
+def bare(heading: str) -> str:
+    """A heading without its unit, case or spacing."""
+    return "".join(_fold(_split(heading.strip())[0]).split())
+
+
+def is_time_name(heading: str) -> bool:
+    return bool(_TIME.search(_fold(_split(heading)[0])))

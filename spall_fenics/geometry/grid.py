@@ -1,0 +1,140 @@
+"""A mesh of intervals or triangles as arrays, and what a wall and a section have in common."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from spall_fenics.physics.ops import Array, Indices
+
+LEFT_WHEN_CONSUMED = 0.02
+"""The share of the thickness or area at which a member counts as spalled through."""
+
+
+def cross(a: Array, b: Array) -> Array:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    x: Array
+    """Nodes × dimensions, in m."""
+    cells: Indices
+    """The same object for as long as the nodes only move."""
+    faces: Mapping[str, Indices]
+    """The nodes of each facet, by face."""
+
+    @property
+    def dim(self) -> int:
+        return self.x.shape[1]
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Lengths or areas; negative for a cell turned inside out."""
+        if self.dim == 1:
+            return self.x[1:, 0] - self.x[:-1, 0]
+        a, b, c = self.x[self.cells.T]
+        return 0.5 * cross(b - a, c - a)
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each node's share of the volume: `field @ weights` integrates a linear field."""
+        corners = self.dim + 1
+        return np.bincount(self.cells.ravel(), (self.sizes / corners).repeat(corners), len(self.x))
+
+    @cached_property
+    def face_weights(self) -> dict[str, tuple[Indices, Array]]:
+        """The same for each face: nodes, and their shares of it."""
+        found = {}
+        for name, facets in self.faces.items():
+            weights = np.ones(len(facets))
+            if self.dim == 2:
+                edges = self.x[facets[:, 1]] - self.x[facets[:, 0]]
+                weights = 0.5 * np.hypot(*edges.T).repeat(2)
+            found[name] = facets.ravel(), weights
+        return found
+
+    def crossings(self, field: Array, level: float) -> Array:
+        """The points on the edges of cells at which a field passes a level."""
+        a, b = self.cells.ravel(), self.cells[:, [*range(1, self.dim + 1), 0]].ravel()
+        passes = (field[a] >= level) != (field[b] >= level)
+        a, b = a[passes], b[passes]
+        share = (level - field[a]) / (field[b] - field[a])
+        return self.x[a] + share[:, None] * (self.x[b] - self.x[a])
+
+    def area_below(self, field: Array, level: float) -> float:
+        """The area of the triangles in which a field is below a level."""
+        low, middle, high = np.sort(field[self.cells], axis=1).T
+        span = np.maximum(high - low, 1e-12)
+        lower = np.maximum(level - low, 0.0) ** 2 / (span * np.maximum(middle - low, 1e-12))
+        upper = np.maximum(high - level, 0.0) ** 2 / (span * np.maximum(high - middle, 1e-12))
+        return float(np.where(level <= middle, lower, 1.0 - upper) @ self.sizes)
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """Where some points lie in a grid. One outside it is given the nearest values."""
+
+    nodes: Indices
+    weights: Array
+    """Corners × points, like `nodes`."""
+    inside: Any
+
+    def __call__(self, values: Array) -> Array:
+        return (values[..., self.nodes] * self.weights).sum(axis=-2)
+
+
+@dataclass(frozen=True)
+class Rays:
+    """F along the inward normal of each point that may recede, through its nearest material."""
+
+    distance: Array
+    """Rays × samples, from 0 at the face."""
+    failure: Array
+    depth: Array
+    """ℓ: the depth of the member along each ray."""
+
+
+class Domain(Protocol):
+    """The concrete that is left. Receding gives a new one."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def last_move(self) -> Array:
+        """How far each ray receded to make this domain."""
+
+    @property
+    def spalling_depth(self) -> float:
+        """Of the deepest point, under the original heated faces."""
+
+    @property
+    def longest_move(self) -> float:
+        """The recession that one step should not exceed."""
+
+    def depth_of(self, points: Array) -> Array:
+        """Distances from the original heated faces."""
+
+    def cover_points(self, cover: float) -> Array:
+        """Points at which reinforcement with this cover may lie."""
+
+    def locate(self, points: Array) -> Stencil: ...
+
+    def gradient(self, values: Array) -> Array:
+        """Dimensions × fields × nodes, recovered from fields × nodes."""
+
+    def rays(self, failure: Array) -> Rays: ...
+
+    def recede(self, distances: Array) -> Self | None:
+        """With each ray moved in. None if the member is then spalled through."""
+
+    def removed(self, left: Self, values: Array) -> Array:
+        """The integral of each field over the slices that `left` no longer has."""
+
+    def arrays(self) -> dict[str, Any]:
+        """What a checkpoint must keep."""
+
+    def restored(self, arrays: Mapping[str, Any]) -> Self: ...

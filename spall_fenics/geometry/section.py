@@ -1,0 +1,182 @@
+"""A cross-section: its mesh follows the heated faces, and is rebuilt when it has degraded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from spall_fenics.case.schema import Case
+from spall_fenics.geometry import triangles
+from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, Grid, Rays, Stencil, cross
+from spall_fenics.geometry.mesher import triangulate
+from spall_fenics.geometry.outline import Outline
+from spall_fenics.parallel import Comm, on_root
+from spall_fenics.physics.ops import Array
+
+_WORST = 0.45
+"""The share of its first area or quality at which a cell has the mesh rebuilt."""
+_MOST_SAMPLES = 40  # along a ray
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What stays the same while a section spalls."""
+
+    names: tuple[str, ...]
+    heated: Any
+    """A flag for each name."""
+    sizes: tuple[float, float, float]
+    polygon: Any
+    heated_lines: Any
+    comm: Comm
+
+    def mesh(self, outline: Outline, slack: float) -> "Section":
+        spaced = outline.spaced(self.heated, self.sizes[0], slack * self.sizes[0])
+        meshed, x, cells = on_root(self.comm, lambda: triangulate(spaced, self.heated, self.sizes))
+        topology = triangles.Topology(cells, np.arange(len(meshed.points)))
+        return Section(self, meshed, x, topology, Grid(x, cells, {}), np.zeros(len(meshed.points)))
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Every point of the outline has a ray; those that cannot move have no depth."""
+
+    plan: Plan
+    outline: Outline
+    x: Array
+    topology: triangles.Topology
+    as_built: Grid
+    last_move: Array
+
+    @cached_property
+    def grid(self) -> Grid:
+        facets = np.column_stack([self.topology.boundary, self.outline.next])
+        faces = {name: facets[self.outline.faces == i] for i, name in enumerate(self.plan.names)}
+        return Grid(self.x, self.topology.cells, faces)
+
+    @cached_property
+    def _heated_points(self) -> Array:
+        hot = self.plan.heated[self.outline.faces]
+        return self.outline.points[hot | hot[self.outline.previous]]
+
+    @cached_property
+    def _directions(self) -> Array:
+        return self.outline.directions(self.plan.heated)
+
+    @cached_property
+    def spalling_depth(self) -> float:
+        depth = float(self.depth_of(self._heated_points).max(initial=0.0))
+        return depth if depth > 1e-12 else 0.0
+
+    @property
+    def longest_move(self) -> float:
+        return 0.75 * self.plan.sizes[0]
+
+    def depth_of(self, points: Array) -> Array:
+        return shapely.distance(shapely.points(points), self.plan.heated_lines)
+
+    def cover_points(self, cover: float) -> Array:
+        band = self.plan.heated_lines.buffer(cover)
+        line = band.boundary.intersection(self.plan.polygon)
+        return shapely.get_coordinates(shapely.segmentize(line, self.plan.sizes[0]))
+
+    @cached_property
+    def _centres(self) -> Any:
+        centres = self.x[self.topology.cells].mean(axis=1)
+        return KDTree(centres, balanced_tree=False, compact_nodes=False)
+
+    def locate(self, points: Array) -> Stencil:
+        return triangles.locate(self.grid, self.topology, points, self._centres.query(points)[1])
+
+    def gradient(self, values: Array) -> Array:
+        return triangles.gradient(self.grid, self.topology, values)
+
+    def rays(self, failure: Array) -> Rays:
+        cell, points = self.plan.sizes[0], self.outline.points
+        to_heat = KDTree(self._heated_points)
+        failed = self.x[failure > 1.0]
+        reach = to_heat.query(failed)[0].max(initial=0.0) + 2.0 * cell
+        distance = np.linspace(0.0, reach, min(_MOST_SAMPLES, 2 + int(3.0 * reach / cell)))
+        along, depth = np.zeros((len(points), len(distance))), np.zeros(len(points))
+        near = self._directions.any(axis=1) & (KDTree(failed).query(points)[0] < reach + cell)
+        origins, directions = points[near], self._directions[near]
+        depth[near] = self.outline.depths(origins, directions)
+        samples = (origins[:, None] + distance[:, None] * directions[:, None]).reshape(-1, 2)
+        values = self.locate(samples)(failure).reshape(-1, len(distance))
+        # A ray ends where it leaves the section, or where another heated point is nearer.
+        clearance = to_heat.query(samples)[0].reshape(values.shape)
+        own = (distance <= depth[near, None]) & (clearance >= distance - 0.5 * cell)
+        last = np.logical_and.accumulate(own, axis=1).sum(axis=1, keepdims=True) - 1
+        along[near] = np.take_along_axis(values, np.minimum(np.arange(len(distance)), last), 1)
+        return Rays(np.broadcast_to(distance, along.shape), along, depth)
+
+    def recede(self, distances: Array) -> "Section | None":
+        plan, move = self.plan, distances[:, None] * self._directions
+        cell, least = plan.sizes[0], LEFT_WHEN_CONSUMED * plan.polygon.area
+        x = self.x + self.topology.spread(move)
+        moved = replace(self, outline=self.outline.moved(move), x=x, last_move=distances)
+        if moved._is_sound():
+            return moved if moved.grid.sizes.sum() > least else None
+        pieces = self.outline.cut(move, plan.heated, cell)
+        # Crumbs fall off with the rest of the spalled concrete; a larger piece is a split.
+        if sum(piece.area > least for piece in pieces) != 1:
+            return None
+        outline = self.outline.traced(pieces[0], move, cell)
+        if not plan.heated[outline.faces].any():
+            return None
+        rebuilt = plan.mesh(outline, slack=np.inf)
+        nearest = KDTree(moved.outline.points).query(rebuilt.outline.points)[1]
+        return replace(rebuilt, last_move=distances[nearest])
+
+    def _is_sound(self) -> bool:
+        growth = self.grid.sizes / self.as_built.sizes
+        shape = triangles.quality(self.grid) / triangles.quality(self.as_built)
+        worst = min(growth.min(), 1.0 / max(growth.max(), 1.0), shape.min())
+        return bool(worst > _WORST and self.outline.polygon.is_valid)
+
+    def removed(self, left: "Section", values: Array) -> Array:
+        if left.topology is self.topology:  # each edge has swept two triangles
+            a, d = self.outline.points, left.outline.points
+            b, c = a[self.outline.next], d[self.outline.next]
+            areas = 0.5 * np.concatenate([cross(b - a, c - a), cross(c - a, d - a)])
+            centres = np.concatenate([a + b + c, a + c + d]) / 3.0
+        else:
+            shapely.prepare(polygon := left.outline.polygon)
+            cells = shapely.polygons(self.x[self.topology.cells])
+            slices = shapely.difference(cells[~shapely.contains_properly(polygon, cells)], polygon)
+            slices = slices[shapely.area(slices) > 0.0]
+            areas = shapely.area(slices)
+            centres = shapely.get_coordinates(shapely.centroid(slices))
+        return self.locate(centres)(values) @ areas
+
+    def arrays(self) -> dict[str, Any]:
+        return {
+            "x": self.x,
+            "cells": self.topology.cells,
+            "as_built": self.as_built.x,
+            "faces": self.outline.faces,
+            "ends": self.outline.ends,
+            "last_move": self.last_move,
+        }
+
+    def restored(self, arrays: Mapping[str, Any]) -> "Section":
+        x, cells, count = arrays["x"], arrays["cells"], len(arrays["faces"])
+        outline = Outline(x[:count], arrays["faces"], arrays["ends"])
+        topology = triangles.Topology(cells, np.arange(count))
+        as_built = Grid(arrays["as_built"], cells, {})
+        return Section(self.plan, outline, x, topology, as_built, arrays["last_move"])
+
+
+def initial_section(case: Case, comm: Comm, refinement: int = 1) -> Section:
+    geometry = case.geometry
+    names = geometry.face_names
+    surface, doubling, core = geometry.cell_sizes()
+    sizes = (surface / refinement, doubling, core / refinement)
+    heated = np.isin(names, case.heated)
+    plan = Plan(names, heated, sizes, geometry.polygon(), geometry.lines(case.heated), comm)
+    rings = [(points, np.array([*map(names.index, faces)])) for points, faces in geometry.rings()]
+    return plan.mesh(Outline.of(rings), slack=1e-9)

@@ -1,0 +1,131 @@
+"""A wall: a graded interval mesh whose nodes move to the thickness that is left."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from spall_fenics.case.schema import Case
+from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, Grid, Rays, Stencil
+from spall_fenics.physics.ops import Array, Indices
+
+SURFACE_CELL = 0.4e-3  # m
+DOUBLING_DEPTH = 25e-3  # m
+FEWEST_CELLS = 40
+
+
+def _paper_grading(cells: int) -> Array:
+    """Half of the cells in the hot quarter, a quarter in the next, a quarter in the cold half."""
+    breaks = [0, cells // 2, cells // 2 + cells // 4, cells] if cells >= 4 else [0, 0, 0, cells]
+    return np.interp(np.arange(cells + 1), breaks, [0.0, 0.25 * (cells >= 4), 0.5 * (cells >= 4), 1])
+
+
+def _chosen_grading(depth: float, refinement: int) -> Array:
+    """Cells that grow in proportion to their depth, which follows the spread of heat."""
+    growth = np.log1p(depth / DOUBLING_DEPTH)
+    cells = refinement * max(FEWEST_CELLS, int(np.ceil(growth * DOUBLING_DEPTH / SURFACE_CELL)))
+    return np.expm1(np.linspace(0.0, growth, cells + 1)) / np.expm1(growth)
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """x is the depth under the original exposed face."""
+
+    thickness: float
+    grading: Array
+    """The nodes, from 0 to 1."""
+    cells: Indices
+    heated: tuple[bool, bool]
+    lost: Array = field(default_factory=lambda: np.zeros(2))
+    """At the exposed face and at the other."""
+    last_move: Array = field(default_factory=lambda: np.zeros(1))
+
+    @cached_property
+    def left(self) -> float:
+        return float(self.thickness - self.lost[0] - self.lost[1])
+
+    @cached_property
+    def grid(self) -> Grid:
+        x = self.lost[0] + self.left * self.grading
+        return Grid(x[:, None], self.cells, {"exposed": self.cells[:1, :1], "unexposed": self.cells[-1:, 1:]})
+
+    @property
+    def spalling_depth(self) -> float:
+        return float(max(self.lost))
+
+    @property
+    def longest_move(self) -> float:
+        return 0.05 * self.left
+
+    def depth_of(self, points: Array) -> Array:
+        return np.array([points[:, 0], self.thickness - points[:, 0]])[list(self.heated)].min(axis=0)
+
+    def cover_points(self, cover: float) -> Array:
+        return np.array([[cover], [self.thickness - cover]])[list(self.heated)]
+
+    def locate(self, points: Array) -> Stencil:
+        x, at = self.grid.x[:, 0], points[:, 0]
+        cell = x[1:-1].searchsorted(at)
+        share = np.minimum(np.maximum((at - x[cell]) / self.grid.sizes[cell], 0.0), 1.0)
+        inside = (at >= x[0] - 1e-12) & (at <= x[-1] + 1e-12)
+        return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), inside)
+
+    def gradient(self, values: Array) -> Array:
+        h = self.grid.sizes
+        slope = (values[:, 1:] - values[:, :-1]) / h
+        bend = (slope[:, 1:] - slope[:, :-1]) / (h[1:] + h[:-1])
+        first, last = slope[:, :1] - h[0] * bend[:, :1], slope[:, -1:] + h[-1] * bend[:, -1:]
+        return np.concatenate([first, slope[:, :-1] + h[:-1] * bend, last], axis=1)[None]
+
+    def rays(self, failure: Array) -> Rays:
+        distance = self.left * np.array([self.grading, 1.0 - self.grading[::-1]])
+        along = np.array([failure, failure[::-1]])
+        if all(self.heated):  # each face answers for its own half
+            middle = len(failure) // 2
+            along[:, middle + 1 :] = along[:, middle, None]
+        heated = list(self.heated)
+        return Rays(distance[heated], along[heated], np.full(sum(heated), self.left))
+
+    def recede(self, distances: Array) -> Self | None:
+        lost = self.lost.copy()
+        lost[list(self.heated)] += distances
+        if self.thickness - lost.sum() < LEFT_WHEN_CONSUMED * self.thickness:
+            return None
+        return replace(self, lost=lost, last_move=distances)
+
+    def removed(self, left: Self, values: Array) -> Array:
+        x, (start, end) = self.grid.x[:, 0], left.grid.x[[0, -1], 0]
+        total = np.zeros(len(values))
+        for side, edges in enumerate(([*x[x < start], start], [end, *x[x > end]])):
+            if left.lost[side] > self.lost[side]:
+                at = np.array(edges)
+                sampled = self.locate(at[:, None])(values)
+                total += 0.5 * (sampled[:, 1:] + sampled[:, :-1]) @ (at[1:] - at[:-1])
+        return total
+
+    def arrays(self) -> dict[str, Any]:
+        return {"grading": self.grading, "lost": self.lost, "last_move": self.last_move}
+
+    def restored(self, arrays: Mapping[str, Any]) -> Self:
+        return replace(self, cells=_chain(len(arrays["grading"])), **arrays)
+
+
+def _chain(nodes: int) -> Indices:
+    return np.arange(nodes - 1)[:, None] + np.arange(2)
+
+
+def initial_wall(case: Case, refinement: int = 1) -> Wall:
+    thickness, cells = 1e-3 * (case.geometry.thickness_mm or 0.0), case.geometry.cells
+    heated = ("exposed" in case.heated, "unexposed" in case.heated)
+    sides = sum(heated)
+    if cells:
+        grading = _paper_grading(-(-refinement * cells // sides))
+    else:
+        grading = _chosen_grading(thickness / sides, refinement)
+    if sides == 2:
+        grading = np.concatenate([0.5 * grading, 1.0 - 0.5 * grading[-2::-1]])
+    elif heated[1]:
+        grading = 1.0 - grading[::-1]
+    return Wall(thickness, grading, _chain(len(grading)), heated, last_move=np.zeros(sides))

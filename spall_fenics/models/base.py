@@ -1,0 +1,128 @@
+"""What the solver asks of a model, and what a model's forms may use."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ufl import Form, Measure
+
+from spall_fenics.case.schema import Case
+from spall_fenics.forms import energy
+from spall_fenics.geometry.grid import Grid
+from spall_fenics.physics.ops import Array, Value
+
+type Fields = dict[str, Array]
+"""Values at the nodes, by name, in SI units."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """The UFL symbols of one time step. The first six hold them as attributes, as in `now.T`."""
+
+    now: Any
+    """The unknowns."""
+    lagged: Any
+    """The unknowns for use in coefficients: the last step's in the paper's scheme, else `now`."""
+    past: Any
+    """Unknown and stored fields such that (now − past)/dt is the scheme's time derivative."""
+    given: Any
+    test: Any
+    parameters: Any
+    dt: Value
+    time: Value
+    """At the end of the step."""
+    x: Value
+    dx: Measure
+    ds: Measure
+    implicit: bool
+
+
+class Model(ABC):
+    """Weak forms in linear elements. One unknown must be the temperature T, in K."""
+
+    unknowns: tuple[str, ...] = ("T",)
+    stored: tuple[str, ...] = ()
+    """Fields that `complete` works out after each step, and later steps need."""
+    given: tuple[str, ...] = ()
+    """Fields that `prepare` works out before each step."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self._fires = case.fires()
+        self._exchange = {name: face.exchange() for name, face in case.faces.items()}
+
+    def parameters(self) -> dict[str, Any]:
+        """Numbers, or arrays of them, that the forms use. Changing one compiles nothing."""
+        return {}
+
+    def face_parameters(self, face: str, time: float) -> dict[str, float]:
+        """What `face_terms` gets for one face."""
+        fire = self._fires.get(face)
+        convection, emissivity, mass_transfer = self._exchange[face]
+        return {
+            "convection": convection,
+            "emissivity": emissivity,
+            "mass_transfer": mass_transfer,
+            "T_gas": fire(time) if fire else self.case.initial.temperature,
+        }
+
+    @abstractmethod
+    def cell_terms(self, step: Step) -> dict[str, Form]:
+        """Integrals over `step.dx` that add up to the residual."""
+
+    def face_terms(self, step: Step, face: Any) -> dict[str, Form]:
+        """Integrals over `step.ds`, for any face."""
+        T, v = step.now.T, step.test.T
+        return {
+            "convection": energy.convection(face.convection, T, face.T_gas, v, step.ds),
+            "radiation": energy.radiation(face.emissivity, T, face.T_gas, v, step.ds),
+        }
+
+    def initial(self, grid: Grid) -> Fields:
+        """The unknown and stored fields at time 0."""
+        return {"T": np.full(len(grid.x), self.case.initial.temperature)}
+
+    def predict(self, extrapolated: Fields) -> Fields:
+        """Make a usable guess of fields that were extrapolated in time."""
+        return extrapolated
+
+    def prepare(self, guess: Fields, grid: Grid, time: float) -> Fields:
+        """The `given` fields of a step that ends at `time`."""
+        return {}
+
+    def complete(self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float) -> Fields:
+        """Add the `stored` fields to the unknowns of a step. An "F" among them makes it spall."""
+        return solved
+
+    def residual_scales(self) -> dict[str, float]:
+        """For each unknown's equation, an amount per m³ like that which warms concrete by 1 K."""
+        return {"T": 2.5e6}
+
+    def limit(self, old: Fields, new: Fields) -> Fields:
+        """Rein in one Newton update."""
+        return new
+
+    def step_errors(self, solved: Fields, guess: Fields) -> list[Array]:
+        """How far a step ended from its prediction, relative to what matters."""
+        return [(solved["T"] - guess["T"]) / 100.0]
+
+    def is_physical(self, fields: Fields) -> bool:
+        return bool(fields["T"].min() > 0.0)
+
+    def failure(self, fields: Fields) -> Array:
+        """F, from fields that may be only predicted."""
+        return np.zeros(len(fields["T"]))
+
+    def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
+        """kg/s through all faces, per m² of wall or m of member."""
+        return 0.0
+
+    def shown(self, fields: Fields) -> Fields:
+        """The fields to save, in the units of their names."""
+        others = {name: fields[name] for name in self.unknowns if name != "T"}
+        return {"T_C": fields["T"] - 273.15} | others
+
+    def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
+        """The laws that were used outside their range, given the run's peaks in K and Pa."""
+        return []

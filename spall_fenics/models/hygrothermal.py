@@ -1,0 +1,174 @@
+"""Beneš and Štefan's heat and moisture, with either failure function."""
+
+from dataclasses import asdict
+from dataclasses import fields as dataclass_fields
+from typing import Any
+
+import numpy as np
+from ufl import Form
+
+from spall_fenics.case.schema import Case
+from spall_fenics.case.tables import SpallingTable
+from spall_fenics.forms import energy, moisture
+from spall_fenics.forms.coefficients import Coefficients
+from spall_fenics.geometry.grid import Grid
+from spall_fenics.models.base import Fields, Model, Step
+from spall_fenics.models.mechanics import Mechanics
+from spall_fenics.physics import concrete as laws
+from spall_fenics.physics import eurocode, failure, water
+from spall_fenics.physics.concrete import Concrete, HotConcrete
+from spall_fenics.physics.ops import Array, Value
+
+_CRITICAL_PRESSURE = 22.06e6  # Pa
+_LARGEST_UPDATE = 100.0  # K, in one Newton iteration
+_SMALL_PRESSURE = 1e6  # Pa; errors in a lower peak pressure count as in this one
+
+
+class Hygrothermal(Model):
+    unknowns: tuple[str, ...] = ("P", "T")
+    stored: tuple[str, ...] = ("m", "m_d", "vapour", "log_humidity", "strain", "F")
+    given: tuple[str, ...] = ("h_e", "strain")
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(case)
+        case.check_hygrothermal()
+        self.concrete = case.material
+        self._P_air = case.initial_state.P
+        self._spalling = case.spalling or SpallingTable(model="none")
+        self._poro_mechanical = self._spalling.model == "poro-mechanical"
+        self._implicit = case.time.step_s is None
+
+    def parameters(self) -> dict[str, Any]:
+        return asdict(self.concrete) | {"P_air": self._P_air}
+
+    def cell_terms(self, step: Step) -> dict[str, Form]:
+        now, lagged, past, dt, dx = step.now, step.lagged, step.past, step.dt, step.dx
+        P, T, w, v, h_e = now.P, now.T, step.test.P, step.test.T, step.given.h_e
+        concrete = Concrete(*(getattr(step.parameters, f.name) for f in dataclass_fields(Concrete)))
+        c = Coefficients(concrete, lagged.P, lagged.T, step.given.strain)
+        if step.implicit:
+            m, vapour_rate = c.hot.moisture, (c.hot.vapour - past.vapour) / dt
+        else:
+            m = HotConcrete(concrete, P, T).moisture
+            vapour_rate = c.vapour_rate((P - past.P) / dt, (T - past.T) / dt)
+        release = laws.dehydration_rate(lagged.T, past.m_d, dt if step.implicit else 0.0)
+        return {
+            "water storage": moisture.storage((m - past.m) / dt, w, dx),
+            "water of dehydration": moisture.dehydration(release, w, dx),
+            "darcy flow": moisture.darcy_flow(c, P, T, w, dx),
+            "heat storage": energy.storage(c.hot.heat_capacity * (T - past.T) / dt, v, dx),
+            "vapour storage": energy.vapour_storage(h_e, vapour_rate, v, dx),
+            "heat of dehydration": energy.dehydration(release, v, dx),
+            "conduction": energy.conduction(c.hot.conductivity, T, v, dx),
+            "latent heat flow": energy.latent_heat_flow(c, h_e, P, v, dx),
+            "latent heat change": energy.latent_heat_change(c, h_e, lagged.P, v, dx),
+            "advection": energy.advection(c, lagged.P, lagged.T, v, dx),
+        }
+
+    def face_terms(self, step: Step, face: Any) -> dict[str, Form]:
+        now, P_air = step.now, step.parameters.P_air
+        exchange = moisture.vapour_exchange(
+            face.mass_transfer, now.P, now.T, P_air, face.T_gas, step.test.P, step.ds
+        )
+        return super().face_terms(step, face) | {"vapour exchange": exchange}
+
+    def _stored(self, hot: HotConcrete, strain: Array) -> Fields:
+        fields = {"P": hot.P, "T": hot.T, "strain": strain}
+        return fields | {
+            "m": hot.moisture,
+            "vapour": hot.vapour,
+            "log_humidity": np.log(hot.P / water.saturation_pressure(hot.T)),
+            "F": self.failure(fields),
+        }
+
+    def initial(self, grid: Grid) -> Fields:
+        T = super().initial(grid)["T"]
+        hot = HotConcrete(self.concrete, np.full(len(T), self._P_air), T)
+        self._mechanics = Mechanics(self.case.mechanics, grid)
+        return self._stored(hot, self._mechanics.initial(hot, grid)) | {"m_d": np.zeros(len(T))}
+
+    def predict(self, extrapolated: Fields) -> Fields:
+        # Near saturation a small error in P/P_s is a large one in m, so P follows from that.
+        T = np.clip(extrapolated["T"], 250.0, 2500.0)
+        P = np.exp(extrapolated["log_humidity"]) * water.saturation_pressure(T)
+        return extrapolated | {"P": P, "T": T}
+
+    def _damaging_strain(self, fields: Fields) -> Array:
+        """In the second model, heat cracks the concrete alike under any support or load."""
+        return 0.0 * fields["strain"] if self._poro_mechanical else fields["strain"]
+
+    def prepare(self, guess: Fields, grid: Grid, time: float) -> Fields:
+        h_e = water.evaporation_enthalpy(guess["T"])
+        return {"h_e": h_e, "strain": self._damaging_strain(guess)}
+
+    def complete(self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float) -> Fields:
+        hot = HotConcrete(self.concrete, solved["P"], solved["T"])
+        T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
+        m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
+        strain = self._mechanics.strain(hot, grid, guess["strain"])
+        return solved | self._stored(hot, strain) | {"m_d": m_d}
+
+    def residual_scales(self) -> dict[str, float]:
+        return super().residual_scales() | {"P": 1.0}
+
+    def limit(self, old: Fields, new: Fields) -> Fields:
+        """Update P/P_s rather than P, and stop on the way into or out of saturation.
+
+        m is steep in the transition and flat on both sides, so plain Newton jumps to and fro.
+        """
+        T = old["T"] + np.minimum(np.maximum(new["T"] - old["T"], -_LARGEST_UPDATE), _LARGEST_UPDATE)
+        T = np.maximum(T, 250.0)
+        before, after = water.saturation_pressure(old["T"]), water.saturation_pressure(T)
+        humidity = old["P"] / before
+        wanted = new["P"] / before - humidity * np.log(after / before)
+        middle = 0.5 * (1.0 + laws.TRANSITION)
+        low = np.where(humidity > 1.0, 0.5 * (1.0 + middle), 0.1 * humidity)
+        high = np.where(humidity < laws.TRANSITION, middle, np.inf)
+        wanted = np.where(T < water.CRITICAL_TEMPERATURE, np.minimum(wanted, high), wanted)
+        return new | {"P": np.maximum(wanted, low) * after, "T": T}
+
+    def step_errors(self, solved: Fields, guess: Fields) -> list[Array]:
+        scale = max(_SMALL_PRESSURE, solved["P"].max())
+        return [*super().step_errors(solved, guess), (solved["P"] - guess["P"]) / scale]
+
+    def is_physical(self, fields: Fields) -> bool:
+        """A long explicit step can converge to nonsense: heat that no gas could have given."""
+        return bool(fields["P"].min() > 0.0 and 251.0 < fields["T"].min() <= fields["T"].max() < 1900)
+
+    def failure(self, fields: Fields) -> Array:
+        hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])
+        if not self._poro_mechanical:
+            return hot.failure
+        constants = self._spalling.biot, self._spalling.splitting
+        return failure.poro_mechanical(hot.P, hot.utilisation, hot.tensile_strength, *constants)
+
+    def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
+        density, total = water.vapour_density(fields["P"], fields["T"]), 0.0
+        for name, (nodes, weights) in grid.face_weights.items():
+            face = self.face_parameters(name, time)
+            outside: Value = water.vapour_density(self._P_air, face["T_gas"])
+            total += face["mass_transfer"] * float((density[nodes] - outside) @ weights)
+        return total
+
+    def shown(self, fields: Fields) -> Fields:
+        hot = HotConcrete(self.concrete, fields["P"], fields["T"], self._damaging_strain(fields))
+        return {name: v for name, v in super().shown(fields).items() if name != "P"} | {
+            "P_MPa": fields["P"] / 1e6,
+            "m_kg_m3": fields["m"],
+            "m_d_kg_m3": fields["m_d"],
+            "S_w": hot.saturation,
+            "F": fields["F"],
+            "D": hot.damage,
+        }
+
+    def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
+        found, peak = [], f"The concrete reached {hottest - water.ZERO_CELSIUS:.0f} °C"
+        if hottest > eurocode.HIGHEST_TEMPERATURE:
+            found.append(f"{peak}. EN 1992-1-2's laws end at 1200 °C and are held above that.")
+        if hottest > laws.FITTED_UP_TO:
+            found.append(f"{peak}. Porosity and conductivity are extrapolated above 600 °C.")
+        if 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM) < laws.CONDUCTIVITY_FLOOR:
+            found.append("The hottest concrete's conductivity is held at a quarter of its first.")
+        if highest_pressure > _CRITICAL_PRESSURE:
+            found.append("The pore pressure passed 22 MPa, beyond the laws of liquid and vapour.")
+        return found

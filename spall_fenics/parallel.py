@@ -1,0 +1,65 @@
+"""Working together under MPI, so that an error or a signal on one rank reaches them all."""
+
+import os
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+type Comm = Any
+"""An mpi4py communicator. It is not imported here, because starting MPI takes time."""
+
+_RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
+
+
+def world() -> Comm:
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+def alone() -> Comm:
+    from mpi4py import MPI
+
+    return MPI.COMM_SELF
+
+
+def has_started() -> bool:
+    return "mpi4py.MPI" in sys.modules
+
+
+def is_root() -> bool:
+    """Whether this rank speaks, without starting MPI for a command that needs none."""
+    if has_started():
+        return bool(world().rank == 0)
+    return all(os.environ.get(name, "0") == "0" for name in _RANK_VARIABLES)
+
+
+def wait_for_all(comm: Comm, meanwhile: Callable[[], None] = lambda: None) -> None:
+    """A barrier that sleeps. MPI's own spins, and would take a core from the ranks at work."""
+    request, pause = comm.Ibarrier(), 1e-5
+    while not request.Test():
+        meanwhile()
+        time.sleep(pause)
+        pause = min(1.2 * pause, 0.02)
+
+
+def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
+    """Do the work on rank 0. Every rank gets its value, or raises its error."""
+    if comm.size == 1:
+        return work()
+    value, error = None, None
+    if comm.rank == 0:
+        try:
+            value = work()
+        except Exception as raised:
+            error = raised
+    wait_for_all(comm)
+    value, error = comm.bcast((value, error))
+    if error is not None:
+        raise error
+    return value  # type: ignore[return-value]
+
+
+def any_rank(comm: Comm, flag: bool) -> bool:
+    return flag if comm.size == 1 else bool(comm.allreduce(int(flag)))

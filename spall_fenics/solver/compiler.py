@@ -1,0 +1,147 @@
+"""A model's forms, compiled once for any mesh and any numbers."""
+
+import fcntl
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import basix.ufl
+import numpy as np
+import ufl
+from dolfinx import fem
+
+from spall_fenics.errors import RunError
+from spall_fenics.models import Model, Step
+from spall_fenics.parallel import Comm, alone, on_root
+
+# Not -march=native: a cache may be shared between machines, as the Docker image's is.
+_C_FLAGS = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+
+
+@dataclass(frozen=True)
+class Kernels:
+    """Compiled residuals and Jacobians, and the symbols that a mesh's data must stand in for."""
+
+    geometry: Any
+    unknowns: Any
+    known: Any
+    numbers: Any
+    face_numbers: Any
+    cell: tuple[Any, Any]
+    face: tuple[Any, Any]
+
+
+_compiled: dict[Any, Kernels] = {}
+
+
+def cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    chosen = Path(os.environ.get("SPALL_FENICS_CACHE") or Path(home, "spall_fenics"))
+    with suppress(OSError):
+        chosen.mkdir(parents=True, exist_ok=True)
+    if os.access(chosen, os.W_OK):
+        return chosen
+    # Compiled code is loaded from here, so it must be a folder that nobody else can write to.
+    return Path(tempfile.mkdtemp(prefix="spall_fenics"))
+
+
+@contextmanager
+def _cache_to_ourselves(folder: Path) -> Iterator[None]:
+    """FFCx's lock is a file, which outlives a killed run. Ours dies with its process."""
+    with (folder / "lock").open("a") as lock:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            for source in folder.glob("*.c"):
+                if not source.with_suffix(".c.cached").exists():
+                    source.unlink()
+        yield
+
+
+def _compile(comm: Comm, forms: list[Any]) -> list[Any]:
+    folder = on_root(comm, cache_folder)
+    options = {"cache_dir": folder, "cffi_extra_compile_args": _C_FLAGS}
+    done: list[Any] = []
+
+    def work() -> None:
+        try:
+            with _cache_to_ourselves(folder if folder.is_dir() else cache_folder()):
+                done.extend(fem.compile_form(alone(), form, jit_options=options) for form in forms)
+        except Exception as error:
+            if not isinstance(error, OSError) and type(error).__name__ != "VerificationError":
+                raise
+            raise RunError(
+                f"The forms could not be compiled in {folder}: {error}. That needs free disk "
+                "space, a C compiler and Python's headers (on Debian: gcc and python3-dev)."
+            ) from None
+
+    on_root(comm, work)
+    if not done:
+        work()
+    return done
+
+
+def flatten(parameters: dict[str, Any]) -> list[float]:
+    return [float(number) for value in parameters.values() for number in np.ravel(value)]
+
+
+def _named(names: Any, symbols: Iterator[Any], shapes: Any = None) -> SimpleNamespace:
+    def take(shape: tuple[int, ...]) -> Any:
+        return [take(shape[1:]) for _ in range(shape[0])] if shape else next(symbols)
+
+    return SimpleNamespace(**{name: take(shapes[name] if shapes else ()) for name in names})
+
+
+def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face: Any) -> Kernels:
+    def element(size: int) -> Any:
+        return basix.ufl.element("Lagrange", ("interval", "triangle")[dim - 1], 1, shape=(size,))
+
+    geometry, remembered = ufl.Mesh(element(dim)), model.unknowns + model.stored
+    space = ufl.FunctionSpace(geometry, element(len(model.unknowns)))
+    unknowns = ufl.Coefficient(space)
+    known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(len(remembered + model.given))))
+    numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
+    face_numbers = ufl.Constant(geometry, (len(face),))
+    fields, constants = iter(known), iter(numbers)
+    now, past = _named(model.unknowns, iter(unknowns)), _named(remembered, fields)
+    # Vertex quadrature lumps the storage terms, which keeps a steep front free of wiggles, and
+    # takes each law where m is kept. FFCx 0.11 assembles wrong values if a one-point rule is
+    # mixed with it, and crashes if it is asked for on the point faces of an interval.
+    vertices = {"quadrature_rule": "vertex", "quadrature_degree": 1}
+    step = Step(
+        now=now,
+        lagged=now if implicit else past,
+        past=past,
+        given=_named(model.given, fields),
+        test=_named(model.unknowns, iter(ufl.TestFunction(space))),
+        dt=next(constants),
+        time=next(constants),
+        parameters=_named(shapes, constants, shapes),
+        x=ufl.SpatialCoordinate(geometry),
+        dx=ufl.dx(domain=geometry, metadata=vertices),
+        ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
+        implicit=implicit,
+    )
+    forms = []
+    for terms in (model.cell_terms(step), model.face_terms(step, _named(face, iter(face_numbers)))):
+        residual = sum(terms.values())
+        forms += [residual, ufl.derivative(residual, unknowns)]
+    a, b, c, d = _compile(comm, forms)
+    return Kernels(geometry, unknowns, known, numbers, face_numbers, (a, b), (c, d))
+
+
+def kernels(comm: Comm, model: Model, dim: int, implicit: bool) -> Kernels:
+    shapes = {name: np.shape(value) for name, value in model.parameters().items()}
+    face = tuple(model.face_parameters(model.case.heated[0], 0.0))
+    key = (type(model), dim, implicit, tuple(shapes.items()), face)
+    ours = type(model).__module__.startswith("spall_fenics.")  # others may read their case
+    if all(comm.allgather(key in _compiled)):
+        return _compiled[key]
+    built = _build(comm, model, dim, implicit, shapes, face)
+    if ours:
+        _compiled[key] = built
+    return built

@@ -1,0 +1,77 @@
+"""The time loop."""
+
+from collections.abc import Iterator
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from spall_fenics.case.schema import Case
+from spall_fenics.case.tables import MOST_STEPS
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.wall import initial_wall
+from spall_fenics.models import Model
+from spall_fenics.models.mechanics import Collapse
+from spall_fenics.models.select import model_for
+from spall_fenics.parallel import Comm
+from spall_fenics.solver.control import AdaptiveSteps, FixedSteps
+from spall_fenics.solver.newton import Unconverged
+from spall_fenics.solver.recession import SpallingLaw
+from spall_fenics.solver.state import State
+from spall_fenics.solver.stepper import SpalledThrough, Stepper
+
+
+def initial_domain(case: Case, comm: Comm, refinement: int = 1) -> Domain:
+    if case.is_wall:
+        return initial_wall(case, refinement)
+    from spall_fenics.geometry.section import initial_section
+
+    return initial_section(case, comm, refinement)
+
+
+class Simulation:
+    """Use it in a `with` block, which frees PETSc's objects on all ranks together."""
+
+    def __init__(
+        self, case: Case, comm: Comm, refinement: int = 1, model: Model | None = None
+    ) -> None:
+        self.case, self.model = case, model or model_for(case)
+        law = SpallingLaw.of(case) if "F" in self.model.stored else None
+        self.stepper = Stepper(comm, self.model, initial_domain(case, comm, refinement), law)
+        self.start = self.stepper.start
+        self.status, self.reason = "interrupted", ""
+
+    def states(self, state: State) -> Iterator[State]:
+        """Each accepted state after this one. At the end, `status` says why there are no more."""
+        scheme = AdaptiveSteps if self.stepper.implicit else FixedSteps
+        control = scheme(self.case, self.stepper)
+        try:
+            while state.time < self.case.time.duration:
+                if state.steps >= 2 * MOST_STEPS:
+                    raise Unconverged(f"more than {2 * MOST_STEPS:,} steps")
+                with np.errstate(all="ignore"):  # a wild iterate is caught by the step's checks
+                    state = control.advance(state)
+                yield state
+            self.status = "completed"
+        except SpalledThrough:
+            self.status = "consumed"
+        except Collapse:
+            self.status = "collapsed"
+        except Unconverged as problem:
+            self.status = "failed"
+            place = "" if problem.point is None else ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
+            place = place and (f" {place} mm deep" if self.case.is_wall else f" at ({place}) mm")
+            self.reason = (
+                f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in "
+                f"very small steps ({problem}{place and ', worst'}{place}). Results up to then are kept."
+            )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        # After an error on one rank alone, a collective call would hang.
+        if kind is None or self.stepper.newton.comm.size == 1:
+            self.stepper.newton.close()

@@ -1,0 +1,42 @@
+"""Everything that the next step needs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.physics.ops import Array
+
+THROUGH_FACES, DEHYDRATED, SPALLED = range(3)
+
+
+@dataclass(frozen=True)
+class Level:
+    """The fields at one time, on the present domain."""
+
+    time: float
+    values: Array
+    """The model's unknown and stored fields × nodes."""
+    water: Array
+    """kg so far, per m² of wall or m of member: THROUGH_FACES, DEHYDRATED and SPALLED."""
+
+
+@dataclass(frozen=True)
+class State:
+    domain: Domain
+    names: tuple[str, ...]
+    levels: tuple[Level, ...]
+    """The newest first."""
+    steps: int = 0
+    next_step: float = 0.0
+    receded: bool = False
+    """In the last step."""
+    onset: float | None = None
+    """When F first reached 1."""
+
+    @property
+    def time(self) -> float:
+        return self.levels[0].time
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return dict(zip(self.names, self.levels[0].values, strict=True))

@@ -1,0 +1,142 @@
+"""One step of either scheme, for a wall or a section: recede, carry the fields over, solve."""
+
+from dataclasses import dataclass
+from math import inf, prod
+
+import numpy as np
+
+from spall_fenics.errors import MeshError
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.transfer import carry
+from spall_fenics.models import Fields, Model
+from spall_fenics.parallel import Comm
+from spall_fenics.physics.ops import Array
+from spall_fenics.solver.newton import Newton, Unconverged
+from spall_fenics.solver.recession import SpallingLaw
+from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, Level, State
+
+
+class SpalledThrough(Exception):
+    """The step would leave too little of the member, or cut it in two."""
+
+
+class TooFar(Exception):
+    """The face would recede by `ratio` times what one step should."""
+
+    def __init__(self, ratio: float) -> None:
+        self.ratio = ratio
+
+
+@dataclass(frozen=True)
+class Attempt:
+    state: State
+    error: float
+    """The estimated local error, relative to the model's scales; 0 for the paper's scheme."""
+    reach: float
+    """The recession, as a share of what one step should make."""
+
+
+def _backward_differences(levels: tuple[Level, ...], time: float) -> tuple[float, float]:
+    """(c, β Δt) of BDF2, uⁿ⁺¹ = uⁿ + c (uⁿ − uⁿ⁻¹) + β Δt u̇ⁿ⁺¹; of Euler's, from one level."""
+    dt = time - levels[0].time
+    ratio = dt / (levels[0].time - levels[1].time) if len(levels) > 1 else 0.0
+    return ratio * ratio / (1.0 + 2.0 * ratio), dt * (1.0 + ratio) / (1.0 + 2.0 * ratio)
+
+
+class Stepper:
+    def __init__(self, comm: Comm, model: Model, domain: Domain, law: SpallingLaw | None) -> None:
+        time = model.case.time
+        self.model, self.law, self.implicit = model, law, time.step_s is None
+        self.names = model.unknowns + model.stored
+        fields = model.initial(domain.grid)
+        values = np.array([fields[name] for name in self.names], dtype=float)
+        self.start = State(domain, self.names, (Level(0.0, values, np.zeros(3)),))
+        tolerance = min(1e-3, time.tolerance) if self.implicit else 1e-5
+        self.newton = Newton(comm, model, domain.grid.dim, self.implicit, tolerance)
+
+    def _named(self, values: Array) -> Fields:
+        return dict(zip(self.names, values, strict=True))
+
+    def _guess(self, levels: tuple[Level, ...], time: float) -> Fields:
+        if not self.implicit:
+            return self._named(levels[0].values)
+        values = sum(
+            a.values * prod((time - b.time) / (a.time - b.time) for b in levels if b is not a)
+            for a in levels
+        )
+        return self.model.predict(self._named(np.asarray(values)))
+
+    def _recession(self, state: State, levels: tuple[Level, ...], time: float) -> Array | None:
+        if self.law is None or state.onset is None:
+            return None
+        domain, dt = state.domain, time - state.time
+        if self.implicit:
+            failure = self.model.failure(self._guess(levels, time))
+        else:
+            failure = state.fields["F"]
+        if not failure.max() > 1.0:
+            return None
+        if self.implicit:
+            c, weight = _backward_differences(levels, time)
+            coast = c * state.receded * domain.last_move
+            distances = self.law.implicit(domain.rays(failure), coast, weight, dt)
+        else:
+            distances = self.law.lagged(domain.rays(failure), dt)
+        return distances if distances.any() else None
+
+    def _carry(self, old: Domain, new: Domain, levels: tuple[Level, ...]) -> tuple[Level, ...]:
+        count, wet = len(self.names), [i for i, n in enumerate(self.names) if n in ("m", "m_d")]
+        rows = [count * level + row for level in range(len(levels)) for row in wet]
+        stacked = np.concatenate([level.values for level in levels])
+        values, lost = carry(old, new, stacked, rows, quadratic=self.implicit)
+        carried = []
+        for number, level in enumerate(levels):
+            water = level.water.copy()
+            water[SPALLED] += lost[number * len(wet)] if wet else 0.0
+            carried.append(Level(level.time, values[count * number : count * (number + 1)], water))
+        return tuple(carried)
+
+    def attempt(self, state: State, time: float, order: int = 2, reach: float = inf) -> Attempt:
+        """Raises Unconverged, TooFar, SpalledThrough or Collapse."""
+        model, domain = self.model, state.domain
+        levels = state.levels if order == 2 else state.levels[:1]
+        distances, moved = self._recession(state, levels, time), 0.0
+        if distances is not None:
+            if (moved := float(distances.max()) / domain.longest_move) > reach:
+                raise TooFar(moved)
+            try:
+                left = domain.recede(distances)
+            except MeshError as problem:
+                raise Unconverged(str(problem)) from None
+            if left is None:
+                raise SpalledThrough
+            domain, levels = left, self._carry(domain, left, levels)
+
+        c, dt = _backward_differences(levels, time)
+        newest, older = levels[0], levels[min(1, len(levels) - 1)]
+        past = self._named(newest.values + c * (newest.values - older.values))
+        guess, grid = self._guess(levels, time), domain.grid
+        solved = self.newton.solve(grid, guess, past, dt, time)
+        if not model.is_physical(solved):
+            raise Unconverged("the solution is not physical", grid.x[solved["T"].argmin()])
+        fields = model.complete(solved, guess, past, grid, dt)
+        values = np.array([fields[name] for name in self.names])
+        if not np.isfinite(values).all():
+            raise Unconverged("a field is not finite", grid.x[np.isfinite(values).all(0).argmin()])
+
+        # Each term of the water balance is integrated in time by the scheme's own rule.
+        water = newest.water + c * (newest.water - older.water)
+        if "m" in fields:
+            water[THROUGH_FACES] += dt * model.water_outflow(fields, grid, time)
+            water[DEHYDRATED] += (fields["m_d"] - past["m_d"]) @ grid.weights
+
+        onset, error = state.onset, 0.0
+        if onset is None and "F" in fields and (after := fields["F"].max()) > 1.0:
+            before = min(state.fields["F"].max(), 1.0)
+            onset = float(state.time + (time - state.time) * (1.0 - before) / (after - before))
+        if self.implicit:  # Milne's device: the error is a known share of the prediction's
+            gaps = [np.sqrt(np.mean(gap * gap)) for gap in model.step_errors(fields, guess)]
+            error = float(max(gaps)) * dt / (time - levels[-1].time + dt)
+        kept = (Level(time, values, water), *levels[: 2 * self.implicit])
+        new = State(domain, self.names, kept, state.steps + 1, 0.0, distances is not None, onset)
+        return Attempt(new, error, moved)
