@@ -10,18 +10,29 @@ from spall_fenics.physics.ops import Value
 
 
 class Coefficients:
-    """K, M and C of the moisture and energy equations, at the pressure P and temperature T."""
+    """K, M and C of the moisture and energy equations, at the pressure P and temperature T.
 
-    def __init__(self, concrete: Concrete, P: Value, T: Value, strain: Value = 0.0) -> None:
+    `to_middle` is the vector from a point to the middle of its cell.
+    """
+
+    def __init__(
+        self, concrete: Concrete, P: Value, T: Value, strain: Value = 0.0, to_middle: Value = None
+    ) -> None:
         self.P, self.T = ufl.variable(P), ufl.variable(T)
         self.hot = HotConcrete(concrete, self.P, self.T, strain)
-        self._capillary = water.capillary_pressure(self.P, self.T)
+        # The liquid's flow is the small difference of its parts in ∇P and ∇θ. With the slopes of
+        # P_c taken off the middle of a cell, the error left over makes m zigzag on coarse meshes.
+        middle = [
+            ufl.variable(u if to_middle is None else u + ufl.dot(ufl.grad(u), to_middle))
+            for u in (P, T)
+        ]
+        self._capillary_slopes = [ufl.diff(water.capillary_pressure(*middle), v) for v in middle]
         self._liquid = self.hot.liquid_density * self.hot.liquid_mobility
 
     @cached_property
     def K_wP(self) -> Value:
         """The liquid's share of K_mP: ρ_w (K K_rw/μ_w) (1 − ∂P_c/∂P)."""
-        return self._liquid * (1.0 - ufl.diff(self._capillary, self.P))
+        return self._liquid * (1.0 - self._capillary_slopes[0])
 
     @cached_property
     def K_vP(self) -> Value:
@@ -35,7 +46,7 @@ class Coefficients:
     @cached_property
     def K_mT(self) -> Value:
         """−ρ_w (K K_rw/μ_w) ∂P_c/∂θ."""
-        return -self._liquid * ufl.diff(self._capillary, self.T)
+        return -self._liquid * self._capillary_slopes[1]
 
     @cached_property
     def C_TP(self) -> Value:

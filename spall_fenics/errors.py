@@ -11,3 +11,7 @@ class RunError(RuntimeError):
 
 class MeshError(RunError):
     """gmsh could not fill an outline."""
+
+
+class StrandedError(RunError):
+    """An error on some ranks only. The others wait for them, so MPI must be aborted."""

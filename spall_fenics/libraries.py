@@ -1,6 +1,7 @@
 """The compiled libraries: the order they must load in, and what to say when one is missing."""
 
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -13,8 +14,10 @@ from spall_fenics.version import VERSION
 def load_fenics() -> None:
     """The DOLFINx wheel finds its MPI library only if mpi4py has loaded it first."""
     try:
-        for name in ("mpi4py.MPI", "petsc4py.PETSc", "dolfinx"):
-            import_module(name)
+        import_module("mpi4py.MPI")
+        if "petsc4py.PETSc" not in sys.modules:  # its handlers abort where ours save the run
+            import_module("petsc4py").init(["spall_fenics", "-no_signal_handler"])
+        import_module("dolfinx")
     except ImportError as error:
         raise RunError(
             f"DOLFINx 0.11 cannot be loaded ({error}). pip brings it on Linux x86-64 only; "

@@ -9,6 +9,7 @@ from typing import Any
 type Comm = Any
 """An mpi4py communicator. It is not imported here, because starting MPI takes time."""
 
+_ARRIVED = 7  # a message tag
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
 
 
@@ -42,6 +43,18 @@ def wait_for_all(comm: Comm, meanwhile: Callable[[], None] = lambda: None) -> No
         meanwhile()
         time.sleep(pause)
         pause = min(1.2 * pause, 0.02)
+
+
+def all_arrive(comm: Comm, patience: float = 5.0) -> bool:
+    """Whether every rank gets here in time. By messages: the others may be inside a collective."""
+    requests = [comm.isend(None, rank, _ARRIVED) for rank in range(comm.size)]
+    requests += [comm.irecv(source=rank, tag=_ARRIVED) for rank in range(comm.size)]
+    deadline = time.monotonic() + patience
+    while not requests[0].Testall(requests):
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.01)
+    return True
 
 
 def on_root[T](comm: Comm, work: Callable[[], T]) -> T:

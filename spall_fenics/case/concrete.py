@@ -53,9 +53,7 @@ class ConcreteTable(Table):
     skeleton_density_kg_m3: Annotated[float, within(1200, 5000, _DENSITY)] | None = key(
         "Of the solid alone, without its pores", absent=_RULE
     )
-    conductivity_W_mK: Annotated[float, within(0.3, 5)] | None = key(
-        "Dry, at 20 °C", absent=_RULE
-    )
+    conductivity_W_mK: Annotated[float, within(0.3, 5)] | None = key("Dry, at 20 °C", absent=_RULE)
     conductivity_slope_per_K: Annotated[float, within(-2e-3, 1e-3)] | None = key(
         "Relative change of the dry conductivity", absent=_RULE
     )

@@ -24,7 +24,9 @@ def _show(value: Any) -> str:
         return f"[{', '.join(map(_show, value))}]" if len(value) <= 12 else f"{len(value)} values"
     if isinstance(value, FireTable) and value.time_s:
         peak = max(value.temperature_C or ())
-        return f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, peak {peak:.0f} °C"
+        return (
+            f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, peak {peak:.0f} °C"
+        )
     if isinstance(value, FireTable) and len(value.given()) == 1:
         return str(value.curve)
     if isinstance(value, dict) or hasattr(value, "given"):
@@ -112,7 +114,9 @@ def input_warnings(case: Case) -> list[str]:
     found = list(case._notes)
     for face in case.faces.values():
         if face.fire and face.fire.curve and (end := face.fire.law().end) < case.time.duration:
-            found.append(f"{face.fire.curve} is defined for {end / 60:g} min; it is held after that.")
+            found.append(
+                f"{face.fire.curve} is defined for {end / 60:g} min; it is held after that."
+            )
         for key, (low, high) in PARAMETRIC_RANGES.items():
             if (value := getattr(face.fire, key, None)) and not low <= value <= high:
                 found.append(f"The parametric fire is valid for {key} of {low:g} to {high:g}.")

@@ -5,6 +5,7 @@ The cells themselves are not kept: a section is meshed again as it spalls.
 
 import re
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -80,10 +81,12 @@ def _rings(path: Path, nodes: dict[int, Array], faces: dict[Edge, str]) -> list[
         while loop[-1] != start:
             loop.append(next(n for n in neighbours.pop(loop[-1]) if n != loop[-2]))
         points = np.array([nodes[node] for node in loop])
-        names = np.array([faces[min(e), max(e)] for e in zip(loop, loop[1:], strict=False)])
+        names = np.array([faces[min(e), max(e)] for e in pairwise(loop)])
         after = np.diff(points, axis=0) @ [1.0, 1.0j]
         kept = (np.abs(np.angle(after / np.roll(after, 1))) > 1e-7) | (names != np.roll(names, 1))
-        rings.append({"vertices_mm": points[:-1][kept].round(9).tolist(), "edges": names[kept].tolist()})
+        rings.append(
+            {"vertices_mm": points[:-1][kept].round(9).tolist(), "edges": names[kept].tolist()}
+        )
     rings.sort(key=lambda ring: -shapely.Polygon(ring["vertices_mm"]).area)
     outline, *holes = (ring["vertices_mm"] for ring in rings)
     if not shapely.Polygon(outline, holes).is_valid:

@@ -128,7 +128,9 @@ def _anchor_paths(data: Data, folder: Path) -> None:
         found = parent.get(name) if isinstance(parent, dict) else None
         return [found] if isinstance(found, dict) else []
 
-    fires = [t for faces in tables(data, "faces") for f in faces.values() for t in tables(f, "fire")]
+    fires = [
+        t for faces in tables(data, "faces") for f in faces.values() for t in tables(f, "fire")
+    ]
     for table, key in [(data, "physics"), *((t, "file") for t in fires + tables(data, "geometry"))]:
         path = table.get(key)
         if isinstance(path, str) and (key == "file" or path.endswith(".py")):

@@ -47,8 +47,12 @@ def read_measured(path: str | os.PathLike[str], case: Case) -> tuple[Measured, C
     columns = [column for column in sheet.columns if column is not time]
     if case.is_wall:
         found = (re.fullmatch(r"[tp](\d+\.?\d*)mm(?:c|mpa)?", _key(c.label)) for c in columns)
-        depths = [round(1e3 * p[0], 9) for n, p in case.probes.items() if n not in case.output.points_mm]
-        wanted = {float(f[1]) for f in found if f and float(f[1]) <= (case.geometry.thickness_mm or 0)}
+        depths = [
+            round(1e3 * p[0], 9) for n, p in case.probes.items() if n not in case.output.points_mm
+        ]
+        wanted = {
+            float(f[1]) for f in found if f and float(f[1]) <= (case.geometry.thickness_mm or 0)
+        }
         if wanted - set(depths):
             case = load_case(case, {"output.depths_mm": sorted({*depths, *wanted})})
     names = [*GENERAL_COLUMNS, *(c for probe in case.probes for c in probe_columns(probe))]

@@ -35,7 +35,9 @@ def values(sheet: Sheet, column: Column) -> Array:
 
 def _is_clock(sheet: Sheet, column: Column) -> bool:
     index = column.number - 1
-    return any(CLOCK.fullmatch(cell) for _, row in sheet.rows[:5] for cell in row[index : index + 1])
+    return any(
+        CLOCK.fullmatch(cell) for _, row in sheet.rows[:5] for cell in row[index : index + 1]
+    )
 
 
 def time_column(sheet: Sheet, key: str) -> Column:

@@ -167,7 +167,9 @@ class Case(Table):
             if len(point) != 2 or polygon.distance(shapely.Point(point)) > 0.05 * surface:
                 x0, y0, x1, y1 = (f"{1e3 * c:.5g}" for c in polygon.bounds)
                 span = f"x {x0} to {x1}, y {y0} to {y1}"
-                raise KeyProblem(f"output.points_mm.{name}", f"must be [x, y] in the section: {span}")
+                raise KeyProblem(
+                    f"output.points_mm.{name}", f"must be [x, y] in the section: {span}"
+                )
         cover = 1e-3 * (self.output.cover_mm or 0.0)
         if cover and self.geometry.lines(self.heated).buffer(cover).covers(polygon):
             raise KeyProblem("output.cover_mm", "leaves no concrete for the steel. Lower it")

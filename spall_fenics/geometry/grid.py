@@ -11,6 +11,8 @@ from spall_fenics.physics.ops import Array, Indices
 
 LEFT_WHEN_CONSUMED = 0.02
 """The share of the thickness or area at which a member counts as spalled through."""
+SAMPLES_PER_CELL = 4
+"""Along a ray. F has a narrow peak near 500 °C, which the nodes alone can miss."""
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -80,7 +82,8 @@ class Stencil:
     nodes: Indices
     weights: Array
     """Corners × points, like `nodes`."""
-    inside: Any
+    margin: Any
+    """m; negative for a point outside."""
 
     def __call__(self, values: Array) -> Array:
         return (values[..., self.nodes] * self.weights).sum(axis=-2)
@@ -88,13 +91,27 @@ class Stencil:
 
 @dataclass(frozen=True)
 class Rays:
-    """F along the inward normal of each point that may recede, through its nearest material."""
+    """The inward normals of the points that may recede, each through its nearest material."""
 
-    distance: Array
-    """Rays × samples, from 0 at the face."""
-    failure: Array
+    which: Indices
+    """Among the entries of the domain's `last_move`."""
     depth: Array
-    """ℓ: the depth of the member along each ray."""
+    """ℓ: the depth of the member along each."""
+    distance: Array
+    """Of the samples, from 0 at the face. A ray that ends sooner repeats its last sample."""
+    stencil: Stencil
+
+    def sample(self, values: Array) -> Array:
+        """Fields × rays × samples."""
+        return self.stencil(values).reshape(len(values), len(self.depth), len(self.distance))
+
+    def shifted(self, samples: Array, moves: Array) -> Array:
+        """Fields × rays × moves × samples: the same, from a face that has moved in."""
+        count = len(self.distance)
+        position = np.interp(moves[:, None] + self.distance, self.distance, np.arange(count))
+        before = np.minimum(position.astype(np.int64), count - 2)
+        near = samples[..., before]
+        return near + (position - before) * (samples[..., before + 1] - near)
 
 
 class Domain(Protocol):
@@ -126,7 +143,8 @@ class Domain(Protocol):
     def gradient(self, values: Array) -> Array:
         """Dimensions × fields × nodes, recovered from fields × nodes."""
 
-    def rays(self, failure: Array) -> Rays: ...
+    def rays(self, watched: Any) -> Rays:
+        """Rays that reach the nodes flagged in `watched`."""
 
     def recede(self, distances: Array) -> Self | None:
         """With each ray moved in. None if the member is then spalled through."""

@@ -11,7 +11,14 @@ from scipy.spatial import KDTree
 
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry import triangles
-from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, Grid, Rays, Stencil, cross
+from spall_fenics.geometry.grid import (
+    LEFT_WHEN_CONSUMED,
+    SAMPLES_PER_CELL,
+    Grid,
+    Rays,
+    Stencil,
+    cross,
+)
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
 from spall_fenics.parallel import Comm, on_root
@@ -19,7 +26,7 @@ from spall_fenics.physics.ops import Array
 
 _WORST = 0.45
 """The share of its first area or quality at which a cell has the mesh rebuilt."""
-_MOST_SAMPLES = 40  # along a ray
+_SPREAD = 0.15  # growth of the gaps between the samples of a ray
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +50,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Every point of the outline has a ray; those that cannot move have no depth."""
+    """The points of the outline are the first nodes, and `last_move` has an entry for each."""
 
     plan: Plan
     outline: Outline
@@ -95,24 +102,23 @@ class Section:
     def gradient(self, values: Array) -> Array:
         return triangles.gradient(self.grid, self.topology, values)
 
-    def rays(self, failure: Array) -> Rays:
+    def rays(self, watched: Any) -> Rays:
         cell, points = self.plan.sizes[0], self.outline.points
         to_heat = KDTree(self._heated_points)
-        failed = self.x[failure > 1.0]
-        reach = to_heat.query(failed)[0].max(initial=0.0) + 2.0 * cell
-        distance = np.linspace(0.0, reach, min(_MOST_SAMPLES, 2 + int(3.0 * reach / cell)))
-        along, depth = np.zeros((len(points), len(distance))), np.zeros(len(points))
-        near = self._directions.any(axis=1) & (KDTree(failed).query(points)[0] < reach + cell)
-        origins, directions = points[near], self._directions[near]
-        depth[near] = self.outline.depths(origins, directions)
-        samples = (origins[:, None] + distance[:, None] * directions[:, None]).reshape(-1, 2)
-        values = self.locate(samples)(failure).reshape(-1, len(distance))
+        reach = to_heat.query(self.x[watched])[0].max() + cell
+        # Close together at the face, where F changes fastest.
+        distance = cell / SAMPLES_PER_CELL * np.expm1(_SPREAD * np.arange(100)) / _SPREAD
+        distance = distance[: distance.searchsorted(reach) + 1]
+        near = KDTree(self.x[watched]).query(points, distance_upper_bound=reach + cell)[0] < np.inf
+        which = np.flatnonzero(near & self._directions.any(axis=1))
+        origins, directions = points[which], self._directions[which]
+        depth = self.outline.depths(origins, directions)
         # A ray ends where it leaves the section, or where another heated point is nearer.
-        clearance = to_heat.query(samples)[0].reshape(values.shape)
-        own = (distance <= depth[near, None]) & (clearance >= distance - 0.5 * cell)
-        last = np.logical_and.accumulate(own, axis=1).sum(axis=1, keepdims=True) - 1
-        along[near] = np.take_along_axis(values, np.minimum(np.arange(len(distance)), last), 1)
-        return Rays(np.broadcast_to(distance, along.shape), along, depth)
+        clearance = to_heat.query(origins[:, None] + distance[:, None] * directions[:, None])[0]
+        own = (distance <= depth[:, None]) & (clearance >= distance - 0.5 * cell)
+        length = distance[np.logical_and.accumulate(own, axis=1).sum(axis=1) - 1]
+        along = np.minimum(distance, length[:, None])[..., None] * directions[:, None]
+        return Rays(which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2)))
 
     def recede(self, distances: Array) -> "Section | None":
         plan, move = self.plan, distances[:, None] * self._directions

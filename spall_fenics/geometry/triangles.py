@@ -12,7 +12,6 @@ from spall_fenics.geometry.grid import Grid, Stencil, cross
 from spall_fenics.physics.ops import Array, Indices
 
 _LONGEST_WALK = 50  # cells
-_ON_THE_FACE = 1e-7  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,4 +95,4 @@ def locate(grid: Grid, topology: Topology, points: Array, start: Indices) -> Ste
     weights /= weights.sum(axis=1, keepdims=True)
     nodes = grid.cells[cell]
     gap = (grid.x[nodes] * weights[..., None]).sum(axis=1) - points
-    return Stencil(nodes.T, weights.T, np.hypot(*gap.T) < _ON_THE_FACE)
+    return Stencil(nodes.T, weights.T, -np.hypot(*gap.T))

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, Grid, Rays, Stencil
+from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, SAMPLES_PER_CELL, Grid, Rays, Stencil
 from spall_fenics.physics.ops import Array, Indices
 
 SURFACE_CELL = 0.4e-3  # m
@@ -19,7 +19,9 @@ FEWEST_CELLS = 40
 def _paper_grading(cells: int) -> Array:
     """Half of the cells in the hot quarter, a quarter in the next, a quarter in the cold half."""
     breaks = [0, cells // 2, cells // 2 + cells // 4, cells] if cells >= 4 else [0, 0, 0, cells]
-    return np.interp(np.arange(cells + 1), breaks, [0.0, 0.25 * (cells >= 4), 0.5 * (cells >= 4), 1])
+    return np.interp(
+        np.arange(cells + 1), breaks, [0.0, 0.25 * (cells >= 4), 0.5 * (cells >= 4), 1]
+    )
 
 
 def _chosen_grading(depth: float, refinement: int) -> Array:
@@ -49,7 +51,11 @@ class Wall:
     @cached_property
     def grid(self) -> Grid:
         x = self.lost[0] + self.left * self.grading
-        return Grid(x[:, None], self.cells, {"exposed": self.cells[:1, :1], "unexposed": self.cells[-1:, 1:]})
+        return Grid(
+            x[:, None],
+            self.cells,
+            {"exposed": self.cells[:1, :1], "unexposed": self.cells[-1:, 1:]},
+        )
 
     @property
     def spalling_depth(self) -> float:
@@ -60,7 +66,9 @@ class Wall:
         return 0.05 * self.left
 
     def depth_of(self, points: Array) -> Array:
-        return np.array([points[:, 0], self.thickness - points[:, 0]])[list(self.heated)].min(axis=0)
+        return np.array([points[:, 0], self.thickness - points[:, 0]])[list(self.heated)].min(
+            axis=0
+        )
 
     def cover_points(self, cover: float) -> Array:
         return np.array([[cover], [self.thickness - cover]])[list(self.heated)]
@@ -69,8 +77,8 @@ class Wall:
         x, at = self.grid.x[:, 0], points[:, 0]
         cell = x[1:-1].searchsorted(at)
         share = np.minimum(np.maximum((at - x[cell]) / self.grid.sizes[cell], 0.0), 1.0)
-        inside = (at >= x[0] - 1e-12) & (at <= x[-1] + 1e-12)
-        return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), inside)
+        margin = np.minimum(at - x[0], x[-1] - at)
+        return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), margin)
 
     def gradient(self, values: Array) -> Array:
         h = self.grid.sizes
@@ -79,14 +87,20 @@ class Wall:
         first, last = slope[:, :1] - h[0] * bend[:, :1], slope[:, -1:] + h[-1] * bend[:, -1:]
         return np.concatenate([first, slope[:, :-1] + h[:-1] * bend, last], axis=1)[None]
 
-    def rays(self, failure: Array) -> Rays:
-        distance = self.left * np.array([self.grading, 1.0 - self.grading[::-1]])
-        along = np.array([failure, failure[::-1]])
-        if all(self.heated):  # each face answers for its own half
-            middle = len(failure) // 2
-            along[:, middle + 1 :] = along[:, middle, None]
-        heated = list(self.heated)
-        return Rays(distance[heated], along[heated], np.full(sum(heated), self.left))
+    def rays(self, watched: Any) -> Rays:
+        last = len(self.cells)
+        own = last // sum(self.heated)  # with two heated faces, each answers for its half
+        inwards = [np.arange(own + 1), last - np.arange(own + 1)]
+        chains = np.array([chain for chain, hot in zip(inwards, self.heated, strict=True) if hot])
+        cells = min(own, np.flatnonzero(watched[chains].any(axis=0)).max(initial=0) + 2)
+        position = np.arange(SAMPLES_PER_CELL * cells + 1) / SAMPLES_PER_CELL
+        cell = np.minimum(position.astype(np.int64), cells - 1)
+        share = np.tile(position - cell, len(chains))
+        nodes = np.array([chains[:, cell].ravel(), chains[:, cell + 1].ravel()])
+        stencil = Stencil(nodes, np.array([1.0 - share, share]), 0.0)
+        x = stencil(self.grid.x[:, 0])[: len(position)]
+        which = np.arange(len(chains))
+        return Rays(which, np.full(len(which), self.left), np.abs(x - x[0]), stencil)
 
     def recede(self, distances: Array) -> Self | None:
         lost = self.lost.copy()

@@ -33,6 +33,8 @@ class Step:
     time: Value
     """At the end of the step."""
     x: Value
+    to_middle: Value
+    """The vector from x to the middle of its cell."""
     dx: Measure
     ds: Measure
     implicit: bool
@@ -46,6 +48,9 @@ class Model(ABC):
     """Fields that `complete` works out after each step, and later steps need."""
     given: tuple[str, ...] = ()
     """Fields that `prepare` works out before each step."""
+    held_by_face: tuple[str, ...] = ()
+    """Fields whose profile follows a receding face at once, as the pressure in dry pores does.
+    Taking them to stay with the material, when F is predicted, adds 2 % to the depth."""
 
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -69,7 +74,7 @@ class Model(ABC):
 
     @abstractmethod
     def cell_terms(self, step: Step) -> dict[str, Form]:
-        """Integrals over `step.dx` that add up to the residual."""
+        """Integrals over the cells, which add up to the residual."""
 
     def face_terms(self, step: Step, face: Any) -> dict[str, Form]:
         """Integrals over `step.ds`, for any face."""
@@ -91,7 +96,9 @@ class Model(ABC):
         """The `given` fields of a step that ends at `time`."""
         return {}
 
-    def complete(self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float) -> Fields:
+    def complete(
+        self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
+    ) -> Fields:
         """Add the `stored` fields to the unknowns of a step. An "F" among them makes it spall."""
         return solved
 
@@ -112,7 +119,7 @@ class Model(ABC):
 
     def failure(self, fields: Fields) -> Array:
         """F, from fields that may be only predicted."""
-        return np.zeros(len(fields["T"]))
+        return np.zeros_like(fields["T"])
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         """kg/s through all faces, per m² of wall or m of member."""

@@ -46,7 +46,9 @@ class Conduction(Model):
     def initial(self, grid: Grid) -> Fields:
         return self._with_enthalpy(super().initial(grid))
 
-    def complete(self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float) -> Fields:
+    def complete(
+        self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
+    ) -> Fields:
         return self._with_enthalpy(solved)
 
     def residual_scales(self) -> dict[str, float]:

@@ -17,7 +17,7 @@ from spall_fenics.models.mechanics import Mechanics
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, failure, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.ops import Array, Value
+from spall_fenics.physics.ops import Array, Value, smoothstep
 
 _CRITICAL_PRESSURE = 22.06e6  # Pa
 _LARGEST_UPDATE = 100.0  # K, in one Newton iteration
@@ -28,6 +28,7 @@ class Hygrothermal(Model):
     unknowns: tuple[str, ...] = ("P", "T")
     stored: tuple[str, ...] = ("m", "m_d", "vapour", "log_humidity", "strain", "F")
     given: tuple[str, ...] = ("h_e", "strain")
+    held_by_face: tuple[str, ...] = ("P",)
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
@@ -45,7 +46,7 @@ class Hygrothermal(Model):
         now, lagged, past, dt, dx = step.now, step.lagged, step.past, step.dt, step.dx
         P, T, w, v, h_e = now.P, now.T, step.test.P, step.test.T, step.given.h_e
         concrete = Concrete(*(getattr(step.parameters, f.name) for f in dataclass_fields(Concrete)))
-        c = Coefficients(concrete, lagged.P, lagged.T, step.given.strain)
+        c = Coefficients(concrete, lagged.P, lagged.T, step.given.strain, step.to_middle)
         if step.implicit:
             m, vapour_rate = c.hot.moisture, (c.hot.vapour - past.vapour) / dt
         else:
@@ -88,9 +89,12 @@ class Hygrothermal(Model):
         return self._stored(hot, self._mechanics.initial(hot, grid)) | {"m_d": np.zeros(len(T))}
 
     def predict(self, extrapolated: Fields) -> Fields:
-        # Near saturation a small error in P/P_s is a large one in m, so P follows from that.
-        T = np.clip(extrapolated["T"], 250.0, 2500.0)
-        P = np.exp(extrapolated["log_humidity"]) * water.saturation_pressure(T)
+        # Near saturation a small error in P/P_s is a large one in m, so there P follows from that.
+        T = np.minimum(np.maximum(extrapolated["T"], 250.0), 2500.0)
+        humidity = np.exp(extrapolated["log_humidity"])
+        wet = humidity * water.saturation_pressure(T)
+        dry = np.maximum(extrapolated["P"], 0.1 * wet)
+        P = dry + (wet - dry) * smoothstep(2.5 * humidity - 0.5)
         return extrapolated | {"P": P, "T": T}
 
     def _damaging_strain(self, fields: Fields) -> Array:
@@ -101,7 +105,9 @@ class Hygrothermal(Model):
         h_e = water.evaporation_enthalpy(guess["T"])
         return {"h_e": h_e, "strain": self._damaging_strain(guess)}
 
-    def complete(self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float) -> Fields:
+    def complete(
+        self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
+    ) -> Fields:
         hot = HotConcrete(self.concrete, solved["P"], solved["T"])
         T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
         m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
@@ -116,7 +122,9 @@ class Hygrothermal(Model):
 
         m is steep in the transition and flat on both sides, so plain Newton jumps to and fro.
         """
-        T = old["T"] + np.minimum(np.maximum(new["T"] - old["T"], -_LARGEST_UPDATE), _LARGEST_UPDATE)
+        T = old["T"] + np.minimum(
+            np.maximum(new["T"] - old["T"], -_LARGEST_UPDATE), _LARGEST_UPDATE
+        )
         T = np.maximum(T, 250.0)
         before, after = water.saturation_pressure(old["T"]), water.saturation_pressure(T)
         humidity = old["P"] / before
@@ -128,12 +136,16 @@ class Hygrothermal(Model):
         return new | {"P": np.maximum(wanted, low) * after, "T": T}
 
     def step_errors(self, solved: Fields, guess: Fields) -> list[Array]:
+        # In dry pores P is set by the flow of the moment, and carries no error forward.
+        wet = smoothstep(2.5 * np.exp(solved["log_humidity"]) - 0.5)
         scale = max(_SMALL_PRESSURE, solved["P"].max())
-        return [*super().step_errors(solved, guess), (solved["P"] - guess["P"]) / scale]
+        return [*super().step_errors(solved, guess), wet * (solved["P"] - guess["P"]) / scale]
 
     def is_physical(self, fields: Fields) -> bool:
         """A long explicit step can converge to nonsense: heat that no gas could have given."""
-        return bool(fields["P"].min() > 0.0 and 251.0 < fields["T"].min() <= fields["T"].max() < 1900)
+        return bool(
+            fields["P"].min() > 0.0 and 251.0 < fields["T"].min() <= fields["T"].max() < 1900
+        )
 
     def failure(self, fields: Fields) -> Array:
         hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])

@@ -72,7 +72,9 @@ def pieces(law: Property, integrate: bool = False) -> Array:
     rows = np.zeros((-(-(len(knots) - 1) // _ROWS) * _ROWS, 6))
     samples = np.array([0.25, 0.5, 0.75])
     for row, start, width in zip(rows, knots, np.diff(knots), strict=False):
-        terms = np.linalg.solve(np.vander(samples, increasing=True), law.at(start + width * samples))
+        terms = np.linalg.solve(
+            np.vander(samples, increasing=True), law.at(start + width * samples)
+        )
         terms /= width ** np.arange(3)
         row[:2] = start + ZERO_CELSIUS, width
         if integrate:

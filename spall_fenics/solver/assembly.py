@@ -58,21 +58,27 @@ class Assembler:
             for name in faces
         }
         coefficients = {kernels.unknowns: self._u, kernels.known: known}
+        centres = fem.Function(fem.functionspace(self._mesh, kernels.centres.ufl_element()))
+        coefficients[kernels.centres] = centres
+        self._centres = centres.x.array.reshape(-1, grid.dim)
+        self._corners = cell_nodes[centres.function_space.dofmap.list[:, 0].argsort()].T
 
-        def bind(pair: tuple[Any, Any], subdomains: Any, constants: Any) -> list[Any]:
+        def bind(pair: tuple[Any, ...], subdomains: Any, constants: Any) -> list[Any]:
             return [
-                fem.create_form(form, [space] * rank, self._mesh, subdomains, coefficients, constants)
+                fem.create_form(
+                    form, [space] * rank, self._mesh, subdomains, coefficients, constants
+                )
                 for rank, form in enumerate(pair, 1)
             ]
 
         constants = {kernels.numbers: self.numbers}
-        bound = [bind(kernels.cell, {}, constants)]
+        bound = [bind(pair, {}, constants) for pair in kernels.cell]
         owned_cells = cell_nodes[: topology.index_map(grid.dim).size_local]
         for name in faces:
             facets = _facets(owned_cells, grid.faces[name], len(grid.x))
             subdomains = {fem.IntegralType.exterior_facet: [(1, facets)]}
             face_constants = constants | {kernels.face_numbers: self.face_numbers[name]}
-            bound.append(bind(kernels.face, subdomains, face_constants))
+            bound += [bind(pair, subdomains, face_constants) for pair in kernels.face]
         self.matrix = create_matrix(bound[0][1])
         # DOLFINx's Python wrappers cost more than assembling a wall does.
         self._residuals, self._jacobians = ([pair[i]._cpp_object for pair in bound] for i in (0, 1))
@@ -80,6 +86,7 @@ class Assembler:
     def load(self, grid: Grid, known: Array) -> None:
         """Move the nodes, and set the known fields (fields × nodes)."""
         self._x[:, : grid.dim] = grid.x[self._x_nodes]
+        self._centres[:] = grid.x[self._corners].sum(axis=0) / len(self._corners)
         self._known_values[:] = known.T[self._known_nodes]
 
     def _set_unknowns(self, owned: Array) -> None:

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import batched
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -30,10 +31,11 @@ class Kernels:
     geometry: Any
     unknowns: Any
     known: Any
+    centres: Any
     numbers: Any
     face_numbers: Any
-    cell: tuple[Any, Any]
-    face: tuple[Any, Any]
+    cell: list[tuple[Any, ...]]
+    face: list[tuple[Any, ...]]
 
 
 _compiled: dict[Any, Kernels] = {}
@@ -96,21 +98,31 @@ def _named(names: Any, symbols: Iterator[Any], shapes: Any = None) -> SimpleName
     return SimpleNamespace(**{name: take(shapes[name] if shapes else ()) for name in names})
 
 
+def _by_quadrature(terms: dict[str, Any]) -> list[Any]:
+    """A form for each rule: with two in one form, FFCx 0.11 can assemble wrong values."""
+    groups: dict[str, list[Any]] = {}
+    for term in terms.values():
+        for integral in term.integrals():
+            groups.setdefault(str(sorted(integral.metadata().items())), []).append(integral)
+    return [ufl.Form(integrals) for integrals in groups.values()]
+
+
 def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face: Any) -> Kernels:
-    def element(size: int) -> Any:
-        return basix.ufl.element("Lagrange", ("interval", "triangle")[dim - 1], 1, shape=(size,))
+    def element(size: int, family: str = "P", degree: int = 1) -> Any:
+        return basix.ufl.element(family, ("interval", "triangle")[dim - 1], degree, shape=(size,))
 
     geometry, remembered = ufl.Mesh(element(dim)), model.unknowns + model.stored
     space = ufl.FunctionSpace(geometry, element(len(model.unknowns)))
     unknowns = ufl.Coefficient(space)
     known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(len(remembered + model.given))))
+    centres = ufl.Coefficient(ufl.FunctionSpace(geometry, element(dim, "DG", 0)))
     numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
     face_numbers = ufl.Constant(geometry, (len(face),))
     fields, constants = iter(known), iter(numbers)
     now, past = _named(model.unknowns, iter(unknowns)), _named(remembered, fields)
-    # Vertex quadrature lumps the storage terms, which keeps a steep front free of wiggles, and
-    # takes each law where m is kept. FFCx 0.11 assembles wrong values if a one-point rule is
-    # mixed with it, and crashes if it is asked for on the point faces of an interval.
+    # The vertex rule lumps the storage terms, which keeps a steep front free of wiggles. It also
+    # takes mobilities where the water is stored; at Gauss points Newton fails ten times as often.
+    # FFCx 0.11 crashes if the vertex rule is asked for on the point faces of an interval.
     vertices = {"quadrature_rule": "vertex", "quadrature_degree": 1}
     step = Step(
         now=now,
@@ -122,16 +134,17 @@ def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face
         time=next(constants),
         parameters=_named(shapes, constants, shapes),
         x=ufl.SpatialCoordinate(geometry),
+        to_middle=centres - ufl.SpatialCoordinate(geometry),
         dx=ufl.dx(domain=geometry, metadata=vertices),
         ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
         implicit=implicit,
     )
-    forms = []
-    for terms in (model.cell_terms(step), model.face_terms(step, _named(face, iter(face_numbers)))):
-        residual = sum(terms.values())
-        forms += [residual, ufl.derivative(residual, unknowns)]
-    a, b, c, d = _compile(comm, forms)
-    return Kernels(geometry, unknowns, known, numbers, face_numbers, (a, b), (c, d))
+    cell = _by_quadrature(model.cell_terms(step))
+    faces = _by_quadrature(model.face_terms(step, _named(face, iter(face_numbers))))
+    forms = [form for r in cell + faces for form in (r, ufl.derivative(r, unknowns))]
+    pairs = list(batched(_compile(comm, forms), 2))
+    symbols = (geometry, unknowns, known, centres, numbers, face_numbers)
+    return Kernels(*symbols, pairs[: len(cell)], pairs[len(cell) :])
 
 
 def kernels(comm: Comm, model: Model, dim: int, implicit: bool) -> Kernels:

@@ -46,7 +46,7 @@ class AdaptiveSteps:
         end = case.time.duration
         kinks = {time for fire in case.fires().values() for time in fire.kinks if time < end}
         self._stops = [*sorted(kinks), end]
-        # Times scale like the steps of a second-order scheme, so that all shrink with the tolerance.
+        # These times shrink with the tolerance, as the steps of a second-order scheme do.
         fineness = (self._tolerance / 1e-3) ** (1.0 / 3.0)
         self._longest = fineness * end / 40.0
         self._event = fineness * min(1.0, end / 1000.0)

@@ -29,6 +29,17 @@ def initial_domain(case: Case, comm: Comm, refinement: int = 1) -> Domain:
     return initial_section(case, comm, refinement)
 
 
+def _failure(problem: Unconverged, state: State) -> str:
+    place = ""
+    if problem.point is not None:
+        coordinates = ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
+        place = f", worst at {'depth' if len(problem.point) == 1 else 'x, y ='} {coordinates} mm"
+    return (
+        f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in very "
+        f"small steps ({problem}{place}). The results up to then are kept."
+    )
+
+
 class Simulation:
     """Use it in a `with` block, which frees PETSc's objects on all ranks together."""
 
@@ -58,13 +69,7 @@ class Simulation:
         except Collapse:
             self.status = "collapsed"
         except Unconverged as problem:
-            self.status = "failed"
-            place = "" if problem.point is None else ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
-            place = place and (f" {place} mm deep" if self.case.is_wall else f" at ({place}) mm")
-            self.reason = (
-                f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in "
-                f"very small steps ({problem}{place and ', worst'}{place}). Results up to then are kept."
-            )
+            self.status, self.reason = "failed", _failure(problem, state)
 
     def __enter__(self) -> Self:
         return self

@@ -24,11 +24,19 @@ class Unconverged(Exception):
         self.point = point
 
 
+def _incomplete_lu(pc: Any) -> None:
+    pc.setType("ilu")
+    pc.setFactorLevels(2)
+    pc.setFactorOrdering("rcm")
+
+
 class Newton:
     """`tolerance` bounds the root mean square of what a step leaves unbalanced at the nodes, in
     the model's `residual_scales`: K of heat, and kg/m³ of water."""
 
-    def __init__(self, comm: Comm, model: Model, dim: int, implicit: bool, tolerance: float) -> None:
+    def __init__(
+        self, comm: Comm, model: Model, dim: int, implicit: bool, tolerance: float
+    ) -> None:
         self.comm, self._model, self._tolerance = comm, model, tolerance
         self._kernels = kernels(comm, model, dim, implicit)
         self._parameters = flatten(model.parameters())
@@ -53,13 +61,15 @@ class Newton:
             assembler.matrix.diagonalScale(self._row_scale)
             if matrices[0] != assembler.matrix:  # the user asked for a matrix-free operator
                 matrices[0].assemble()
+            if not self._has_subdomains and self._snes.getKSP().getPC().getType() == "asm":
+                self._set_up_subdomains(*matrices)
 
         snes.setFunction(residual, self._residual)
         snes.setJacobian(jacobian, assembler.matrix)
         # Only the residual may end the iteration: a small update can mean that Newton has stalled.
         snes.setTolerances(0.0, self._tolerance * np.sqrt(len(grid.x)), 0.0, MOST_ITERATIONS)
         snes.setForceIteration(True)
-        snes.setDivergenceTolerance(1e12)
+        snes.setDivergenceTolerance(1e12 if grid.dim == 1 else 1e4)
         snes.getLineSearch().setType("basic")
         snes.setLineSearchPreCheck(self._limit)
         ksp = snes.getKSP()
@@ -69,11 +79,22 @@ class Newton:
         else:  # no factor of the whole matrix, so that it scales to a cluster
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
-            ksp.setTolerances(rtol=1e-3, max_it=500)
-            ksp.getPC().setType("asm" if self.comm.size > 1 else "ilu")
+            ksp.setTolerances(rtol=1e-3, max_it=200)
+            ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
+        self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.
         snes.setFromOptions()
         return assembler
+
+    def _set_up_subdomains(self, operator: Any, matrix: Any) -> None:
+        """Their solvers exist only once there is a matrix."""
+        self._has_subdomains = True
+        ksp = self._snes.getKSP()
+        ksp.setOperators(operator, matrix)
+        ksp.getPC().setUp()
+        for subdomain in ksp.getPC().getASMSubKSP():
+            _incomplete_lu(subdomain.getPC())
+            subdomain.setFromOptions()
 
     def _limit(self, x: Any, update: Any) -> bool:
         names = self._model.unknowns

@@ -15,6 +15,9 @@ from spall_fenics.solver.newton import Newton, Unconverged
 from spall_fenics.solver.recession import SpallingLaw
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, Level, State
 
+_NEAR_FAILURE = 0.7  # F may pass 1 within a step, or between nodes, from here
+_SHORTEST_MOVE = 1e-15  # m
+
 
 class SpalledThrough(Exception):
     """The step would leave too little of the member, or cut it in two."""
@@ -43,6 +46,15 @@ def _backward_differences(levels: tuple[Level, ...], time: float) -> tuple[float
     return ratio * ratio / (1.0 + 2.0 * ratio), dt * (1.0 + ratio) / (1.0 + 2.0 * ratio)
 
 
+def _extrapolate(levels: tuple[Level, ...], time: float) -> Array:
+    return np.add.reduce(
+        [
+            a.values * prod((time - b.time) / (a.time - b.time) for b in levels if b is not a)
+            for a in levels
+        ]
+    )
+
+
 class Stepper:
     def __init__(self, comm: Comm, model: Model, domain: Domain, law: SpallingLaw | None) -> None:
         time = model.case.time
@@ -60,29 +72,35 @@ class Stepper:
     def _guess(self, levels: tuple[Level, ...], time: float) -> Fields:
         if not self.implicit:
             return self._named(levels[0].values)
-        values = sum(
-            a.values * prod((time - b.time) / (a.time - b.time) for b in levels if b is not a)
-            for a in levels
-        )
-        return self.model.predict(self._named(np.asarray(values)))
+        return self.model.predict(self._named(_extrapolate(levels, time)))
 
     def _recession(self, state: State, levels: tuple[Level, ...], time: float) -> Array | None:
         if self.law is None or state.onset is None:
             return None
-        domain, dt = state.domain, time - state.time
-        if self.implicit:
-            failure = self.model.failure(self._guess(levels, time))
-        else:
-            failure = state.fields["F"]
-        if not failure.max() > 1.0:
+        model, domain, dt = self.model, state.domain, time - state.time
+        at_nodes = not self.implicit and domain.grid.dim == 1  # as in the paper
+        watched = state.fields["F"] > (1.0 if at_nodes else _NEAR_FAILURE)
+        if not watched.any():
             return None
+        rays = domain.rays(watched)
+        present = self._named(rays.sample(levels[0].values))
+        distances = np.zeros(len(domain.last_move))
         if self.implicit:
+            coming = rays.sample(_extrapolate(levels, time))
+
+            def failure_after(moves: Array) -> Array:
+                fields = self._named(rays.shifted(coming, moves))
+                fields |= {name: present[name][:, None] for name in model.held_by_face}
+                return model.failure(model.predict(fields)).max(axis=-1)
+
             c, weight = _backward_differences(levels, time)
-            coast = c * state.receded * domain.last_move
-            distances = self.law.implicit(domain.rays(failure), coast, weight, dt)
+            scheme = (c * state.receded * domain.last_move[rays.which], weight, dt)
+            moves = self.law.implicit(failure_after, rays.depth, domain.longest_move, scheme)
         else:
-            distances = self.law.lagged(domain.rays(failure), dt)
-        return distances if distances.any() else None
+            failure = present["F"] if at_nodes else model.failure(present)
+            moves = self.law.lagged(failure.max(axis=-1), rays.depth, dt)
+        distances[rays.which] = moves
+        return distances if distances.max() > _SHORTEST_MOVE else None
 
     def _carry(self, old: Domain, new: Domain, levels: tuple[Level, ...]) -> tuple[Level, ...]:
         count, wet = len(self.names), [i for i, n in enumerate(self.names) if n in ("m", "m_d")]

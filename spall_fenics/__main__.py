@@ -1,0 +1,3 @@
+from spall_fenics.cli.app import main
+
+main()

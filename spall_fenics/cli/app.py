@@ -1,0 +1,90 @@
+"""The program: its commands, and how it ends."""
+
+import os
+import sys
+import traceback
+from contextlib import redirect_stderr, redirect_stdout
+from typing import Annotated
+
+import typer
+
+from spall_fenics import signals
+from spall_fenics.cli import cases, studies
+from spall_fenics.cli.console import printable, say
+from spall_fenics.errors import InputError, RunError, StrandedError
+from spall_fenics.parallel import has_started, is_root, world
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(cases.case)
+app.command("list")(cases.list_)
+for command in (
+    cases.new,
+    cases.check,
+    cases.report,
+    studies.sweep,
+    studies.calibrate,
+    studies.validate,
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from spall_fenics.libraries import versions
+
+        say("\n".join(f"{name} {version}" for name, version in versions().items()))
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_version, is_eager=True, help="Print the versions."),
+    ] = False,
+) -> None:
+    """Will this concrete spall in this fire, when, how deep, and what then reaches the steel?"""
+
+
+def _abort(message: str) -> int:
+    """An error that other ranks do not know of. They would wait for ever."""
+    print(printable(message), file=sys.__stderr__, flush=True)
+    if has_started() and world().size > 1:
+        world().Abort(1)
+    return 1
+
+
+def _run() -> int:
+    try:
+        app(prog_name="spall-fenics")
+    except StrandedError as error:
+        return _abort(f"Error: {error}")
+    except (InputError, RunError) as error:
+        if signals.stop_requested():  # the signal also reached the C compiler
+            return signals.INTERRUPTED
+        say(f"Error: {error}", error=True)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return signals.INTERRUPTED
+    except MemoryError:
+        return _abort("Error: out of memory. Use fewer cells, rows or saved fields.")
+    except Exception:
+        return _abort(f"{traceback.format_exc()}This is a fault in spall_fenics. Please report it.")
+    return 0
+
+
+def main() -> None:
+    # Ranks are the only parallelism; threads on top of them would compete for the cores.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if is_root():
+        sys.exit(_run())
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
+        sys.exit(_run())

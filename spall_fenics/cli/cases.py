@@ -1,0 +1,142 @@
+"""The commands about one case. Each imports what it needs late, so that --help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from spall_fenics import signals
+from spall_fenics.cli import options
+from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
+from spall_fenics.errors import InputError
+from spall_fenics.parallel import is_root, on_root, world
+
+
+def case(
+    source: options.Source,
+    changes: options.Changes = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    resume: Annotated[bool, Option("--resume", help="Go on from the last checkpoint.")] = False,
+    no_report: options.NoReport = False,
+    measured: Annotated[Path | None, options.MEASURED] = None,
+    check_convergence: Annotated[
+        bool, Option("--check-convergence", help="Rerun finer, to estimate the numerical error.")
+    ] = False,
+) -> None:
+    """Run a case, and write its results and report."""
+    signals.listen()
+    from spall_fenics.case.load import load_case
+    from spall_fenics.case.measured import read_measured
+    from spall_fenics.case.schema import Case
+    from spall_fenics.results import answers, folder
+
+    def choose() -> tuple[Case, Path]:
+        if overwrite and resume:
+            raise InputError("Give --overwrite or --resume, not both.")
+        loaded = load_case(source, changes)
+        if measured:  # before a folder is made for a run that cannot start
+            read_measured(measured, loaded)
+        if out or not resume:
+            return loaded, out or folder.new_folder(loaded._name)
+        path = Path(source).parent if Path(source).name == "case.toml" else Path(source)
+        return loaded, path if (path / "summary.json").exists() else folder.latest_folder(
+            loaded._name
+        )
+
+    loaded, path = on_root(world(), choose)
+    from spall_fenics.runner import run
+
+    say(loaded.title)
+    with meter("Preparing (a first run compiles the forms)") as show:
+
+        def progress(stage: str, time: float, depth: float) -> None:
+            words = f"{time / 60:.1f} of {loaded.time.duration_min:g} min, {depth:.1f} mm spalled"
+            show(stage, time / loaded.time.duration, words)
+
+        result = run(
+            loaded,
+            path,
+            overwrite=overwrite,
+            resume=resume,
+            report=not no_report,
+            measured=measured,
+            check_convergence=check_convergence,
+            progress=progress,
+        )
+    status = result.summary["status"]
+    if result.summary.get("convergence", {}).get("finer_status") == "interrupted":
+        status = "interrupted"
+    say(f"\n{answers.verdict(result)}")
+    say_pairs(answers.findings(result))
+    if status == "failed":
+        say(f"Error: {result.summary['warnings'][0]}", error=True)
+    say_warnings(result.summary["warnings"][status == "failed" :])
+    if caveat := answers.model_caveat(result):
+        say_pairs([("Limits", caveat)])
+    if rows := answers.gauge_rows(result):
+        say()
+        say_table(rows)
+    say(f"\nResults: {path if no_report else path / 'report.html'}")
+    if status == "interrupted":
+        say("To go on, repeat the command with --resume.")
+    raise Exit(options.EXIT_STATUS.get(status, 0))
+
+
+def list_() -> None:
+    """List the shipped cases, concretes and fire curves."""
+    import tomllib
+
+    from spall_fenics.case.faces import CURVES
+    from spall_fenics.case.load import shipped
+
+    say("Cases:")
+    say_table([(n, tomllib.loads(p.read_text("utf-8"))["title"]) for n, p in shipped().items()])
+    say("Concretes, for concrete.base:")
+    concretes = {n: tomllib.loads(p.read_text("utf-8")) for n, p in shipped("concretes").items()}
+    say_table([(name, data["concrete"]["source"]) for name, data in concretes.items()])
+    say(f"Fire curves:\n  {', '.join(CURVES)}")
+
+
+def new(name: Annotated[str, Argument(metavar="NAME", help="NAME.toml is written.")]) -> None:
+    """Write a commented case to edit."""
+    import json
+
+    if not is_root():
+        return
+    path = Path(name if name.endswith(".toml") else f"{name}.toml")
+    template = (Path(__file__).parent / "template.toml").read_text("utf-8")
+    text = template.replace('"TITLE"', json.dumps(path.stem, ensure_ascii=False))
+    try:
+        with path.open("x", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{path}: exists already. Choose another name.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    say(f"Wrote {path}. Edit it, then: spall-fenics check {path}, and: spall-fenics case {path}")
+
+
+def check(source: options.Source, changes: options.Changes = None) -> None:
+    """Check a case, and print what will run, with every default and derived value."""
+    from spall_fenics.case.describe import entries, input_warnings
+    from spall_fenics.case.load import load_case
+
+    if is_root():
+        loaded = load_case(source, changes)
+        say_table(
+            [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
+        )
+        say_warnings(input_warnings(loaded))
+        say("The case is valid.")
+
+
+def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
+    """Draw a run's report again, from its checkpoint."""
+    from spall_fenics.results import answers, checkpoint, folder
+
+    if is_root():
+        result = checkpoint.load(directory).result
+        folder.write_tables(directory, result)
+        folder.write_views(directory, result, report=True)
+        say(f"{answers.verdict(result)}\nResults: {directory / 'report.html'}")

@@ -1,0 +1,79 @@
+"""What the commands print. Only rank 0 speaks, and users' text is printed as text."""
+
+import re
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+from spall_fenics.parallel import is_root
+
+type Meter = Callable[[str, float, str], None]
+"""Told the stage, the share of it that is done, and a few words."""
+_LONGEST_SILENCE = 30.0  # s
+
+
+def printable(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(text: str = "", error: bool = False) -> None:
+    if is_root():
+        with suppress(OSError):  # a closed pipe must not cost the results
+            print(printable(text), file=sys.stderr if error else sys.stdout, flush=True)
+
+
+def say_pairs(pairs: Iterable[tuple[str, str]]) -> None:
+    width = max(shutil.get_terminal_size().columns, 60) if sys.stdout.isatty() else 10_000
+    for label, text in pairs:
+        say(
+            textwrap.fill(
+                f"  {label:<19} {text}", width, subsequent_indent=" " * 22, break_long_words=False
+            )
+        )
+
+
+def say_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [min(max(map(len, column)), 44) for column in zip(*rows, strict=True)]
+    for row in rows:
+        say("  " + "  ".join(c.ljust(w) for c, w in zip(row, widths, strict=True)).rstrip())
+
+
+def say_warnings(warnings: Iterable[str]) -> None:
+    say_pairs(("Warning", warning) for warning in warnings)
+
+
+def _plain_lines() -> Meter:
+    last = ["", -1, time.monotonic()]
+
+    def show(stage: str, share: float, words: str) -> None:
+        tenth, now = int(10.0 * share + 1e-9), time.monotonic()
+        if [stage, tenth] != last[:2] or now - last[2] > _LONGEST_SILENCE:  # type: ignore[operator]
+            last[:] = stage, tenth, now
+            say(f"{stage}: {share:4.0%}  {words}")
+
+    return show
+
+
+@contextmanager
+def meter(first_stage: str) -> Iterator[Meter]:
+    """A bar on a terminal, and otherwise a line for each tenth."""
+    if not (is_root() and sys.stdout.isatty()):
+        say(f"{first_stage}…")
+        yield _plain_lines()
+        return
+    from rich import progress
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TextColumn("{task.fields[words]}", markup=False),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, transient=True, refresh_per_second=5) as bar:
+        task = bar.add_task(first_stage, total=1.0, words="")
+        yield lambda stage, share, words: bar.update(
+            task, description=stage, completed=min(share, 0.999), words=words
+        )

@@ -1,0 +1,88 @@
+"""checkpoint.npz: the result so far, and what the next step needs, for any number of ranks."""
+
+import json
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spall_fenics.case.load import case_data
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError
+from spall_fenics.results.files import replacing
+from spall_fenics.results.result import Profile, Result
+
+FORMAT = 1
+NAME = "checkpoint.npz"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    result: Result
+    progress: dict[str, Any]
+    """The plain data of the solver and the recorder."""
+    arrays: dict[str, Any]
+    """The solver's."""
+
+
+def save(folder: Path, checkpoint: Checkpoint) -> None:
+    result, profiles = checkpoint.result, checkpoint.result.profiles
+    meta = {
+        "format": FORMAT,
+        "name": result.case._name,
+        "notes": result.case._notes,
+        "case": case_data(result.case),
+        "summary": result.summary,
+        "columns": list(result.history),
+        "fields": list(profiles[0].fields),
+        "profiles": [(p.time_s, len(p.x_mm), len(p.cells)) for p in profiles],
+        "measured": list(result.measured),
+        "progress": checkpoint.progress,
+    }
+    arrays = {
+        "meta": np.frombuffer(json.dumps(meta).encode(), dtype=np.uint8),
+        "history": np.array(list(result.history.values())),
+        "x": np.concatenate([p.x_mm for p in profiles]),
+        "cells": np.concatenate([p.cells for p in profiles]).astype(np.int32),
+        "fields": np.hstack([np.array(list(p.fields.values())) for p in profiles]),
+        **{f"measured_{i}": np.array(gauge) for i, gauge in enumerate(result.measured.values())},
+        **{f"solver_{name}": values for name, values in checkpoint.arrays.items()},
+    }
+    with replacing(folder / NAME, durable=True) as file:
+        np.savez(file, allow_pickle=False, **arrays)
+
+
+def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
+    meta = json.loads(arrays["meta"].tobytes())
+    if meta["format"] != FORMAT:
+        raise InputError(f"{path}: has format {meta['format']}, from a later release. Upgrade.")
+    # Not through `load_case`, which would look for files that the case names.
+    case = Case.model_validate(meta["case"])
+    case._name, case._notes = meta["name"], tuple(meta["notes"])
+    profiles, node, cell = [], 0, 0
+    for time, nodes, cells in meta["profiles"]:
+        fields = dict(zip(meta["fields"], arrays["fields"][:, node : node + nodes], strict=True))
+        corners = arrays["cells"][cell : cell + cells]
+        profiles.append(Profile(time, arrays["x"][node : node + nodes], corners, fields))
+        node, cell = node + nodes, cell + cells
+    history = dict(zip(meta["columns"], arrays["history"], strict=True))
+    measured = {name: tuple(arrays[f"measured_{i}"]) for i, name in enumerate(meta["measured"])}
+    solver = {k.removeprefix("solver_"): v for k, v in arrays.items() if k.startswith("solver_")}
+    result = Result(case, meta["summary"], history, profiles, measured)
+    return Checkpoint(result, meta["progress"], solver)
+
+
+def load(folder: Path) -> Checkpoint:
+    path = folder / NAME
+    if not path.is_file():
+        raise InputError(f"{folder}: has no {NAME}. Name the results folder of a run.")
+    try:
+        with np.load(path) as file:
+            return _parse(path, dict(file))
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError(f"{path}: is damaged. Run the case again, with --overwrite.") from None

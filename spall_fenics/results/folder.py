@@ -1,0 +1,156 @@
+"""A results folder: choosing it, keeping it from harm, and filling it."""
+
+import fcntl
+import os
+import re
+from collections.abc import Iterable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from spall_fenics.case.describe import PLUGIN_COPY, case_toml
+from spall_fenics.case.load import case_data
+from spall_fenics.case.schema import Case
+from spall_fenics.case.text import read_text
+from spall_fenics.errors import InputError
+from spall_fenics.results import checkpoint
+from spall_fenics.results.files import PARTIAL, write_csv, write_json, write_text
+from spall_fenics.results.result import Result
+from spall_fenics.results.vtk import write_fields
+
+RESULTS = Path("results")
+_MADE_BY_A_RUN = (
+    checkpoint.NAME,
+    "summary.json",
+    "history.csv",
+    "report.html",
+    "fields.pvd",
+    "fields/fields_[0-9][0-9][0-9][0-9].vtu",
+)
+
+
+def _unusable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"{folder}: cannot hold results: {error.strerror}. Choose another --out.")
+
+
+def new_folder(name: str) -> Path:
+    """results/NAME, or else results/NAME-2 and so on."""
+    try:
+        RESULTS.mkdir(exist_ok=True)
+        for number in count(1):
+            folder = RESULTS / (name if number == 1 else f"{name}-{number}")
+            try:
+                folder.mkdir()
+                break
+            except FileExistsError:
+                continue
+    except OSError as error:
+        raise _unusable(RESULTS, error) from None
+    return folder
+
+
+def latest_folder(name: str) -> Path:
+    found = {
+        int(match[1] or 1): path
+        for path in RESULTS.glob("*")
+        if (match := re.fullmatch(rf"{re.escape(name)}(?:-(\d+))?", path.name))
+    }
+    if not found:
+        raise InputError(f"{RESULTS}: has no run of {name} to resume. Name its folder with --out.")
+    return found[max(found)]
+
+
+def lock(folder: Path) -> int:
+    """Make the folder, and keep other runs out of it until the descriptor is closed."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder, os.O_RDONLY)
+    except OSError as error:
+        raise _unusable(folder, error) from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise InputError(f"{folder}: another run is writing here. Choose another --out.") from None
+    except OSError:  # some network file systems have no locks
+        pass
+    return descriptor
+
+
+def contents(folder: Path) -> set[str]:
+    return {path.name for path in folder.iterdir() if not path.name.endswith(PARTIAL)}
+
+
+def remove(folder: Path, patterns: Iterable[str]) -> None:
+    """Only files that we made: the folder may hold the user's too."""
+    try:
+        for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+            path.unlink()
+    except OSError as error:
+        raise _unusable(folder, error) from None
+
+
+def _first_difference(old: Any, new: Any, key: str = "") -> str | None:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return None if old == new else key
+    inner = (_first_difference(old.get(k), new.get(k), f"{key}.{k}".lstrip(".")) for k in old | new)
+    return next(filter(None, inner), None)
+
+
+def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
+    data = case_data(case) | {"title": "", "probes": list(case.probes)}
+    del data["time"]["duration_min"]
+    data["faces"] = {
+        name: face.defaults() | data["faces"][name] for name, face in case.faces.items()
+    }
+    return data | {"physics": read_text(plugin)} if case.is_plugin else data
+
+
+def _check_resumable(folder: Path, saved: Result, case: Case) -> None:
+    old = _comparable(saved.case, folder / PLUGIN_COPY)
+    if key := _first_difference(old, _comparable(case, Path(case.physics))):
+        raise InputError(
+            f"{folder}: was run with another {key}; only time.duration_min may change. "
+            f"To go on as it was: case {folder} --resume"
+        )
+    if case.time.duration < (reached := 60.0 * saved.summary["end_time_min"]) * (1.0 - 1e-9):
+        raise InputError(f"{folder}: is at {reached / 60:g} min already. Raise time.duration_min.")
+
+
+def prepare(
+    folder: Path, case: Case, overwrite: bool, resume: bool
+) -> checkpoint.Checkpoint | None:
+    """Write the case into the folder. Returns the checkpoint to resume from, if there is one."""
+    found, text, saved = contents(folder), case_toml(case), None
+    plugin = read_text(Path(case.physics)) if case.is_plugin else None
+    # A run that was killed before its first checkpoint has left nothing to lose.
+    unstarted = found - {PLUGIN_COPY} == {"case.toml"} and read_text(folder / "case.toml") == text
+    if resume and not unstarted:
+        saved = checkpoint.load(folder)
+        _check_resumable(folder, saved.result, case)
+        remove(folder, ["report.html"])
+    elif found and not (overwrite or unstarted):
+        raise InputError(
+            f"{folder}: is not empty. Add --resume to go on, --overwrite to replace its results, "
+            "or choose another --out."
+        )
+    else:
+        remove(folder, _MADE_BY_A_RUN)
+    write_text(folder / "case.toml", text)
+    if plugin is not None:
+        write_text(folder / PLUGIN_COPY, plugin)
+    return saved
+
+
+def write_tables(folder: Path, result: Result) -> None:
+    columns = [values.tolist() for values in result.history.values()]
+    write_csv(folder / "history.csv", list(result.history), zip(*columns, strict=True))
+    write_json(folder / "summary.json", result.summary)
+
+
+def write_views(folder: Path, result: Result, report: bool) -> None:
+    write_fields(folder, result.profiles)
+    if report:
+        from spall_fenics.results.report import report_page
+
+        write_text(folder / "report.html", report_page(result))

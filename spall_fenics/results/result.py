@@ -1,0 +1,36 @@
+"""The result of a run, in the units of its names."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from spall_fenics.case.schema import Case
+from spall_fenics.physics.ops import Array, Indices
+
+FORMAT = 1
+"""Of summary.json, and with it of history.csv and fields.pvd."""
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The fields at one time, on the concrete that is left. `profile["T_C"]` is one of them."""
+
+    time_s: float
+    x_mm: Array
+    """A wall's depths under its original exposed face, or a section's rows of [x, y]."""
+    cells: Indices
+    fields: dict[str, Array]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.fields[name]
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case = field(repr=False)
+    summary: dict[str, Any]
+    """As in summary.json. Read its "status" first: a failed run is returned, not raised."""
+    history: dict[str, Array] = field(repr=False)
+    """The columns of history.csv; NaN where that is empty."""
+    profiles: list[Profile] = field(repr=False)
+    measured: dict[str, tuple[Array, Array]] = field(default_factory=dict, repr=False)
+    """Times in s and readings, by column."""

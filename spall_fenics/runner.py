@@ -1,0 +1,199 @@
+"""One case from start to finish: the time loop, its record, and its folder."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from spall_fenics.case.load import load_case
+from spall_fenics.case.measured import Measured, read_measured
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError, RunError, StrandedError
+from spall_fenics.models.select import plugin_errors
+from spall_fenics.parallel import Comm, all_arrive, any_rank, on_root, world
+from spall_fenics.results import checkpoint, folder, summary
+from spall_fenics.results.recorder import Recorder
+from spall_fenics.results.result import Result
+from spall_fenics.results.resume import capture, restore
+from spall_fenics.signals import stop_requested
+from spall_fenics.solver.loop import Simulation
+from spall_fenics.solver.state import State
+
+type Progress = Callable[[str, float, float], None]
+"""Told the stage of the work, the time reached in s, and the spalling depth in mm."""
+
+NODES_PER_RANK = {"wall": 2000, "section": 500}
+"""With fewer, a rank costs more in messages than it saves."""
+FINISHED = ("completed", "consumed", "collapsed")
+_CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
+
+
+def useful_ranks(case: Case, available: int) -> int:
+    if case.is_wall:
+        nodes, each = case.geometry.cells or 100, NODES_PER_RANK["wall"]
+    else:
+        nodes, each = int(case.geometry.likely_nodes(case.heated)), NODES_PER_RANK["section"]
+    chosen = os.environ.get("SPALL_FENICS_NODES_PER_RANK", str(each))
+    if not chosen.isdecimal():
+        raise InputError(f"SPALL_FENICS_NODES_PER_RANK must be a whole number, not {chosen!r}.")
+    return max(1, min(available, nodes // max(int(chosen), 10)))
+
+
+@dataclass(frozen=True)
+class Job:
+    """A case on a communicator, all of whose ranks take part."""
+
+    case: Case
+    comm: Comm
+    progress: Progress | None = None
+    out: Path | None = None
+    measured: Measured | None = None
+
+    def _result(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Result:
+        figures, history = (
+            summary.summarise(recorder, state, status, reason),
+            recorder.history(state),
+        )
+        gauges = self.measured.gauges if self.measured else {}
+        if self.measured:
+            figures["measured"] = summary.gauge_errors(history, gauges)
+            figures["warnings"] += self.measured.notes
+        return Result(self.case, figures, history, recorder.all_profiles(state), gauges)
+
+    def save(self, saved: checkpoint.Checkpoint) -> None:
+        def write() -> None:
+            if self.out is not None:
+                checkpoint.save(self.out, saved)
+                folder.write_tables(self.out, saved.result)
+
+        on_root(self.comm, write)
+
+    def simulate(
+        self,
+        saved: checkpoint.Checkpoint | None = None,
+        refinement: int = 1,
+        stage: str = "Running",
+    ) -> checkpoint.Checkpoint:
+        with plugin_errors(self.case), Simulation(self.case, self.comm, refinement) as simulation:
+            recorder = Recorder(simulation.model, simulation.start)
+            state = restore(saved, recorder) if saved else simulation.start
+            if not saved:
+                recorder.observe(state)
+            due, states = 0.0, simulation.states(state)
+            for state in states:
+                recorder.observe(state)
+                if self.progress:
+                    self.progress(stage, state.time, recorder.notes.peaks["depth"])
+                if any_rank(self.comm, stop_requested()):
+                    break
+                if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
+                    self.save(
+                        capture(self._result(recorder, state, "interrupted"), recorder, state)
+                    )
+                    due = now + max(_CHECKPOINT_GAP, 25.0 * (time.monotonic() - now))
+            result = self._result(recorder, state, simulation.status, simulation.reason)
+            return capture(result, recorder, state)
+
+    def onset_without_pressure(self) -> float | None:
+        """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
+        changes = {"spalling.model": "none", "time.step_s": None, "time.tolerance": 5e-3}
+        case = on_root(self.comm, lambda: load_case(self.case, changes))
+        shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
+        with plugin_errors(case), Simulation(case, self.comm) as simulation:
+            for state in simulation.states(simulation.start):
+                new, old = state.levels[:2]
+                fields = {
+                    name: before + shares[:, None] * (after - before)
+                    for name, before, after in zip(state.names, old.values, new.values, strict=True)
+                }
+                failed = simulation.model.failure(fields | {"P": 0.0 * fields["P"]}).max(axis=1) > 1
+                if failed.any():
+                    return float(old.time + shares[failed.argmax()] * (new.time - old.time)) / 60.0
+        return None
+
+    def finer(self) -> summary.Summary:
+        """With cells and steps half as long."""
+        table = self.case.time
+        update = {"tolerance": table.tolerance / 8.0, "step_s": table.step_s and table.step_s / 2.0}
+        case = self.case.model_copy(update={"time": table.model_copy(update=update)})
+        job = Job(case, self.comm, self.progress)
+        return job.simulate(refinement=2, stage="Finer run").result.summary
+
+    def complete(self, saved: checkpoint.Checkpoint | None, check_convergence: bool) -> Result:
+        """Simulate, then answer the questions that take a further run."""
+        if saved and saved.result.measured and not self.measured:
+            return replace(self, measured=Measured(saved.result.measured)).complete(
+                saved, check_convergence
+            )
+        ended = self.simulate(saved)
+        figures, model = ended.result.summary, self.case.spalling and self.case.spalling.model
+        finished = figures["status"] in FINISHED
+        if finished and (check_convergence or not self.case.is_wall):  # the rest takes long
+            self.save(ended)
+        if finished and model == "benes-stefan" and figures["pore_pressure_share"] is not None:
+            figures["onset_without_pressure_min"] = self.onset_without_pressure()
+        if finished and check_convergence:
+            figures["convergence"] = summary.convergence(figures, self.finer())
+        self.save(ended)
+        return ended.result
+
+
+def run(
+    case: "Case | str | os.PathLike[str]",
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    report: bool = True,
+    measured: str | os.PathLike[str] | None = None,
+    check_convergence: bool = False,
+    progress: Progress | None = None,
+    comm: Comm = None,
+) -> Result:
+    """Run a case. Files are written only if `out` names a folder.
+
+    Under MPI every rank of `comm` (by default, all) must call this, and each gets the result.
+    The other arguments do what the flags of the `case` command do.
+    """
+    comm = comm or world()
+    if (overwrite and resume) or (resume and out is None):
+        raise InputError("Resuming needs the folder of a run, and cannot also overwrite it.")
+    path = None if out is None else Path(out).expanduser()
+    with ExitStack() as held:
+
+        def start() -> tuple[Case, Measured | None, checkpoint.Checkpoint | None]:
+            loaded, gauges = case if isinstance(case, Case) else load_case(case), None
+            if measured is not None:
+                gauges, loaded = read_measured(measured, loaded)
+            if path is None:
+                return loaded, gauges, None
+            if resume and not path.is_dir():
+                raise InputError(f"{path}: there is no such folder, so no run to resume.")
+            held.callback(os.close, folder.lock(path))
+            return loaded, gauges, folder.prepare(path, loaded, overwrite, resume)
+
+        loaded, gauges, saved = on_root(comm, start)
+        team = comm.Split(int(comm.rank >= useful_ranks(loaded, comm.size)))
+        outcome: Result | Exception | None = None
+        if comm.rank < useful_ranks(loaded, comm.size):
+            try:
+                job = Job(loaded, team, progress if comm.rank == 0 else None, path, gauges)
+                outcome = job.complete(saved, check_convergence)
+            except (InputError, RunError) as error:  # raised by the whole team, or by a plugin
+                if team.size > 1 and not all_arrive(team):
+                    raise StrandedError(str(error)) from None
+                outcome = error
+        team.Free()
+
+        def finish() -> Result:
+            if not isinstance(outcome, Result):
+                raise outcome or RunError("Rank 0 took no part in the run.")
+            if path is not None:
+                folder.write_views(path, outcome, report)
+            return outcome
+
+        return on_root(comm, finish)

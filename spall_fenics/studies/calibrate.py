@@ -1,0 +1,254 @@
+"""Least squares of chosen keys against measured gauges."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import exp, log
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from spall_fenics.case.describe import PLUGIN_COPY, case_toml, estimates
+from spall_fenics.case.explain import unknown_key, walk_keys
+from spall_fenics.case.keys import Range
+from spall_fenics.case.load import case_data, load_case
+from spall_fenics.case.measured import Measured
+from spall_fenics.case.schema import Case
+from spall_fenics.case.text import read_text
+from spall_fenics.errors import InputError
+from spall_fenics.physics.ops import Array
+from spall_fenics.results.files import write_json, write_text
+from spall_fenics.results.result import Result
+from spall_fenics.results.summary import gauge_errors
+from spall_fenics.runner import FINISHED
+from spall_fenics.studies.pool import Outcome, Pool, digest
+
+FORMAT = 1
+_NUDGE = 0.02  # of a key, for its derivative: well above the noise of adaptive steps
+_TOLERANCE = 1e-4  # of the time steps while fitting
+_MOST_TRIALS = 40
+
+
+class Stopped(Exception):
+    """A signal ended the fit."""
+
+
+def _range(annotation: Any) -> Range | None:
+    if isinstance(found := getattr(annotation, "func", None), Range):
+        return found
+    if get_args(annotation)[-1:] == (...,) or get_args(annotation)[:1] == (int,):
+        return None
+    inner = [annotation.__value__] if hasattr(annotation, "__value__") else get_args(annotation)
+    return next(filter(None, map(_range, inner)), None)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A key as the optimiser sees it: 1 at the start, and logarithmic if it must be positive."""
+
+    key: str
+    start: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, case: Case, key: str) -> "Parameter":
+        parts = key.split(".")
+        general = ".".join(["faces", "NAME", *parts[2:]]) if parts[0] == "faces" else key
+        if (entry := dict(walk_keys()).get(general)) is None:
+            raise InputError(f"--fit {key}: {unknown_key(key)}")
+        valid = next(filter(None, map(_range, [entry.annotation, *entry.metadata])), None)
+        value: Any = case_data(case)
+        value["concrete"] = estimates(case) | value.get("concrete", {})
+        value["faces"] = {n: face.defaults() | value["faces"][n] for n, face in case.faces.items()}
+        for part in parts:
+            value = value.get(part) if isinstance(value, dict) else None
+        if valid is None or parts[0] in ("time", "output") or not isinstance(value, float | None):
+            raise InputError(
+                f"--fit {key}: only a physical quantity given by a number can be fitted."
+            )
+        if value is None:
+            raise InputError(f"--fit {key}: has no value to start from. Give one with --set.")
+        return cls(key, value, valid.low, valid.high)
+
+    @property
+    def _scale(self) -> float:
+        return abs(self.start) or 0.05 * (self.high - self.low)
+
+    def value(self, x: float) -> float:
+        value = (
+            self.start * exp(x - 1.0) if self.low > 0.0 else self.start + (x - 1.0) * self._scale
+        )
+        return min(max(value, self.low), self.high)
+
+    def position(self, value: float) -> float:
+        return 1.0 + (
+            log(value / self.start) if self.low > 0.0 else (value - self.start) / self._scale
+        )
+
+    def slope(self, x: float) -> float:
+        return self.value(x) if self.low > 0.0 else self._scale
+
+
+@dataclass
+class Calibration:
+    case: Case
+    measured: Measured
+    parameters: list[Parameter]
+    runs: int = 0
+    _known: dict[tuple[float, ...], Outcome] = field(default_factory=dict)
+
+    @classmethod
+    def plan(cls, case: Case, measured: Measured, keys: Sequence[str]) -> "Calibration":
+        parameters = [Parameter.of(case, key) for key in dict.fromkeys(keys)]
+        end = case.time.duration
+        gauges = {
+            n: (t[t <= end], v[t <= end]) for n, (t, v) in measured.gauges.items() if t[0] <= end
+        }
+        if sum(len(times) for times, _ in gauges.values()) <= len(parameters):
+            raise InputError("--measured: has too few readings within time.duration_min to fit to.")
+        return cls(case, Measured(gauges, measured.notes), parameters)
+
+    @property
+    def identity(self) -> str:
+        readings = {name: np.array(gauge).tolist() for name, gauge in self.measured.gauges.items()}
+        return digest(self.case, [p.key for p in self.parameters], readings)
+
+    def values(self, x: Sequence[float]) -> dict[str, float]:
+        # Rounded, so that a resumed fit finds its runs again.
+        return {p.key: float(f"{p.value(v):.6g}") for p, v in zip(self.parameters, x, strict=True)}
+
+    def _keep(self, result: Result) -> Outcome:
+        columns = ["time_s", *self.measured.gauges]
+        return {
+            "history": {
+                c: [v if v == v else None for v in result.history[c].tolist()] for c in columns
+            }
+        }
+
+    def _histories(self, pool: Pool, points: list[Array]) -> list[dict[str, Array] | None]:
+        """None where a point is not a valid case, or its run failed."""
+        cases = {}
+        for point in {tuple(point) for point in points} - self._known.keys():
+            tolerance = {"time.tolerance": min(self.case.time.tolerance, _TOLERANCE)}
+            try:
+                cases[point] = load_case(self.case, self.values(point) | tolerance)
+            except InputError:
+                self._known[point] = {"summary": {"status": "invalid"}}
+        order = sorted(cases)
+        self._known |= zip(
+            order, pool.run([cases[point] for point in order], self._keep), strict=True
+        )
+        self.runs += len(order)
+        if pool.stopped():
+            raise Stopped
+        return [
+            {name: np.array(values, dtype=float) for name, values in outcome["history"].items()}
+            if (outcome := self._known[tuple(point)])["summary"]["status"] in FINISHED
+            else None
+            for point in points
+        ]
+
+    def _residuals(self, history: dict[str, Array] | None) -> list[Array]:
+        """By gauge. Each kind of gauge counts relative to the span of its readings."""
+        gauges, found = self.measured.gauges, []
+        for name, (times, readings) in gauges.items():
+            unit = name.rpartition("_")[2]
+            span = np.ptp(
+                np.concatenate([v for n, (_, v) in gauges.items() if n.endswith(f"_{unit}")])
+            )
+            computed = np.full(len(times), np.nan)
+            if history and (there := np.isfinite(history[name])).any():
+                # A probe that has spalled away holds its last value: losing it must not pay.
+                computed = np.interp(times, history["time_s"][there], history[name][there])
+            found.append((computed - readings) / (span or np.abs(readings).max() or 1.0))
+        return found
+
+    def _flat(self, pool: Pool, points: list[Array]) -> list[Array]:
+        return [np.concatenate(self._residuals(h)) for h in self._histories(pool, points)]
+
+    def _jacobian(self, pool: Pool, x: Array) -> Array:
+        columns, moves = [], _NUDGE * np.eye(len(x))
+        centre, *sides = self._flat(pool, [x, *(x + moves), *(x - moves)])
+        for p, at, up, down in zip(self.parameters, x, sides, sides[len(x) :], strict=False):
+            ends = [
+                (p.position(p.value(at + shift)), side) if np.isfinite(side).all() else (at, centre)
+                for shift, side in ((_NUDGE, up), (-_NUDGE, down))
+            ]
+            columns.append((ends[0][1] - ends[1][1]) / (ends[0][0] - ends[1][0] or 1.0))
+        return np.array(columns).T
+
+    def _errors(self, jacobian: Array, residuals: list[Array]) -> Array:
+        """Standard errors. Readings that err alike from one to the next count as fewer."""
+        total = sum(r @ r for r in residuals)
+        alike = np.clip(sum(r[1:] @ r[:-1] for r in residuals) / (total or 1.0), 0.0, 1.0)
+        count = max(len(jacobian) * (1.0 - alike) / (1.0 + alike), len(residuals))
+        _, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
+        spread = np.linalg.norm(directions / np.maximum(strengths, 1e-12)[:, None], axis=0)
+        errors = spread * np.sqrt(total / max(count - len(strengths), 1.0))
+        return np.where(spread < 1e4, errors, np.inf)
+
+    def fit(self, pool: Pool) -> tuple[dict[str, Any], list[Any]]:
+        """The content of calibration.json, and the histories before and after."""
+        start = np.ones(len(self.parameters))
+        if not np.isfinite(self._flat(pool, [start])[0]).all():
+            why = " ".join(self._known[tuple(start)]["summary"].get("warnings", [])[:1])
+            raise InputError(f"The case as it stands gives no value for some gauge. {why}".strip())
+        bounds = np.array([[p.position(p.low), p.position(p.high)] for p in self.parameters]).T
+        best = least_squares(
+            lambda x: self._flat(pool, [x])[0],
+            start,
+            lambda x: self._jacobian(pool, x),
+            bounds,
+            xtol=5e-4,
+            ftol=1e-4,
+            max_nfev=_MOST_TRIALS,
+        )
+        histories = self._histories(pool, [start, best.x])
+        errors = self._errors(best.jac, self._residuals(histories[1]))
+        keys, warnings = {}, list(self.measured.notes)
+        for p, x, error in zip(self.parameters, best.x, errors, strict=True):
+            known = float(error * p.slope(x)) if np.isfinite(error) else None
+            keys[p.key] = {
+                "start": p.start,
+                "fitted": self.values(best.x)[p.key],
+                "standard_error": known,
+            }
+            if not error < 1.0:
+                warnings.append(f"These gauges hardly determine {p.key}. Do not rely on its value.")
+            if min(x - p.position(p.low), p.position(p.high) - x) < 1e-3:
+                warnings.append(f"{p.key} ended at a limit of its range.")
+        if not best.success:
+            warnings.append(f"The fit had not settled after {_MOST_TRIALS} trials.")
+        before, after = (gauge_errors(h or {}, self.measured.gauges) for h in histories)
+        found = {"format": FORMAT, "converged": bool(best.success), "runs": self.runs, "keys": keys}
+        return found | {"before": before, "after": after, "warnings": warnings}, histories
+
+    def write(self, out: Path, found: dict[str, Any], histories: list[Any], report: bool) -> None:
+        fitted = {key: entry["fitted"] for key, entry in found["keys"].items()}
+        if self.case.concrete and any(key.startswith("concrete.") for key in fitted):
+            source = f"{self.case.concrete.source or ''} Fitted to gauges: {', '.join(fitted)}."
+            fitted["concrete.source"] = source.strip()
+        write_text(out / "calibrated.toml", case_toml(load_case(self.case, fitted)))
+        if self.case.is_plugin:
+            write_text(out / PLUGIN_COPY, read_text(Path(self.case.physics)))
+        write_json(out / "calibration.json", found)
+        if report:
+            from spall_fenics.studies.pages import calibration_page
+
+            calibration_page(out, self.case.title, found, self.measured.gauges, histories)
+
+
+def fit_tables(found: dict[str, Any]) -> list[tuple[str, list[list[str]]]]:
+    def show(value: float | None) -> str:
+        return "–" if value is None else f"{value:.4g}"
+
+    keys = [[key, *map(show, entry.values())] for key, entry in found["keys"].items()]
+    gauges = [
+        [n, show(e["rms"]), show(found["after"][n]["rms"])] for n, e in found["before"].items()
+    ]
+    return [
+        ("Fitted keys", [["Key", "Start", "Fitted", "Standard error"], *keys]),
+        ("Error per gauge", [["Gauge", "RMS before", "RMS after"], *gauges]),
+    ]

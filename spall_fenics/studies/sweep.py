@@ -1,0 +1,114 @@
+"""A grid of runs over any keys of a case."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from spall_fenics.case.load import load_case, parse_overrides, parse_value
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError
+from spall_fenics.results.files import write_csv
+from spall_fenics.studies.pool import MOST_RUNS, Pool, digest, not_run
+
+_NOT_FIGURES = ("format", "title", "warnings")
+SHOWN = {
+    "spalling_depth_mm": "Spalling depth (mm)",
+    "spalling_onset_min": "Onset (min)",
+    "peak_pressure_MPa": "Peak pore pressure (MPa)",
+    "peak_failure": "Peak failure function",
+}
+
+
+def show_value(value: Any) -> str:
+    return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def sweep_table(keys: list[str], rows: Sequence[dict[str, Any]]) -> list[list[str]]:
+    header = [*keys, "status", *SHOWN]
+    return [header, *([show_value(row.get(key)) for key in header] for row in rows)]
+
+
+def _values(text: str) -> list[str]:
+    """Split at the commas that stand outside brackets and quotes."""
+    parts, depth, quote = [""], 0, ""
+    for letter in text:
+        if letter in "\"'" and quote in ("", letter) and (quote or depth or not parts[-1].strip()):
+            quote = "" if quote else letter
+        depth += 0 if quote else (letter in "[{") - (letter in "]}")
+        if letter == "," and not (depth or quote):
+            parts.append("")
+        else:
+            parts[-1] += letter
+    return parts
+
+
+def parse_grid(varied: Sequence[str]) -> dict[str, list[Any]]:
+    grid: dict[str, list[Any]] = {}
+    for item in varied:
+        key, _, text = (part.strip() for part in item.partition("="))
+        if not key or not text or key in grid:
+            raise InputError(f"--vary {item}: give each key once, as KEY=V1,V2,…")
+        grid[key] = [parse_value(value) for value in _values(text.removesuffix(","))]
+    if (runs := prod(map(len, grid.values()))) > MOST_RUNS:
+        raise InputError(f"--vary: {runs:,} runs are above the limit of {MOST_RUNS:,}.")
+    return grid
+
+
+@dataclass(frozen=True)
+class Sweep:
+    grid: dict[str, list[Any]]
+    points: list[tuple[Any, ...]]
+    cases: list[Case | str]
+    """The case at each point, or why there is none."""
+
+    @classmethod
+    def plan(cls, source: str, overrides: Sequence[str], varied: Sequence[str]) -> "Sweep":
+        grid, fixed = parse_grid(varied), parse_overrides(overrides)
+        points = list(product(*grid.values()))
+        cases: list[Case | str] = []
+        for point in points:
+            try:
+                cases.append(load_case(source, fixed | dict(zip(grid, point, strict=True))))
+            except InputError as error:
+                cases.append(str(error).replace("by --set", "by --set or --vary"))
+        if all(isinstance(case, str) for case in cases):
+            raise InputError(str(cases[0]))
+        return cls(grid, points, cases)
+
+    @property
+    def valid(self) -> list[Case]:
+        return [case for case in self.cases if isinstance(case, Case)]
+
+    @property
+    def identity(self) -> str:
+        return digest(self.valid[0], self.grid, [digest(case) for case in self.valid])
+
+    def run(self, pool: Pool) -> list[dict[str, Any]]:
+        """A row for each point: the varied keys, then the figures of its summary."""
+        outcomes, rows = iter(pool.run(self.valid)), []
+        for point, case in zip(self.points, self.cases, strict=True):
+            summary = (not_run("invalid", case) if isinstance(case, str) else next(outcomes))[
+                "summary"
+            ]
+            row = {
+                key: json.dumps(value) if isinstance(value, list | dict | bool) else value
+                for key, value in zip(self.grid, point, strict=True)
+            }
+            for key, value in summary.items():
+                if key not in _NOT_FIGURES and not isinstance(value, dict):
+                    row[key] = value
+            rows.append(row | {"warnings": " ".join(summary["warnings"])})
+        return rows
+
+    def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:
+        widest = sorted(rows, key=len, reverse=True)
+        header = [*dict.fromkeys(k for row in widest for k in row if k != "warnings"), "warnings"]
+        write_csv(out / "sweep.csv", header, ([row.get(key) for key in header] for row in rows))
+        if report:
+            from spall_fenics.studies.pages import sweep_page
+
+            sweep_page(out, self.valid[0].title, list(self.grid), rows)

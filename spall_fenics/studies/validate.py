@@ -1,0 +1,92 @@
+"""Every usable test of a database, run and scored."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spall_fenics.case.load import Overrides, build_case, parse_overrides
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError
+from spall_fenics.results.files import write_csv, write_json
+from spall_fenics.runner import FINISHED
+from spall_fenics.studies.pool import Pool, digest
+from spall_fenics.studies.rilem import Skipped, Test, read_database
+from spall_fenics.studies.scores import Row, score
+
+FORMAT = 1
+MODEL = "poro-mechanical"
+
+
+def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
+    finished = summary.get("status") in FINISHED
+    onset = summary["spalling_onset_min"] if finished else None
+    return {
+        "id": test.name,
+        "predicted_depth_mm": summary["spalling_depth_mm"] if finished else None,
+        "predicted_onset_min": onset,
+        "predicted_spalled": onset is not None if finished else None,
+        "measured_depth_mm": test.depth,
+        "measured_onset_min": test.onset,
+        "measured_spalled": test.spalled,
+        "skipped": case if isinstance(case, str) else "",
+        "status": summary.get("status", "skipped"),
+        "peak_failure": summary.get("peak_failure"),
+        "pp_fibres_kg_m3": None if isinstance(case, str) else test.fibres,
+        "study": test.study,
+        "warnings": " ".join(summary.get("warnings", [])),
+    }
+
+
+@dataclass(frozen=True)
+class Validation:
+    tests: list[Test]
+    cases: list[Case | str]
+    """For each test, its case or why it has none."""
+    model: str
+
+    @classmethod
+    def plan(cls, database: Path, overrides: Overrides) -> "Validation":
+        changes, tests = parse_overrides(overrides), read_database(database)
+        model = changes.get("spalling.model", MODEL)
+        cases: list[Case | str] = []
+        invalid = []
+        for test in tests:
+            try:
+                cases.append(build_case(test.case_data(model), changes, "test", "this test"))
+            except Skipped as reason:
+                cases.append(str(reason))
+            except InputError as error:
+                invalid.append(str(error).removeprefix("this test").lstrip(":, "))
+                cases.append(invalid[-1])
+        if not any(isinstance(case, Case) for case in cases):
+            raise InputError(f"{database}: none of its tests can be run: {(invalid or cases)[0]}")
+        return cls(tests, cases, model)
+
+    @property
+    def valid(self) -> list[Case]:
+        return [case for case in self.cases if isinstance(case, Case)]
+
+    @property
+    def identity(self) -> str:
+        return digest(self.valid[0], [digest(case) for case in self.valid])
+
+    def run(self, pool: Pool) -> list[Row]:
+        outcomes = iter(pool.run(self.valid))
+        return [
+            _row(test, case, {} if isinstance(case, str) else next(outcomes)["summary"])
+            for test, case in zip(self.tests, self.cases, strict=True)
+        ]
+
+    def write(self, out: Path, rows: Sequence[Row], report: bool) -> None:
+        write_csv(out / "validation.csv", list(rows[0]), (list(row.values()) for row in rows))
+        if any(row["status"] == "interrupted" for row in rows):
+            return  # a score on part of the tests would mislead
+        studies = dict.fromkeys(row["study"] for row in rows if not row["skipped"])
+        by_study = {name: score([row for row in rows if row["study"] == name]) for name in studies}
+        scores = {"format": FORMAT, "model": self.model} | score(rows) | {"by_study": by_study}
+        write_json(out / "scores.json", scores)
+        if report:
+            from spall_fenics.studies.pages import validation_page
+
+            validation_page(out, scores, rows)
