@@ -71,7 +71,7 @@ def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
     value, error = comm.bcast((value, error))
     if error is not None:
         raise error
-    return value  # type: ignore[return-value]
+    return value
 
 
 def any_rank(comm: Comm, flag: bool) -> bool:

@@ -80,7 +80,7 @@ class ConcreteTable(Table):
             "skeleton_density_kg_m3": density,
             "conductivity_W_mK": mix.CONDUCTIVITY,
             "conductivity_slope_per_K": mix.CONDUCTIVITY_SLOPE,
-            "permeability_m2": mix.permeability(strength),
+            "permeability_m2": mix.permeability(strength, self.water_binder_ratio),
         }
         if self.porosity is None:
             rules["water_binder_ratio"] = ratio

@@ -94,18 +94,19 @@ def entries(case: Case) -> list[Entry]:
     }
     unused = {"tolerance"} if case.time.step_s else set()
     if not (case.spalling and case.spalling.model == "poro-mechanical"):
-        unused |= {"biot", "splitting", "fastest_mm_min"}
+        unused |= {"biot", "stress_power", "flaking_time_s"}
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
     for prefix, table in tables.items():
         if table is None:
             continue
-        values = {
-            key: (value, "" if key in table.model_fields_set else "default")
+        fields = type(table).model_fields
+        values = derived.get(prefix, {}) | {
+            key: (value, "default" if value == fields[key].default else "")
             for key, value in table.given().items()
             if value != {} and key not in unused
         }
-        values |= {k: v for k, v in derived.get(prefix, {}).items() if k not in values}
-        rows += [(f"{prefix}.{key}", _show(value), how) for key, (value, how) in values.items()]
+        for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
+            rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
     return rows
 
 
@@ -126,6 +127,8 @@ def input_warnings(case: Case) -> list[str]:
         if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
             found.append("EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used.")
     elif case.concrete and case.spalling:
+        if (case.time.step_s or 0.0) > 5.0:
+            found.append("Above 5 s a fixed step can be far out. Remove time.step_s, or lower it.")
         if case.thermal and not case.is_plugin:
             found.append('[thermal] is not used: it serves physics = "conduction".')
         strength, (low, high) = case.concrete.compressive_strength_MPa, failure.FITTED_STRENGTHS

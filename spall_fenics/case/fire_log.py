@@ -9,7 +9,7 @@ from spall_fenics.case.faces import GAS_RANGE, FireTable
 from spall_fenics.case.numbers import CLOCK, is_reading
 from spall_fenics.case.schema import too_short
 from spall_fenics.case.sheet import Column, Sheet, choices, read_sheet
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Indices
 
 _ROOM = (0.0, 40.0)
 """°C. A first reading in this range is far too cold for a room if it is in K or °F."""
@@ -56,7 +56,7 @@ def _celsius(sheet: Sheet, column: Column, unit: str | None, notes: list[str]) -
 
 def _usable_rows(
     sheet: Sheet, column: Column, times: Array, celsius: Array, fire: FireTable, duration: float
-) -> Array:
+) -> Indices:
     """The rows to keep. What is wrong after the end of the run only cuts the log short."""
     timed = np.isfinite(times)
     good = timed & (celsius >= GAS_RANGE[0]) & (celsius <= GAS_RANGE[1])
@@ -101,8 +101,11 @@ def read_fire_log(fire: FireTable, duration: float, notes: list[str]) -> dict[st
     times, celsius = times[rows], celsius[rows]
     if (length := times.max(initial=0.0)) < duration - 1e-6:
         raise sheet.error(f"{column.label} {too_short(length, duration)}")
-    if times[0] > max(_LATEST_START, 1.5 * np.diff(times[:2]).sum()):
-        raise sheet.error(f"starts at {times[0]:g} s. Count its times from ignition", rows[0])
+    if times[0] > _LATEST_START:
+        fix = "Count its times from ignition, and add a row at 0"
+        raise sheet.error(f"starts at {times[0]:g} s. {fix}", rows[0])
+    if times[0] > 1.0:
+        notes.append(f"{sheet.path.name} starts at {times[0]:g} s; its first value holds from 0.")
     # A logger that rounds its times repeats some of them.
     times, group = np.unique(times, return_inverse=True)
     celsius = np.bincount(group, celsius) / np.bincount(group)

@@ -1,9 +1,9 @@
 """What every table of a case is made of: keys with a meaning, a range and their usual slips."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -56,6 +56,17 @@ def within(low: float, high: float, slips: Mapping[str, Any] | None = None, hint
     """An annotation for a number. A slip is a factor, or a factor and an offset."""
     pairs = {k: v if isinstance(v, tuple) else (v, 0.0) for k, v in (slips or {}).items()}
     return BeforeValidator(Range(low, high, pairs, hint))
+
+
+def ranges(annotations: Iterable[Any]) -> list[Range]:
+    """Every range among these annotations, however deep."""
+    found = []
+    for annotation in annotations:
+        if isinstance(validator := getattr(annotation, "func", None), Range):
+            found.append(validator)
+        alias = getattr(annotation, "__value__", None)
+        found += ranges([alias] if alias else get_args(annotation))
+    return found
 
 
 def key(meaning: str, default: Any = None, absent: str = "") -> Any:

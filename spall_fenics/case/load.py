@@ -1,6 +1,7 @@
 """Reading a case: the file or shipped name, the overrides, and the files that it points to."""
 
 import copy
+import json
 import os
 import re
 import tomllib
@@ -14,7 +15,7 @@ from pydantic import ValidationError
 from spall_fenics.case.explain import Origin, explain, unknown_key, walk_keys
 from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import MOISTURE_KEYS
-from spall_fenics.case.text import read_bytes, read_text
+from spall_fenics.case.text import is_legacy, read_bytes, read_text
 from spall_fenics.errors import InputError
 
 SHIPPED = Path(__file__).parents[1] / "cases"
@@ -42,6 +43,8 @@ def _parse(path: Path, text: str) -> Data:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if "\u00a0" in text:  # pasted from a page
+            return _parse(path, text.replace("\u00a0", " "))
         lines, found = text.split("\n"), re.search(r"line (\d+)", str(error))
         line = lines[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
         fix = 'Write key = value, with text in "quotes" and no unit after a number.'
@@ -219,4 +222,7 @@ def load_case(source: "str | os.PathLike[str] | Case", overrides: Overrides = No
     data = _parse(path, text)
     _anchor_paths(data, path.parent)
     label = path.name if path.is_relative_to(SHIPPED) else str(path)
-    return build_case(data, overrides, path.stem, label, text)
+    case = build_case(data, overrides, path.stem, label, text)
+    if not json.dumps(data, ensure_ascii=False, default=str).isascii() and is_legacy(path):
+        case._notes += (f"{path.name} is not UTF-8. Its text is read as Western (cp1252).",)
+    return case

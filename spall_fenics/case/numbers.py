@@ -1,6 +1,7 @@
 """Numbers and clock times as different locales write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
@@ -13,6 +14,7 @@ CLOCK = re.compile(
 
 
 def _tidy(cell: str) -> str:
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     return _GROUPING.sub("", cell).replace("−", "-").lstrip("'")
 
 

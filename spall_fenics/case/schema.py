@@ -21,7 +21,9 @@ MOST_VALUES = 20_000_000  # in history.csv
 
 
 def _known_format(value: Any) -> Any:
-    if type(value) is not int or not 1 <= value <= FORMAT:
+    if type(value) is not int or value < 1:
+        raise ValueError(f"must be a whole number without quotes. Write format = {FORMAT}")
+    if value > FORMAT:
         raise ValueError(f"this release reads format {FORMAT}, not {value!r}. Upgrade spall_fenics")
     return value
 

@@ -78,8 +78,7 @@ class GeometryTable(Table):
     def _check_polygon(self) -> None:
         import shapely
 
-        for ring in (self, *(self.holes or ())):
-            corners, names = ring.vertices_mm or (), ring.edges or ()
+        for corners, names in self._written_rings():
             closed = len(corners) > 1 and corners[0] == corners[-1]
             if len(set(corners)) < 3:
                 raise KeyProblem("vertices_mm", "a polygon needs three or more different corners")
@@ -118,10 +117,12 @@ class GeometryTable(Table):
             count = 4 * max(12, round(0.5 * np.pi * radius / self._surface_cell(radius)))
             angle = np.linspace(0.0, 2.0 * np.pi, count, endpoint=False)
             return [(radius * np.column_stack([np.cos(angle), np.sin(angle)]), ("around",) * count)]
-        return [
-            (1e-3 * np.array(ring.vertices_mm)[: len(ring.edges or ())], ring.edges or ())
-            for ring in (self, *(self.holes or ()))
-        ]
+        written = self._written_rings()
+        return [(1e-3 * np.array(corners)[: len(names)], names) for corners, names in written]
+
+    def _written_rings(self) -> list[tuple[Vertices, tuple[str, ...]]]:
+        holes = [(hole.vertices_mm, hole.edges) for hole in self.holes or ()]
+        return [(self.vertices_mm or (), self.edges or ()), *holes]
 
     def polygon(self) -> Any:
         import shapely

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 
 from spall_fenics.case import units
@@ -81,10 +81,13 @@ def split_rows(path: Path, text: str, separator: str, most: int | None = None) -
         raise InputError(f"{path}, line {reader.line_num}: {error}. Check its quotes.") from None
 
 
+def _readings(cells: list[str]) -> int:
+    return sum(is_reading(units.split_reading(cell)[0]) for cell in cells)
+
+
 def _is_data(cells: list[str]) -> bool:
-    readings = sum(map(is_reading, cells))
     first = next(cell for cell in cells if cell)
-    return readings >= 2 or (readings == 1 and is_reading(first) and len(cells) > 1)
+    return _readings(cells) >= 2 or (is_reading(first) and len(cells) > 1)
 
 
 def _separator(path: Path, text: str) -> str:
@@ -93,9 +96,7 @@ def _separator(path: Path, text: str) -> str:
         return stated[1]
     head = "\n".join(text.split("\n", _SAMPLE)[:_SAMPLE])
     scores = {
-        separator: sum(
-            sum(map(is_reading, cells)) >= 2 for _, cells in split_rows(path, head, separator)
-        )
+        separator: sum(_readings(cells) >= 2 for _, cells in split_rows(path, head, separator))
         for separator in "\t;|, "
     }
     return next(s for s, score in scores.items() if score >= 0.8 * max(scores.values()))
@@ -110,10 +111,10 @@ def _first_data_row(rows: list[Row]) -> int:
         return len(rows)
     start, end = max(runs, key=lambda span: span[1] - span[0])
     # Rows that start with a reading, like these do, belong with them across a remark.
-    lead = next(i for i, cell in enumerate(rows[end - 1][1]) if is_reading(cell))
+    lead = next(i for i, cell in enumerate(rows[end - 1][1]) if _readings([cell]))
 
     def leads(index: int) -> bool:
-        return data[index] and any(map(is_reading, rows[index][1][lead : lead + 1]))
+        return data[index] and _readings(rows[index][1][lead : lead + 1]) > 0
 
     return next((i for i in range(start) if leads(i)), start)
 
@@ -133,14 +134,24 @@ def _columns(header: list[list[str]], body: list[Row], spaced: bool) -> list[Col
             break
     unit_rows = [cells for cells in table if units.is_unit_row([c for c in cells if c])]
     name_rows = [cells for cells in table if cells not in unit_rows]
-    columns = []
-    for index, cells in enumerate(zip_longest(*name_rows, range(max(used) + 1), fillvalue="")):
-        names = tuple(" ".join(str(c).split()).lstrip("# ") for c in cells[:-1] if c)
+    columns, first = [], list(body[0][1])
+    for index in range(max([max(used) + 1, *map(len, name_rows)])):
+        headings = (cell for row in name_rows for cell in row[index : index + 1] if cell)
+        names = tuple(" ".join(cell.split()).lstrip("# ") for cell in headings)
         stated = [row[index] for row in unit_rows if index < len(row) and row[index]]
+        unit = next((u for u in map(units.in_heading, names[::-1]) if u is not None), None)
         if stated:
-            unit: str | None = units.named(stated[-1]) or ""
-        else:
-            unit = next((u for u in map(units.in_heading, names[::-1]) if u is not None), None)
+            told = units.named(stated[-1])
+            # Where a heading and the row of units disagree, neither is believed.
+            unit = (told or "") if unit is None else unit if told in (None, unit) else None
+        if own := next(
+            filter(None, (units.split_reading(c)[1] for c in first[index : index + 1])), None
+        ):
+            unit = own
+            for _, row in body:
+                value, its = units.split_reading(row[index]) if index < len(row) else ("", None)
+                if its == own:
+                    row[index] = value
         if index in used or names:
             columns.append(Column(index + 1, names, unit))
     return columns
@@ -156,5 +167,5 @@ def read_sheet(path: Path) -> Sheet:
     if start == len(rows):
         raise InputError(f"{path}: has no rows of numbers. It needs a time and a reading in each.")
     header, body = [cells for _, cells in rows[:start]], rows[start:]
-    body = [row for row in body if row[1] not in header and not row[1][0].startswith("#")] or body
+    body = [row for row in body if row[1] not in header and not row[1][0].startswith("# ")] or body
     return Sheet(path, separator, _columns(header, body, separator == " "), body)

@@ -87,11 +87,11 @@ class SpallingTable(Table):
     biot: Annotated[float, within(0, 3)] = key(
         _SECOND_MODEL + "the share of P that pulls on the skeleton", failure.BIOT
     )
-    splitting: Annotated[float, within(0, 0.99)] = key(
-        _SECOND_MODEL + "the share of f_t that crushing uses up", failure.SPLITTING
+    stress_power: Annotated[float, within(0.01, 2)] = key(
+        _SECOND_MODEL + "the power of σ/f_c in F", failure.STRESS_POWER
     )
-    fastest_mm_min: Annotated[float, within(0.1, 1000)] = key(
-        _SECOND_MODEL + "the highest speed of a face", failure.FASTEST_MM_MIN
+    flaking_time_s: Annotated[float, within(1, 1e6)] = key(
+        _SECOND_MODEL + "a face recedes no faster than ℓ over this", failure.FLAKING_TIME
     )
 
 

@@ -1,6 +1,7 @@
 """Users' text files, in whichever encoding they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from spall_fenics.errors import InputError
@@ -35,10 +36,18 @@ def _decode(data: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
             return data.decode(encoding, "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    # Bytes that are not UTF-8 are taken as cp1252, which also reads a file that mixes the two.
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda odd: odd[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
+
+
+def is_legacy(path: Path) -> bool:
+    """Whether some of the file was read as cp1252."""
+    data = read_bytes(path)
+    return b"\x00" not in data and data.decode("utf-8", "ignore").encode() != data
 
 
 def read_text(path: Path) -> str:

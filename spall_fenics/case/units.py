@@ -25,6 +25,7 @@ _OTHER = re.compile(
 )
 _BRACKETED = re.compile(r"(.*?)\s*[\[({]([^\[\](){}]*)[\])}]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,]\s*|\s+|(?=°))((?:deg\w*[ _.]?|° ?)?[^\s_/,]+)")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)\s*([^\d]{1,8})")
 _TIME = re.compile(
     r"(?<![a-z])(?:time(?:stamp)?|zeit|uhrzeit|temps|tiempo|tempo|tijd|tid|[cč]z?as|elapsed|"
     r"duration|dauer|clock)(?![a-z])|^t$|zeit$"
@@ -73,7 +74,15 @@ def in_heading(heading: str) -> str | None:
 
 def bare(heading: str) -> str:
     """A heading without its unit, case or spacing."""
-    return "".join(_fold(_split(heading.strip())[0]).split())
+    found = _BRACKETED.fullmatch(heading := heading.strip())
+    return "".join(_fold((found and found[1]) or _split(heading)[0]).split())
+
+
+def split_reading(cell: str) -> tuple[str, str | None]:
+    """A cell that a spreadsheet's format has given a unit, as in "20.5 °C"."""
+    found = _WITH_UNIT.fullmatch(cell)
+    unit = named(found[2]) if found else None
+    return (found[1], unit) if found and unit else (cell, None)
 
 
 def is_time_name(heading: str) -> bool:

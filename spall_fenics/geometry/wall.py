@@ -92,7 +92,7 @@ class Wall:
         own = last // sum(self.heated)  # with two heated faces, each answers for its half
         inwards = [np.arange(own + 1), last - np.arange(own + 1)]
         chains = np.array([chain for chain, hot in zip(inwards, self.heated, strict=True) if hot])
-        cells = min(own, np.flatnonzero(watched[chains].any(axis=0)).max(initial=0) + 2)
+        cells = min(own, int(np.flatnonzero(watched[chains].any(axis=0)).max(initial=0)) + 2)
         position = np.arange(SAMPLES_PER_CELL * cells + 1) / SAMPLES_PER_CELL
         cell = np.minimum(position.astype(np.int64), cells - 1)
         share = np.tile(position - cell, len(chains))

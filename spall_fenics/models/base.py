@@ -110,9 +110,9 @@ class Model(ABC):
         """Rein in one Newton update."""
         return new
 
-    def step_errors(self, solved: Fields, guess: Fields) -> list[Array]:
+    def step_errors(self, solved: Fields, guess: Fields) -> Fields:
         """How far a step ended from its prediction, relative to what matters."""
-        return [(solved["T"] - guess["T"]) / 100.0]
+        return {"T": (solved["T"] - guess["T"]) / 100.0}
 
     def is_physical(self, fields: Fields) -> bool:
         return bool(fields["T"].min() > 0.0)

@@ -1,6 +1,6 @@
 """Beneš and Štefan's heat and moisture, with either failure function."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from dataclasses import fields as dataclass_fields
 from typing import Any
 
@@ -33,10 +33,11 @@ class Hygrothermal(Model):
     def __init__(self, case: Case) -> None:
         super().__init__(case)
         case.check_hygrothermal()
-        self.concrete = case.material
         self._P_air = case.initial_state.P
         self._spalling = case.spalling or SpallingTable(model="none")
         self._poro_mechanical = self._spalling.model == "poro-mechanical"
+        # Were stress to vent the pores in the second model, a load could prevent spalling.
+        self.concrete = replace(case.material, stress_cracking=float(not self._poro_mechanical))
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
@@ -97,13 +98,9 @@ class Hygrothermal(Model):
         P = dry + (wet - dry) * smoothstep(2.5 * humidity - 0.5)
         return extrapolated | {"P": P, "T": T}
 
-    def _damaging_strain(self, fields: Fields) -> Array:
-        """In the second model, heat cracks the concrete alike under any support or load."""
-        return 0.0 * fields["strain"] if self._poro_mechanical else fields["strain"]
-
     def prepare(self, guess: Fields, grid: Grid, time: float) -> Fields:
         h_e = water.evaporation_enthalpy(guess["T"])
-        return {"h_e": h_e, "strain": self._damaging_strain(guess)}
+        return {"h_e": h_e, "strain": guess["strain"]}
 
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
@@ -135,11 +132,11 @@ class Hygrothermal(Model):
         wanted = np.where(T < water.CRITICAL_TEMPERATURE, np.minimum(wanted, high), wanted)
         return new | {"P": np.maximum(wanted, low) * after, "T": T}
 
-    def step_errors(self, solved: Fields, guess: Fields) -> list[Array]:
+    def step_errors(self, solved: Fields, guess: Fields) -> Fields:
         # In dry pores P is set by the flow of the moment, and carries no error forward.
         wet = smoothstep(2.5 * np.exp(solved["log_humidity"]) - 0.5)
         scale = max(_SMALL_PRESSURE, solved["P"].max())
-        return [*super().step_errors(solved, guess), wet * (solved["P"] - guess["P"]) / scale]
+        return super().step_errors(solved, guess) | {"P": wet * (solved["P"] - guess["P"]) / scale}
 
     def is_physical(self, fields: Fields) -> bool:
         """A long explicit step can converge to nonsense: heat that no gas could have given."""
@@ -151,8 +148,8 @@ class Hygrothermal(Model):
         hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])
         if not self._poro_mechanical:
             return hot.failure
-        constants = self._spalling.biot, self._spalling.splitting
-        return failure.poro_mechanical(hot.P, hot.utilisation, hot.tensile_strength, *constants)
+        state = hot.P, hot.saturation, hot.utilisation, hot.tensile_strength
+        return failure.poro_mechanical(*state, self._spalling.biot, self._spalling.stress_power)
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         density, total = water.vapour_density(fields["P"], fields["T"]), 0.0
@@ -163,7 +160,7 @@ class Hygrothermal(Model):
         return total
 
     def shown(self, fields: Fields) -> Fields:
-        hot = HotConcrete(self.concrete, fields["P"], fields["T"], self._damaging_strain(fields))
+        hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])
         return {name: v for name, v in super().shown(fields).items() if name != "P"} | {
             "P_MPa": fields["P"] / 1e6,
             "m_kg_m3": fields["m"],

@@ -49,6 +49,8 @@ class Concrete:
     permeability: Value
     fibre_gain: Value = 0.0
     """Permeability is multiplied by 1 + this once the fibres have melted."""
+    stress_cracking: Value = 1.0
+    """1 if stress counts in the paper's F, and so in damage; 0 if pore pressure alone does."""
 
 
 def dehydration_equilibrium(T: Value) -> Value:
@@ -197,7 +199,7 @@ class HotConcrete:
         """The paper's F."""
         return failure.benes_stefan(
             self.P * self.porosity,
-            self.plane_stress,
+            self.plane_stress * self.concrete.stress_cracking,
             self.compressive_strength,
             self.tensile_strength,
         )

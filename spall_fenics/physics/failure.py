@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from spall_fenics.physics.ops import Value
+from spall_fenics.physics.ops import Value, smoothstep
 
 ECCENTRICITY = 0.505
 """e_F, the paper's fit to the biaxial tests of He and Song (2008)."""
 
 # The fitted constants of the poro-mechanical model; docs/validation.md has the method.
-BIOT = 1.0
-SPLITTING = 0.8
-FIBRE_GAIN = 30.0  # m³/kg
-FASTEST_MM_MIN = 3.0
+BIOT = 1.09
+STRESS_POWER = 0.25
+FIBRE_GAIN = 3.0  # m³/kg
+FLAKING_TIME = 8000.0  # s
+WET = 0.1
+"""The saturation from which pores count as wet in full."""
 FITTED_STRENGTHS = (25.0, 110.0)  # MPa
 
 
@@ -41,11 +43,12 @@ def benes_stefan(pore_stress: Value, plane_stress: Value, f_c: Value, f_t: Value
 
 
 def poro_mechanical(
-    P: Value, utilisation: Value, f_t: Value, biot: float, splitting: float
+    P: Value, saturation: Value, utilisation: Value, f_t: Value, biot: float, stress_power: float
 ) -> Value:
-    """Pore pressure opens a crack along the face, which compression has made easier to open.
+    """Pore pressure opens a crack along the face, and compression drives the flake off.
 
-    F = biot P / f_t + splitting σ/f_c. Our own; docs/validation.md gives the range it was
-    fitted on. With splitting < 1, stress alone never spalls.
+    F = biot (P/f_t) (σ/f_c)^stress_power, in pores that hold liquid to feed the crack with
+    steam. Neither pressure nor stress spalls concrete alone. Our own; docs/validation.md gives
+    the tests that it was fitted on.
     """
-    return biot * P / f_t + splitting * utilisation
+    return biot * P / f_t * utilisation**stress_power * smoothstep(saturation / WET)

@@ -1,16 +1,18 @@
 """Rules that estimate a concrete's properties from its mix sheet. SI units.
 
 They are our own rough rules for normal-weight concrete of 20 to 120 MPa, anchored on the two
-concretes of the paper. None is fitted to spalling tests.
+concretes of the paper. No number here is fitted to spalling tests.
 """
 
-from math import exp
+from math import exp, sqrt
 
 # The means of B60 and M100.
 POROSITY_SLOPE = 6.5e-5  # 1/K
 SKELETON_DENSITY = 2660.0  # kg/m³
 CONDUCTIVITY = 2.0  # W/(m K)
 CONDUCTIVITY_SLOPE = -8.1e-4  # 1/K
+
+_BOLOMEY = 26e6  # Pa
 
 FULLEST = 0.95
 """The highest saturation that an estimated porosity may imply for a stated moisture content."""
@@ -26,7 +28,7 @@ def strength_class(strength: float) -> str:
 
 def water_binder_ratio(strength: float) -> float:
     """Bolomey's form f_c = 26 MPa (b/w − 0.5), kept within 0.25 and 0.75."""
-    return min(0.75, max(0.25, 1.0 / (strength / 26e6 + 0.5)))
+    return min(0.75, max(0.25, 1.0 / (strength / _BOLOMEY + 0.5)))
 
 
 def binder(water_binder: float) -> float:
@@ -46,6 +48,11 @@ def porosity_holding(moisture_percent: float, skeleton_density: float) -> float:
     return water / (1.0 + water)
 
 
-def permeability(strength: float) -> float:
-    """m². The power law through B60 (61 MPa, 4e-20) and M100 (91.8 MPa, 1.3e-20)."""
-    return 4e-20 * (strength / 61e6) ** -2.75
+def permeability(strength: float, water_binder: float | None = None) -> float:
+    """m². The power law in strength through B60 (61 MPa, 4e-20) and M100 (91.8 MPa, 1.3e-20).
+
+    A water–binder ratio tells as much about the pores as a strength does. Where it is known,
+    the geometric mean of the strength and the one that the ratio implies is used.
+    """
+    implied = _BOLOMEY * (1.0 / water_binder - 0.5) if water_binder else strength
+    return 4e-20 * (sqrt(strength * implied) / 61e6) ** -2.75

@@ -47,6 +47,8 @@ def _when(minutes: float | None, what: str, result: Result) -> str:
 
 def _cause(result: Result) -> str:
     share, dry = result.summary["pore_pressure_share"], result.summary["onset_without_pressure_min"]
+    if result.case.spalling and result.case.spalling.model == "poro-mechanical":
+        return "pore pressure, with the help of compression: in this model neither spalls alone."
     text = f"at onset, {share:.0%} of F is pore pressure and {1 - share:.0%} restraint and load."
     if dry is not None:
         text += (

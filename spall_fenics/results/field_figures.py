@@ -6,15 +6,15 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 
-from spall_fenics.results.plotting import GREY, INK, Picture, legend, panels, picture
+from spall_fenics.results.plotting import GREY, INK, Picture, panels, picture
 from spall_fenics.results.result import Profile, Result
 
 _LOOKS = {
     "T_C": ("Temperature θ (°C)", "inferno"),
     "P_MPa": ("Pore pressure P (MPa)", "viridis"),
-    "m_kg_m3": ("Moisture m (kg/m³)", "GnBu"),
+    "m_kg_m3": ("Moisture m (kg/m³)", "cividis_r"),
     "m_d_kg_m3": ("Dehydrated water m_d (kg/m³)", "copper_r"),
-    "S_w": ("Saturation S_w", "GnBu"),
+    "S_w": ("Saturation S_w", "cividis_r"),
     "F": ("Failure function F", "RdYlBu_r"),
 }
 _DEPTH = "Depth under the original exposed face (mm)"
@@ -46,7 +46,7 @@ def wall_profiles(result: Result) -> Picture:
         for number, p in enumerate(shown):
             axes.plot(p.x_mm, p[name], color=_shade(number, len(shown)), label=_minutes(p))
         axes.set(title=_LOOKS[name][0], xlabel=_DEPTH, xlim=(0, result.case.geometry.thickness_mm))
-    legend(all_axes[0])
+    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
     return picture(figure, "Profiles", "Each curve covers the concrete that is left at its time.")
 
 

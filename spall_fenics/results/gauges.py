@@ -16,7 +16,8 @@ GONE = -1e-9  # m outside the concrete
 def _face_mean(grid: Grid, faces: list[str], values: Array) -> float:
     parts = [grid.face_weights[name] for name in faces]
     length = sum(weights.sum() for _, weights in parts)
-    return sum(values[nodes] @ weights for nodes, weights in parts) / length if length else np.nan
+    total = sum(values[nodes] @ weights for nodes, weights in parts)
+    return float(total / length) if length else np.nan
 
 
 class Gauges:
@@ -61,10 +62,10 @@ class Gauges:
         if self._steel is None:
             return np.nan
         steel = state.domain.locate(self._steel)
-        hottest = steel(state.fields["T"]).max()
+        hottest = float(steel(state.fields["T"]).max())
         if steel.margin.min() < GONE:
             hottest = max([hottest, *(fire(state.time) for fire in self._fires)])
-        return float(hottest) - ZERO_CELSIUS
+        return hottest - ZERO_CELSIUS
 
     def isotherm_depth(self, state: State) -> float:
         """Under the original heated faces, to where concrete is left and is below 500 °C."""

@@ -26,7 +26,7 @@ def _finish(all_axes: list[Any], result: Result) -> None:
 
 def spalling(result: Result) -> Picture:
     case, history = result.case, result.history
-    figure, (left, right) = panels(2)
+    figure, (left, right) = panels(2, height=3.3)
     cover = case.output.cover_mm
     if case.is_wall:
         times = [p.time_s / 60.0 for p in result.profiles]
@@ -37,9 +37,8 @@ def spalling(result: Result) -> Picture:
     left.set(title="Thickness and spalling" if case.is_wall else "Deepest spalling", ylabel="mm")
     _curve(right, result, "max_failure", color=FIRE, label="highest F")
     if "D" in result.profiles[0].fields:
-        times, damage = zip(
-            *((p.time_s / 60.0, p["D"].max()) for p in result.profiles), strict=True
-        )
+        times = [p.time_s / 60.0 for p in result.profiles]
+        damage = [p["D"].max() for p in result.profiles]
         right.plot(times, damage, color=INK, linewidth=1.1, label="highest damage D")
     right.axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
     right.set(
@@ -53,7 +52,7 @@ def spalling(result: Result) -> Picture:
 def probes(result: Result) -> Picture:
     case, history = result.case, result.history
     wet = result.summary["peak_pressure_MPa"] is not None
-    figure, all_axes = panels(1 + wet, height=3.7)
+    figure, all_axes = panels(1 + wet, height=4.2)
     heat, times = all_axes[0], history["time_s"]
     fires = {face.fire: face.fire.law() for face in case.faces.values() if face.fire}
     for number, fire in enumerate(fires.values()):

@@ -54,11 +54,15 @@ def panels(count: int, columns: int = 2, height: float = 3.0) -> tuple[Figure, l
     return figure, [figure.add_subplot(rows, min(columns, count), i + 1) for i in range(count)]
 
 
-def legend(axes: Any, most: int = 12) -> None:
+def legend(axes: Any, most: int = 12, columns: int = 4) -> None:
+    """Under the axes, where it hides no curve."""
     # By handle, since Matplotlib drops a label that starts with an underscore.
     lines = [line for line in axes.lines if not line.get_label().startswith("_child")][:most]
+    labels = [line.get_label()[:40] for line in lines]
     if lines:
-        axes.legend(lines, [line.get_label()[:40] for line in lines], ncols=1 + (len(lines) > 5))
+        columns = max(1, min(columns, 64 // (4 + max(map(len, labels)))))
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0), "borderaxespad": 4.2}
+        axes.legend(lines, labels, ncols=columns, columnspacing=1.2, **place)
 
 
 def picture(figure: Figure, heading: str, caption: str = "") -> Picture:

@@ -96,7 +96,7 @@ class Recorder:
             notes.signals[name] = float(value)
         if state.onset is not None and notes.pressure_share is None and "P" in fields:
             worst = fields["F"].argmax()
-            dry = self.model.failure(fields | {"P": 0.0 * fields["P"]})[worst]
+            dry = self.model.failure(fields | {"P": 1e-12 * fields["P"]})[worst]
             notes.pressure_share = float(np.clip(1.0 - dry / fields["F"][worst], 0.0, 1.0))
 
     def _time_of(self, name: str, value: float, time: float) -> float:

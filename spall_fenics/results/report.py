@@ -53,7 +53,7 @@ def report_page(result: Result) -> str:
         pictures=_pictures(result),
         tables=[
             ("Computed minus measured", answers.gauge_rows(result)),
-            ("What was run", [("Key", "Value", "If not given"), *entries(result.case)]),
+            ("What was run", [("Key", "Value", "Note"), *entries(result.case)]),
         ],
         footer=f"{summary['steps']} steps. Computed with {stack}.",
     )

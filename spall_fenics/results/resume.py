@@ -9,7 +9,7 @@ from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.result import Result
 from spall_fenics.solver.state import Level, State
 
-_PLAIN = ("steps", "next_step", "receded", "onset")
+_PLAIN = ("steps", "next_step", "receded", "onset", "settling")
 
 
 def capture(result: Result, recorder: Recorder, state: State) -> Checkpoint:

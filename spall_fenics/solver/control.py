@@ -15,7 +15,8 @@ SMALLEST_SHARE = 2.0**-20
 
 
 class FixedSteps:
-    """The paper's scheme. A step that fails is halved, and the halves grow back to the grid."""
+    """The paper's scheme. A step that fails, or would strip a tenth of the wall, is halved;
+    the halves then grow back to the grid of whole steps."""
 
     def __init__(self, case: Case, stepper: Stepper) -> None:
         self._stepper, self._end = stepper, case.time.duration
@@ -29,8 +30,10 @@ class FixedSteps:
         while True:
             time = target if state.time + 1.001 * dt > target else state.time + dt
             try:
-                new = self._stepper.attempt(state, time).state
+                new = self._stepper.attempt(state, time, reach=2.0).state
                 return replace(new, next_step=min(2.0 * dt, self._step))
+            except TooFar:
+                dt = 0.5 * (time - state.time)
             except (Unconverged, SpalledThrough, Collapse) as problem:
                 dt = 0.5 * (time - state.time)
                 # The end of the member is located to within a second.

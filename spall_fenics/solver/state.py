@@ -32,6 +32,8 @@ class State:
     """In the last step."""
     onset: float | None = None
     """When F first reached 1."""
+    settling: int = 0
+    """Steps until no level dates from before the mesh was last rebuilt."""
 
     @property
     def time(self) -> float:

@@ -94,8 +94,9 @@ class Stepper:
                 return model.failure(model.predict(fields)).max(axis=-1)
 
             c, weight = _backward_differences(levels, time)
-            scheme = (c * state.receded * domain.last_move[rays.which], weight, dt)
-            moves = self.law.implicit(failure_after, rays.depth, domain.longest_move, scheme)
+            coast = c * state.receded * domain.last_move[rays.which]
+            span = (0.25 * rays.distance[1], 1.3 * domain.longest_move)
+            moves = self.law.implicit(failure_after, rays.depth, span, coast, weight)
         else:
             failure = present["F"] if at_nodes else model.failure(present)
             moves = self.law.lagged(failure.max(axis=-1), rays.depth, dt)
@@ -152,9 +153,13 @@ class Stepper:
         if onset is None and "F" in fields and (after := fields["F"].max()) > 1.0:
             before = min(state.fields["F"].max(), 1.0)
             onset = float(state.time + (time - state.time) * (1.0 - before) / (after - before))
+        settling = max(state.settling - 1, 0) if grid.cells is state.domain.grid.cells else 4
         if self.implicit:  # Milne's device: the error is a known share of the prediction's
-            gaps = [np.sqrt(np.mean(gap * gap)) for gap in model.step_errors(fields, guess)]
-            error = float(max(gaps)) * dt / (time - levels[-1].time + dt)
-        kept = (Level(time, values, water), *levels[: 2 * self.implicit])
-        new = State(domain, self.names, kept, state.steps + 1, 0.0, distances is not None, onset)
+            errors = model.step_errors(fields, guess)
+            # On a new mesh the pressure finds its level again, however short the step.
+            gaps = [errors["T"]] if settling else errors.values()
+            error = max(float(np.sqrt(np.mean(gap * gap))) for gap in gaps)
+            error *= dt / (time - levels[-1].time + dt)
+        kept, receded = (Level(time, values, water), *levels[: 2 * self.implicit]), moved > 0.0
+        new = State(domain, self.names, kept, state.steps + 1, 0.0, receded, onset, settling)
         return Attempt(new, error, moved)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import exp, log
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from spall_fenics.case.describe import PLUGIN_COPY, case_toml, estimates
 from spall_fenics.case.explain import unknown_key, walk_keys
-from spall_fenics.case.keys import Range
+from spall_fenics.case.keys import ranges
 from spall_fenics.case.load import case_data, load_case
 from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
@@ -34,15 +34,6 @@ class Stopped(Exception):
     """A signal ended the fit."""
 
 
-def _range(annotation: Any) -> Range | None:
-    if isinstance(found := getattr(annotation, "func", None), Range):
-        return found
-    if get_args(annotation)[-1:] == (...,) or get_args(annotation)[:1] == (int,):
-        return None
-    inner = [annotation.__value__] if hasattr(annotation, "__value__") else get_args(annotation)
-    return next(filter(None, map(_range, inner)), None)
-
-
 @dataclass(frozen=True)
 class Parameter:
     """A key as the optimiser sees it: 1 at the start, and logarithmic if it must be positive."""
@@ -58,7 +49,7 @@ class Parameter:
         general = ".".join(["faces", "NAME", *parts[2:]]) if parts[0] == "faces" else key
         if (entry := dict(walk_keys()).get(general)) is None:
             raise InputError(f"--fit {key}: {unknown_key(key)}")
-        valid = next(filter(None, map(_range, [entry.annotation, *entry.metadata])), None)
+        valid = next(iter(ranges([entry.annotation, *entry.metadata])), None)
         value: Any = case_data(case)
         value["concrete"] = estimates(case) | value.get("concrete", {})
         value["faces"] = {n: face.defaults() | value["faces"][n] for n, face in case.faces.items()}

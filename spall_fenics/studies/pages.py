@@ -125,7 +125,7 @@ def validation_page(out: Path, scores: dict[str, Any], rows: Sequence[Row]) -> N
         _against(depths, run, "depth_mm", 1.0)
         onsets.set_title("Onset (min)")
         depths.set_title("Depth (mm)")
-        legend(onsets, 5)
+        figure.legend(*depths.get_legend_handles_labels(), loc="outside lower center", ncols=5)
         caption = "Dashed lines are a factor of 2 off. Depths under 1 mm are drawn at 1 mm."
         shown = picture(figure, "Predicted against measured", caption)
     reasons = Counter(row["skipped"] for row in rows if row["skipped"])

@@ -1,0 +1,31 @@
+# Every target does the set-up it needs. PYTHON=/path/to/python chooses the interpreter.
+VENV := .venv
+RUN := PATH="$(CURDIR)/$(VENV)/bin:$$PATH" OMP_NUM_THREADS=1
+
+.PHONY: run test lint verify stress bench setup
+
+run: setup
+	$(RUN) mpirun python -m spall_fenics case iso834
+
+test: lint
+	$(RUN) python -m pytest -n 2 --dist worksteal
+
+lint: setup
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+verify: setup
+	$(RUN) python -m pytest -n 2 -m slow -rP
+
+stress: setup
+	$(RUN) mpirun python -m benchmarks.stress
+
+bench: setup
+	$(RUN) python -m benchmarks.bench
+
+setup: $(VENV)/ready
+
+$(VENV)/ready: pyproject.toml docker/setup.sh
+	sh docker/setup.sh $(VENV) --develop
+	touch $@

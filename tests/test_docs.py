@@ -1,0 +1,74 @@
+"""The manual's examples run, and its reference is the schema's."""
+
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from spall_fenics import InputError, load_case, run
+from tests import reference
+from tests.helpers import CLOSED, ROOT, all_heated, section, square
+
+EXAMPLES = ROOT / "docs" / "examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_reference_of_keys_is_current():
+    assert reference.PAGE.read_text().partition(reference.MARK)[2] == reference.keys()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_python_blocks_are_the_examples(page):
+    text = page.read_text()
+    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        assert any(block in example.read_text() for example in EXAMPLES.glob("*.py"))
+
+
+def test_the_python_example(capsys):
+    runpy.run_path(str(EXAMPLES / "fibres.py"))
+    without, with_fibres = map(int, re.findall(r"(\d+) mm spalled", capsys.readouterr().out))
+    assert without > with_fibres == 0
+
+
+def test_the_worked_example():
+    summary = run(EXAMPLES / "slab.toml").summary
+    guide = (ROOT / "docs" / "guide.md").read_text()
+    assert f"from {summary['spalling_onset_min']:.1f} min" in guide
+    assert (EXAMPLES / "slab.toml").read_text() in guide
+
+
+def test_an_added_term_heats_a_closed_wall_at_its_rate():
+    changes = {
+        "physics": EXAMPLES / "heated.py",
+        "thermal": {"density_kg_m3": 2400, "specific_heat_J_kgK": 1000},
+        "faces": {"exposed": CLOSED | {"fire": None}, "unexposed": CLOSED},
+    }
+    result = run(load_case("iso834", changes), "out", report=False)
+    assert result.profiles[-1]["T_C"] == approx(20 + 24_000 * 3600 / 2.4e6, abs=1e-3)
+    assert Path(load_case("out").physics).read_text() == (EXAMPLES / "heated.py").read_text()
+
+
+@pytest.mark.parametrize("shape", ["wall", "section"])
+def test_a_whole_form_matches_the_built_in_conduction(shape):
+    case = load_case("iso834") if shape == "wall" else section(square(60, 4), all_heated(), 20)
+    thermal = {"conductivity_W_mK": 1.5, "density_kg_m3": 2400, "specific_heat_J_kgK": 1000}
+    own = run(load_case(case, {"physics": EXAMPLES / "diffusion.py"}), "out").history
+    built_in = run(load_case(case, {"physics": "conduction", "thermal": thermal})).history
+    assert own["exposed_C"] == approx(built_in["exposed_C"], abs=0.1)
+    assert np.isnan(own["max_pressure_MPa"]).all()
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [("x = 1", "must define a class Physics"), ("\n1 / 0", "line 2: ZeroDivision")],
+)
+def test_a_users_file_is_run_only_by_a_run_and_its_errors_are_placed(code, words):
+    Path("mine.py").write_text(code)
+    case = load_case("iso834", {"physics": "mine.py"})
+    with pytest.raises(InputError, match=words):
+        run(case)

@@ -1,0 +1,129 @@
+"""Signals, checkpoints and MPI."""
+
+import signal
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from spall_fenics import InputError, load_case, run
+from tests.helpers import QUICK, cli, finish, shipped, start, summary, table, wait_until
+
+FIGURES = ("spalling_depth_mm", "spalling_onset_min", "peak_pressure_MPa")
+SHARED = {"SPALL_FENICS_NODES_PER_RANK": "10"}
+COLUMN = ("geometry.surface_cell_mm=6", "time.duration_min=17")
+
+
+def flags(changes):
+    return [part for change in changes for part in ("--set", change)]
+
+
+def spalling_has_begun():
+    return Path("out/summary.json").exists() and summary("out")["spalling_depth_mm"] > 0
+
+
+@pytest.mark.parametrize(
+    ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
+)
+def test_a_stopped_run_resumes_to_the_same_answer(number, status):
+    command = ("case", "iso834", "--set", "time.step_s=1", "--out", "out", "--no-report")
+    process = start(*command)
+    wait_until(spalling_has_begun, process)
+    process.send_signal(number)
+    finish(process, status)
+    assert summary("out")["status"] == "interrupted"
+    cli(*command, "--resume")
+    whole = shipped("iso834", "time.step_s=1")
+    assert [summary("out")[key] for key in FIGURES] == [whole.summary[key] for key in FIGURES]
+    assert [float(row["exposed_C"]) for row in table("out/history.csv")] == approx(
+        whole.history["exposed_C"]
+    )
+
+
+@pytest.mark.parametrize(("name", "changes"), [("iso834", ()), ("column", COLUMN)])
+def test_adaptive_steps_resume_exactly(name, changes, monkeypatch):
+    case, depths = load_case(name, changes), [0.0]
+    with monkeypatch.context() as patch:
+        patch.setattr("spall_fenics.runner.stop_requested", lambda: depths[-1] > 3.0)
+        first = run(
+            case, "out", report=False, progress=lambda stage, t, depth: depths.append(depth)
+        )
+    assert first.summary["status"] == "interrupted"
+    assert run(case, "out", resume=True, report=False).summary == shipped(name, *changes).summary
+
+
+def test_a_finished_run_can_be_extended_but_not_changed():
+    run(load_case("iso834", {"time.step_s": 1, "time.duration_min": 30}), "out", report=False)
+    with pytest.raises(InputError, match=r"another initial\.saturation"):
+        run(load_case("out", {"initial.saturation": 0.5}), "out", resume=True)
+    longer = run(load_case("out", {"time.duration_min": 60}), "out", resume=True, report=False)
+    assert longer.summary == shipped("iso834", "time.step_s=1").summary
+
+
+def test_a_damaged_checkpoint_is_reported():
+    run(load_case("iso834", {"time.duration_min": 1}), "out", report=False)
+    saved = Path("out/checkpoint.npz")
+    saved.write_bytes(saved.read_bytes()[:5000])
+    with pytest.raises(InputError, match="is damaged"):
+        run("out", "out", resume=True)
+
+
+def test_a_kill_during_compilation_does_not_block_the_next_run():
+    command = ("case", "iso834", "--set", "time.duration_min=1", "--out", "out", "--no-report")
+    cache = Path("cache").absolute()
+    process = start(*command, env={"SPALL_FENICS_CACHE": str(cache)})
+    wait_until(lambda: any(cache.glob("*.c")), process)
+    process.kill()
+    finish(process, -9)
+    cli(*command, env={"SPALL_FENICS_CACHE": str(cache)})
+    compiled = sorted(cache.iterdir())
+    others = (
+        "concrete.base=ordinary",
+        "concrete.pp_fibres_kg_m3=1",
+        "spalling.model=poro-mechanical",
+    )
+    cli(*command, "--overwrite", *flags(others), env={"SPALL_FENICS_CACHE": str(cache)})
+    assert sorted(cache.iterdir()) == compiled
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_a_distributed_wall_gives_the_serial_answer_and_resumes_serially(ranks):
+    changes = ("geometry.cells=60", "time.step_s=15", "spalling.characteristic_time_s=100")
+    command = ("case", "iso834", *flags(changes), "--out", "out", "--no-report")
+    viewed = SHARED | {"PETSC_OPTIONS": "-snes_view :solver.txt"}
+    cli(*command, "--set", "time.duration_min=18", ranks=ranks, env=viewed)
+    assert f"{ranks} MPI processes" in Path("solver.txt").read_text()
+    assert summary("out")["spalling_depth_mm"] > 0
+    cli(*command, "--set", "time.duration_min=19", "--resume")
+    serial = shipped("iso834", *changes, "time.duration_min=19").summary
+    assert [summary("out")[key] for key in FIGURES] == approx(
+        [serial[key] for key in FIGURES], rel=1e-6
+    )
+
+
+def test_a_small_wall_leaves_spare_ranks_idle():
+    said = cli("case", "iso834", *QUICK, ranks=4, env={"PETSC_OPTIONS": "-snes_view :solver.txt"})
+    assert said.count("Spalls from") == 1
+    assert "1 MPI process\n" in Path("solver.txt").read_text()
+
+
+def test_a_section_on_two_ranks_agrees_with_one():
+    cli("case", "column", *flags(COLUMN), "--out", "out", "--no-report", ranks=2, env=SHARED)
+    serial = shipped("column", *COLUMN).summary
+    assert summary("out")["spalled_area_mm2"] == approx(serial["spalled_area_mm2"], rel=0.01)
+    assert summary("out")["water_balance_error"] < 1e-3
+
+
+def test_bad_input_under_mpi_is_one_message():
+    assert cli("case", "nowhere.toml", ranks=3, status=2).count("Error") == 1
+
+
+def test_an_error_on_one_rank_ends_them_all():
+    Path("odd.py").write_text(
+        "from mpi4py import MPI\nfrom spall_fenics.models import Hygrothermal\n"
+        "class Physics(Hygrothermal):\n    def prepare(self, *given):\n"
+        "        assert MPI.COMM_WORLD.rank == 0, 'only here'\n"
+        "        return super().prepare(*given)\n"
+    )
+    said = cli("case", "iso834", "--set", "physics=odd.py", ranks=2, env=SHARED, status=1)
+    assert said.count("odd.py, line 5: AssertionError: only here") == 1
