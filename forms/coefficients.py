@@ -1,5 +1,6 @@
 """The paper's transport coefficients. UFL takes every derivative in them."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import ufl
@@ -9,8 +10,19 @@ from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Value
 
 
+def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Value) -> Value:
+    """The gradient of the linear field that has the law's values at the cell's nodes."""
+    domain, dim = ufl.domain.extract_unique_domain(to_middle), len(to_middle)
+    values = []
+    for node in range(dim + 1):
+        reference = ufl.as_vector([(node == axis + 1) - 1.0 / (dim + 1) for axis in range(dim)])
+        offset = to_middle + ufl.Jacobian(domain) * reference
+        values.append(law(*(field + ufl.dot(ufl.grad(field), offset) for field in fields)))
+    return ufl.JacobianInverse(domain).T * ufl.as_vector([v - values[0] for v in values[1:]])
+
+
 class Coefficients:
-    """K, M and C of the moisture and energy equations, at the pressure P and temperature T.
+    """The coefficients of both equations, at the pressure P and temperature T.
 
     `to_middle` is the vector from a point to the middle of its cell.
     """
@@ -18,21 +30,16 @@ class Coefficients:
     def __init__(
         self, concrete: Concrete, P: Value, T: Value, strain: Value = 0.0, to_middle: Value = None
     ) -> None:
+        self.state, self._to_middle = (P, T), to_middle
         self.P, self.T = ufl.variable(P), ufl.variable(T)
         self.hot = HotConcrete(concrete, self.P, self.T, strain)
-        # The liquid's flow is the small difference of its parts in ∇P and ∇θ. With the slopes of
-        # P_c taken off the middle of a cell, the error left over makes m zigzag on coarse meshes.
-        middle = [
-            ufl.variable(u if to_middle is None else u + ufl.dot(ufl.grad(u), to_middle))
-            for u in (P, T)
-        ]
-        self._capillary_slopes = [ufl.diff(water.capillary_pressure(*middle), v) for v in middle]
+        self._capillary = water.capillary_pressure(self.P, self.T)
         self._liquid = self.hot.liquid_density * self.hot.liquid_mobility
 
     @cached_property
     def K_wP(self) -> Value:
         """The liquid's share of K_mP: ρ_w (K K_rw/μ_w) (1 − ∂P_c/∂P)."""
-        return self._liquid * (1.0 - self._capillary_slopes[0])
+        return self._liquid * (1.0 - ufl.diff(self._capillary, self.P))
 
     @cached_property
     def K_vP(self) -> Value:
@@ -40,23 +47,19 @@ class Coefficients:
         return self.hot.vapour_density * self.hot.gas_mobility
 
     @cached_property
-    def K_mP(self) -> Value:
-        return self.K_wP + self.K_vP
-
-    @cached_property
     def K_mT(self) -> Value:
         """−ρ_w (K K_rw/μ_w) ∂P_c/∂θ."""
-        return -self._liquid * self._capillary_slopes[1]
+        return -self._liquid * ufl.diff(self._capillary, self.T)
 
     @cached_property
-    def C_TP(self) -> Value:
-        """C_θP without its part in ∂h_e/∂θ, which is the term `energy.latent_heat_change`."""
-        liquid = water.liquid_heat_capacity(self.T) * self.K_wP
-        return liquid + self.hot.gas_heat_capacity * self.hot.gas_mobility
+    def liquid_backflow(self) -> Value:
+        """K_wP ∇P + K_mθ ∇θ = ρ_w (K K_rw/μ_w) ∇(P − P_c): minus the flow of liquid.
 
-    @cached_property
-    def C_TT(self) -> Value:
-        return water.liquid_heat_capacity(self.T) * self.K_mT
+        The two parts are large and nearly cancel. By the chain rule, their errors would make m
+        zigzag on a coarse mesh, and drain nodes that are already dry.
+        """
+        capillary = nodal_gradient(water.capillary_pressure, [*self.state], self._to_middle)
+        return self._liquid * (ufl.grad(self.state[0]) - capillary)
 
     def vapour_rate(self, P_rate: Value, T_rate: Value) -> Value:
         """∂(η_v ρ_v)/∂t by the chain rule. Times h_e, it holds M_θP and the rest of M_θθ."""

@@ -9,7 +9,7 @@ from ufl import Form, Measure, dot, grad
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.physics.concrete import DEHYDRATION_ENTHALPY
 from spall_fenics.physics.ops import Value
-from spall_fenics.physics.water import STEFAN_BOLTZMANN
+from spall_fenics.physics.water import STEFAN_BOLTZMANN, liquid_heat_capacity
 
 
 def storage(enthalpy_rate: Value, v: Value, dx: Measure) -> Form:
@@ -46,9 +46,11 @@ def latent_heat_change(c: Coefficients, h_e: Value, P: Value, v: Value, dx: Meas
     return c.K_vP * dot(grad(P), grad(h_e)) * v * dx
 
 
-def advection(c: Coefficients, P: Value, T: Value, v: Value, dx: Measure) -> Form:
+def advection(c: Coefficients, v: Value, dx: Measure) -> Form:
     """−∫ (C_θP ∇P + C_θθ ∇θ)·∇θ v dx: sensible heat that liquid and gas carry."""
-    return -dot(c.C_TP * grad(P) + c.C_TT * grad(T), grad(T)) * v * dx
+    P, T = c.state
+    gas = c.hot.gas_heat_capacity * c.hot.gas_mobility * grad(P)
+    return -dot(liquid_heat_capacity(T) * c.liquid_backflow + gas, grad(T)) * v * dx
 
 
 def convection(coefficient: Value, T: Value, T_gas: Value, v: Value, ds: Measure) -> Form:

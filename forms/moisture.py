@@ -19,7 +19,10 @@ def dehydration(dehydration_rate: Value, v: Value, dx: Measure) -> Form:
 
 def darcy_flow(c: Coefficients, P: Value, T: Value, v: Value, dx: Measure) -> Form:
     """∫ (K_mP ∇P + K_mθ ∇θ)·∇v dx, for liquid and vapour together."""
-    return dot(c.K_mP * grad(P) + c.K_mT * grad(T), grad(v)) * dx
+    backflow = c.K_vP * grad(P) + c.liquid_backflow
+    if P is not c.state[0]:  # lagged coefficients: add the change since their state
+        backflow += c.K_wP * grad(P - c.state[0]) + c.K_mT * grad(T - c.state[1])
+    return dot(backflow, grad(v)) * dx
 
 
 def vapour_exchange(

@@ -14,6 +14,7 @@ from spall_fenics import load_case
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.physics import eurocode, failure, fires, mix, water
 from spall_fenics.physics.concrete import HotConcrete, dehydration_rate
+from tests.manufactured import C_TP
 
 B60 = load_case("iso834").material
 # fmt: off
@@ -32,9 +33,16 @@ def test_the_forms_coefficients_match_an_independent_implementation(state):
     c = Coefficients(B60, ufl.as_ufl(float(P)), ufl.as_ufl(celsius + 273.15))
     hot, h_e = c.hot, water.evaporation_enthalpy(c.T)
     found = [
-        *(hot.moisture, hot.plane_stress / 1e6, hot.failure, hot.thermal_damage, c.K_mP, c.K_mT),
+        *(
+            hot.moisture,
+            hot.plane_stress / 1e6,
+            hot.failure,
+            hot.thermal_damage,
+            c.K_wP + c.K_vP,
+            c.K_mT,
+        ),
         hot.heat_capacity + h_e * c.vapour_rate(0.0, 1.0),
-        *(h_e * c.K_vP, hot.conductivity, c.C_TP - c.K_vP * ufl.diff(h_e, c.T)),
+        *(h_e * c.K_vP, hot.conductivity, C_TP(c)),
     ]
     found = [float(expand_derivatives(value)(())) for value in found]
     assert found == approx(expected, rel=2e-3, abs=1e-15)

@@ -11,6 +11,7 @@ from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array, Indices
 
 _SHORTEST, _LONGEST = 0.55, 1.4  # heated edges, in surface cells
+_CORNER = np.radians(40.0)
 _THINNEST = 0.3  # fin that is kept, in surface cells
 
 
@@ -72,6 +73,18 @@ class Outline:
         slide = np.where(hot_before[:, None], after, -before) / np.maximum(sine, 0.3)[:, None]
         slides = (hot_after != hot_before) & (sine > 0.3)
         return normal * (hot_after & hot_before)[:, None] + slide * slides[:, None]
+
+    def smoothed(self, distances: Array, heated: Any) -> Array:
+        """Each point's recession averaged with its neighbours', except across a corner.
+
+        The error in a face node's temperature depends on the triangles around it. Unsmoothed,
+        that makes a sawtooth of the face.
+        """
+        hot, heading = heated[self.faces], self.edges @ [1.0, 1.0j]
+        turn = np.abs(np.angle(heading / heading[self.previous]))
+        plain = hot & hot[self.previous] & (turn < _CORNER)
+        shared = 0.25 * (distances[self.next] - distances) * (plain & plain[self.next])
+        return distances + shared - shared[self.previous]
 
     def depths(self, origins: Array, directions: Array) -> Array:
         """How far each ray from the boundary runs before it meets the boundary again."""

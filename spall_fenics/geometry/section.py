@@ -121,6 +121,7 @@ class Section:
         return Rays(which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2)))
 
     def recede(self, distances: Array) -> "Section | None":
+        distances = self.outline.smoothed(distances, self.plan.heated)
         plan, move = self.plan, distances[:, None] * self._directions
         cell, least = plan.sizes[0], LEFT_WHEN_CONSUMED * plan.polygon.area
         x = self.x + self.topology.spread(move)

@@ -64,7 +64,7 @@ class Hygrothermal(Model):
             "conduction": energy.conduction(c.hot.conductivity, T, v, dx),
             "latent heat flow": energy.latent_heat_flow(c, h_e, P, v, dx),
             "latent heat change": energy.latent_heat_change(c, h_e, lagged.P, v, dx),
-            "advection": energy.advection(c, lagged.P, lagged.T, v, dx),
+            "advection": energy.advection(c, v, dx),
         }
 
     def face_terms(self, step: Step, face: Any) -> dict[str, Form]:

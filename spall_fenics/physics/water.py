@@ -41,9 +41,13 @@ def liquid_presence(T: Value) -> Value:
     return smoothstep((CRITICAL_TEMPERATURE - T) * (1.0 / CRITICAL_FADE))
 
 
+def _log_saturation_pressure(T: Value) -> Value:
+    return 23.5771 - 4042.9 / (T - 37.58)
+
+
 def saturation_pressure(T: Value) -> Value:
     """Pa, as in the paper. 273 to 647 K; above, it only scales P in laws that have vanished."""
-    return exp(23.5771 - 4042.9 / (T - 37.58))
+    return exp(_log_saturation_pressure(T))
 
 
 def vapour_density(P: Value, T: Value) -> Value:
@@ -63,8 +67,8 @@ def liquid_density(T: Value) -> Value:
 
 def capillary_pressure(P: Value, T: Value) -> Value:
     """Pa. Kelvin's equation; P > 0, 273 to 647 K."""
-    humidity = P / saturation_pressure(T)
-    return -(GAS_CONSTANT / MOLAR_MASS_WATER) * liquid_density(T) * T * log(humidity)
+    log_humidity = log(P) - _log_saturation_pressure(T)
+    return -(GAS_CONSTANT / MOLAR_MASS_WATER) * liquid_density(T) * T * log_humidity
 
 
 def liquid_viscosity(T: Value) -> Value:
