@@ -49,11 +49,14 @@ def test_sfpe_cases_within_2_K(number):
         assert computed == approx(published, abs=2.0)
 
 
-def test_a_closed_strip_is_a_wall():
+@pytest.mark.parametrize("model", ["benes-stefan", "poro-mechanical"])
+def test_a_closed_strip_is_a_wall(model):
     geometry = {"shape": "rectangle", "width_mm": 150, "height_mm": 10, "surface_cell_mm": 1}
-    strip = run(section(geometry, {"left": FIRE, "right": {}, "top": CLOSED, "bottom": CLOSED}, 60))
-    wall = shipped("iso834").summary
-    print(strip.summary, wall)
+    faces, chosen = (
+        {"left": FIRE, "right": {}, "top": CLOSED, "bottom": CLOSED},
+        f"spalling.model={model}",
+    )
+    strip, wall = run(section(geometry, faces, 60, [chosen])), shipped("iso834", chosen).summary
     assert strip.summary["spalling_depth_mm"] == approx(wall["spalling_depth_mm"], rel=0.03)
     assert strip.summary["spalled_area_mm2"] == approx(10 * wall["spalling_depth_mm"], rel=0.03)
     assert strip.summary["spalling_onset_min"] == approx(wall["spalling_onset_min"], abs=0.5)

@@ -134,6 +134,11 @@ def input_warnings(case: Case) -> list[str]:
         strength, (low, high) = case.concrete.compressive_strength_MPa, failure.FITTED_STRENGTHS
         if case.spalling.model == "poro-mechanical" and not low <= strength <= high:
             found.append(f"poro-mechanical was fitted on concretes of {low:g} to {high:g} MPa.")
+        if case.spalling.model == "poro-mechanical" and not case.is_wall:
+            found.append(
+                "poro-mechanical was fitted on slabs, not on sections. Cells of 2 mm put its peak "
+                "F up to a fifth too low, so try a finer surface_cell_mm if F stays near 1."
+            )
         if estimates(case) and not 20.0 <= strength <= 120.0:
             found.append("The rules that estimate properties are meant for 20 to 120 MPa.")
     return list(dict.fromkeys(found))

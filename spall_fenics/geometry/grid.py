@@ -146,6 +146,9 @@ class Domain(Protocol):
     def rays(self, watched: Any) -> Rays:
         """Rays that reach the nodes flagged in `watched`."""
 
+    def shared(self, distances: Array, thickness: float) -> Array:
+        """The rays' recession as neighbours share it, when flakes are this thick."""
+
     def recede(self, distances: Array) -> Self | None:
         """With each ray moved in. None if the member is then spalled through."""
 

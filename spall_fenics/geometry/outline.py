@@ -12,6 +12,7 @@ from spall_fenics.physics.ops import Array, Indices
 
 _SHORTEST, _LONGEST = 0.55, 1.4  # heated edges, in surface cells
 _CORNER = np.radians(40.0)
+_GRAZING, _MOST_GRAZES = np.radians(30.0), 20
 _THINNEST = 0.3  # fin that is kept, in surface cells
 
 
@@ -74,31 +75,52 @@ class Outline:
         slides = (hot_after != hot_before) & (sine > 0.3)
         return normal * (hot_after & hot_before)[:, None] + slide * slides[:, None]
 
-    def smoothed(self, distances: Array, heated: Any) -> Array:
-        """Each point's recession averaged with its neighbours', except across a corner.
-
-        The error in a face node's temperature depends on the triangles around it. Unsmoothed,
-        that makes a sawtooth of the face.
-        """
+    def smoothed(self, distances: Array, heated: Any, passes: int) -> Array:
+        """Each point's recession averaged with its neighbours', except across a corner."""
         hot, heading = heated[self.faces], self.edges @ [1.0, 1.0j]
         turn = np.abs(np.angle(heading / heading[self.previous]))
         plain = hot & hot[self.previous] & (turn < _CORNER)
-        shared = 0.25 * (distances[self.next] - distances) * (plain & plain[self.next])
-        return distances + shared - shared[self.previous]
+        # A sliding end belongs to its face.
+        plain |= (hot != hot[self.previous]) & self.directions(heated).any(axis=1)
+        links = 0.25 * (hot & plain & plain[self.next])
+        for _ in range(passes):
+            shared = links * (distances[self.next] - distances)
+            distances = distances + shared - shared[self.previous]
+        return distances
 
-    def depths(self, origins: Array, directions: Array) -> Array:
-        """How far each ray from the boundary runs before it meets the boundary again."""
-        found = []
+    def _exits(self, origins: Array, directions: Array) -> tuple[Array, Indices]:
+        """How far each ray runs before it leaves the section, and through which edge."""
+        runs, edges = [], []
         for part in np.array_split(np.arange(len(origins)), 1 + len(origins) // 64):
             d, (x, y) = directions[part, None], np.moveaxis(self.points - origins[part, None], 2, 0)
             slant = cross(d, self.edges)
-            leaving = slant > 1e-14
+            leaving = slant > 1e-7 * np.hypot(*self.edges.T)
             slant = np.where(leaving, slant, 1.0)
             run = (x * self.edges[:, 1] - y * self.edges[:, 0]) / slant
             along = (x * d[..., 1] - y * d[..., 0]) / slant
-            hits = leaving & (run > 1e-9) & (np.abs(along - 0.5) < 0.5 + 1e-6)
-            found.append(np.where(hits, run, np.inf).min(axis=1))
-        return np.nan_to_num(np.concatenate(found), posinf=0.0)
+            run[~(leaving & (run > 1e-9) & (np.abs(along - 0.5) < 0.5 + 1e-4))] = np.inf
+            runs.append(run.min(axis=1))
+            edges.append(run.argmin(axis=1))
+        return np.nan_to_num(np.concatenate(runs), posinf=0.0), np.concatenate(edges)
+
+    def depths(self, origins: Array, directions: Array, heated: Any) -> Array:
+        """The section's depth along each ray from its boundary.
+
+        A ray that grazes an unheated face follows it. Otherwise the slightest tilt of a strip's
+        front would cut its depth short.
+        """
+        total, active = np.zeros(len(origins)), np.arange(len(origins))
+        for _ in range(_MOST_GRAZES):
+            run, edge = self._exits(origins, directions)
+            total[active] += run
+            tangent = self.edges[edge] / np.hypot(*self.edges[edge].T)[:, None]
+            cosine = (tangent * directions).sum(axis=1) / np.hypot(*directions.T)
+            grazes = (run > 0.0) & ~heated[self.faces[edge]] & (np.abs(cosine) > np.cos(_GRAZING))
+            if not grazes.any():
+                break
+            active, origins = active[grazes], (origins + run[:, None] * directions)[grazes]
+            directions = (np.sign(cosine)[:, None] * tangent)[grazes]
+        return total
 
     def cut(self, move: Array, heated: Any, cell: float) -> list[Any]:
         """The pieces left, largest first, once the heated edges have swept through `move`."""

@@ -26,7 +26,9 @@ from spall_fenics.physics.ops import Array
 
 _WORST = 0.45
 """The share of its first area or quality at which a cell has the mesh rebuilt."""
-_SPREAD = 0.15  # growth of the gaps between the samples of a ray
+_MOST_PASSES = 5000
+_NEARER = 0.85
+"""Another point owns material if it is this much nearer: a face's slight waves do not count."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,22 +108,34 @@ class Section:
         cell, points = self.plan.sizes[0], self.outline.points
         to_heat = KDTree(self._heated_points)
         reach = to_heat.query(self.x[watched])[0].max() + cell
-        # Close together at the face, where F changes fastest.
-        distance = cell / SAMPLES_PER_CELL * np.expm1(_SPREAD * np.arange(100)) / _SPREAD
-        distance = distance[: distance.searchsorted(reach) + 1]
+        growth = cell / SAMPLES_PER_CELL / self.plan.sizes[1]  # as the cells grow with depth
+        count = 2 + int(np.log1p(reach / self.plan.sizes[1]) / growth)
+        distance = self.plan.sizes[1] * np.expm1(growth * np.arange(count))
         near = KDTree(self.x[watched]).query(points, distance_upper_bound=reach + cell)[0] < np.inf
         which = np.flatnonzero(near & self._directions.any(axis=1))
         origins, directions = points[which], self._directions[which]
-        depth = self.outline.depths(origins, directions)
+        depth = self.outline.depths(origins, directions, self.plan.heated)
         # A ray ends where it leaves the section, or where another heated point is nearer.
         clearance = to_heat.query(origins[:, None] + distance[:, None] * directions[:, None])[0]
-        own = (distance <= depth[:, None]) & (clearance >= distance - 0.5 * cell)
+        own = (distance <= depth[:, None]) & (clearance >= _NEARER * distance - 0.5 * cell)
         length = distance[np.logical_and.accumulate(own, axis=1).sum(axis=1) - 1]
         along = np.minimum(distance, length[:, None])[..., None] * directions[:, None]
         return Rays(which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2)))
 
+    def shared(self, distances: Array, thickness: float) -> Array:
+        """A flake takes the face with it for twice its thickness each way, corners included.
+
+        Point by point, a notch would be nearest to all the failed material and deepen alone,
+        a dry corner would never go, and the errors of the mesh would make a sawtooth.
+        """
+        if thickness > self.plan.sizes[0]:
+            pairs = KDTree(self.outline.points).query_pairs(2.0 * thickness, output_type="ndarray")
+            own, distances = distances, distances.copy()
+            np.maximum.at(distances, pairs.ravel(), own[pairs[:, ::-1].ravel()])
+        passes = 1 + round(2.0 * (thickness / self.plan.sizes[0]) ** 2)
+        return self.outline.smoothed(distances, self.plan.heated, min(passes, _MOST_PASSES))
+
     def recede(self, distances: Array) -> "Section | None":
-        distances = self.outline.smoothed(distances, self.plan.heated)
         plan, move = self.plan, distances[:, None] * self._directions
         cell, least = plan.sizes[0], LEFT_WHEN_CONSUMED * plan.polygon.area
         x = self.x + self.topology.spread(move)

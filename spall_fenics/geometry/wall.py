@@ -102,6 +102,9 @@ class Wall:
         which = np.arange(len(chains))
         return Rays(which, np.full(len(which), self.left), np.abs(x - x[0]), stencil)
 
+    def shared(self, distances: Array, thickness: float) -> Array:
+        return distances
+
     def recede(self, distances: Array) -> Self | None:
         lost = self.lost.copy()
         lost[list(self.heated)] += distances

@@ -100,8 +100,11 @@ class Stepper:
         else:
             failure = present["F"] if at_nodes else model.failure(present)
             moves = self.law.lagged(failure.max(axis=-1), rays.depth, dt)
+        if not moves.max(initial=0.0) > _SHORTEST_MOVE:
+            return None
         distances[rays.which] = moves
-        return distances if distances.max() > _SHORTEST_MOVE else None
+        thickness = np.median(rays.distance[present["F"][moves > 0.0].argmax(axis=1)])
+        return domain.shared(distances, float(thickness))
 
     def _carry(self, old: Domain, new: Domain, levels: tuple[Level, ...]) -> tuple[Level, ...]:
         count, wet = len(self.names), [i for i, n in enumerate(self.names) if n in ("m", "m_d")]
