@@ -80,11 +80,12 @@ def start_up() -> None:
 def studies() -> None:
     varied = ("initial.saturation=0.5,0.6,0.7,0.8", "concrete.permeability_m2=1e-20,4e-20,1e-19")
     sweep = ("sweep", "iso834", "--vary=geometry.cells=160,200", *(f"--vary={v}" for v in varied))
-    compare("sweep, one rank over two", measure(*sweep), measure(*sweep, ranks=2), "at least 1.7")
+    one, two = (measure(*sweep, ranks=ranks, repeats=2) for ranks in (1, 2))
+    compare("sweep, one rank over two", one, two, "at least 1.7")
 
 
 def sections() -> None:
-    one, two = case("column"), case("column", ranks=2)
+    one, two = (case("column", ranks=ranks, repeats=2) for ranks in (1, 2))
     compare("column, one rank over two", one, two, "at least 1.4; one within 300 s and 1.5 GB")
     print("  area lost", *(f"{cost.summary['spalled_area_mm2']:.0f}" for cost in (one, two)), "mm²")
     # Through the onset of spalling, so that steps recede and rebuild the mesh.

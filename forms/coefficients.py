@@ -21,6 +21,13 @@ def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Va
     return ufl.JacobianInverse(domain).T * ufl.as_vector([v - values[0] for v in values[1:]])
 
 
+def _linear_capillary(P: Value, T: Value, P_old: Value, T_old: Value) -> Value:
+    """P_c with its slopes lagged, as the paper's scheme has them."""
+    P_old, T_old = ufl.variable(P_old), ufl.variable(T_old)
+    old = water.capillary_pressure(P_old, T_old)
+    return old + ufl.diff(old, P_old) * (P - P_old) + ufl.diff(old, T_old) * (T - T_old)
+
+
 class Coefficients:
     """The coefficients of both equations, at the pressure P and temperature T.
 
@@ -33,33 +40,24 @@ class Coefficients:
         self.state, self._to_middle = (P, T), to_middle
         self.P, self.T = ufl.variable(P), ufl.variable(T)
         self.hot = HotConcrete(concrete, self.P, self.T, strain)
-        self._capillary = water.capillary_pressure(self.P, self.T)
-        self._liquid = self.hot.liquid_density * self.hot.liquid_mobility
-
-    @cached_property
-    def K_wP(self) -> Value:
-        """The liquid's share of K_mP: ρ_w (K K_rw/μ_w) (1 − ∂P_c/∂P)."""
-        return self._liquid * (1.0 - ufl.diff(self._capillary, self.P))
+        self.liquid_conductance = self.hot.liquid_density * self.hot.liquid_mobility
 
     @cached_property
     def K_vP(self) -> Value:
         """The vapour's share of K_mP: ρ_v K K_rg/μ_g. K_θP is h_e times this."""
         return self.hot.vapour_density * self.hot.gas_mobility
 
-    @cached_property
-    def K_mT(self) -> Value:
-        """−ρ_w (K K_rw/μ_w) ∂P_c/∂θ."""
-        return -self._liquid * ufl.diff(self._capillary, self.T)
+    def liquid_backflow(self, P: Value, T: Value) -> Value:
+        """ρ_w (K K_rw/μ_w) ∇(P − P_c): K_mθ ∇θ, and the liquid's share of K_mP ∇P.
 
-    @cached_property
-    def liquid_backflow(self) -> Value:
-        """K_wP ∇P + K_mθ ∇θ = ρ_w (K K_rw/μ_w) ∇(P − P_c): minus the flow of liquid.
-
-        The two parts are large and nearly cancel. By the chain rule, their errors would make m
+        Those two parts are large and nearly cancel. Taken one by one, their errors would make m
         zigzag on a coarse mesh, and drain nodes that are already dry.
         """
-        capillary = nodal_gradient(water.capillary_pressure, [*self.state], self._to_middle)
-        return self._liquid * (ufl.grad(self.state[0]) - capillary)
+        if P is self.state[0]:
+            capillary = nodal_gradient(water.capillary_pressure, [P, T], self._to_middle)
+        else:
+            capillary = nodal_gradient(_linear_capillary, [P, T, *self.state], self._to_middle)
+        return self.liquid_conductance * (ufl.grad(P) - capillary)
 
     def vapour_rate(self, P_rate: Value, T_rate: Value) -> Value:
         """∂(η_v ρ_v)/∂t by the chain rule. Times h_e, it holds M_θP and the rest of M_θθ."""

@@ -50,7 +50,7 @@ def advection(c: Coefficients, v: Value, dx: Measure) -> Form:
     """−∫ (C_θP ∇P + C_θθ ∇θ)·∇θ v dx: sensible heat that liquid and gas carry."""
     P, T = c.state
     gas = c.hot.gas_heat_capacity * c.hot.gas_mobility * grad(P)
-    return -dot(liquid_heat_capacity(T) * c.liquid_backflow + gas, grad(T)) * v * dx
+    return -dot(liquid_heat_capacity(T) * c.liquid_backflow(P, T) + gas, grad(T)) * v * dx
 
 
 def convection(coefficient: Value, T: Value, T_gas: Value, v: Value, ds: Measure) -> Form:

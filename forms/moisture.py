@@ -19,10 +19,7 @@ def dehydration(dehydration_rate: Value, v: Value, dx: Measure) -> Form:
 
 def darcy_flow(c: Coefficients, P: Value, T: Value, v: Value, dx: Measure) -> Form:
     """∫ (K_mP ∇P + K_mθ ∇θ)·∇v dx, for liquid and vapour together."""
-    backflow = c.K_vP * grad(P) + c.liquid_backflow
-    if P is not c.state[0]:  # lagged coefficients: add the change since their state
-        backflow += c.K_wP * grad(P - c.state[0]) + c.K_mT * grad(T - c.state[1])
-    return dot(backflow, grad(v)) * dx
+    return dot(c.K_vP * grad(P) + c.liquid_backflow(P, T), grad(v)) * dx
 
 
 def vapour_exchange(

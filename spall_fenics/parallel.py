@@ -74,5 +74,13 @@ def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
     return value
 
 
+def in_shares(comm: Comm, count: int, work: Callable[[slice], Any]) -> list[Any]:
+    """Each rank does a slice of `count` items, and gets the values of all the slices in order."""
+    if comm.size == 1 or count < 4 * comm.size:
+        return [work(slice(0, count))]
+    start, stop = (count * rank // comm.size for rank in (comm.rank, comm.rank + 1))
+    return comm.allgather(work(slice(start, stop)))
+
+
 def any_rank(comm: Comm, flag: bool) -> bool:
     return flag if comm.size == 1 else bool(comm.allreduce(int(flag)))

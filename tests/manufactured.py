@@ -30,10 +30,18 @@ def released(x, t):
     return 0.5 * t * weights @ (rate * np.exp((times - t) / concrete.DEHYDRATION_TIME))
 
 
+def K_wP(c):
+    return c.liquid_conductance * (1 - ufl.diff(water.capillary_pressure(c.P, c.T), c.P))
+
+
+def K_mT(c):
+    return -c.liquid_conductance * ufl.diff(water.capillary_pressure(c.P, c.T), c.T)
+
+
 def C_TP(c):
     gas = c.hot.gas_heat_capacity * c.hot.gas_mobility
     latent = c.K_vP * ufl.diff(water.evaporation_enthalpy(c.T), c.T)
-    return water.liquid_heat_capacity(c.T) * c.K_wP + gas - latent
+    return water.liquid_heat_capacity(c.T) * K_wP(c) + gas - latent
 
 
 class Manufactured(Hygrothermal):
@@ -54,14 +62,14 @@ class Manufactured(Hygrothermal):
         P, T = exact(step.x, t, ufl)
         c = Coefficients(self.concrete, P, T)
         h_e = water.evaporation_enthalpy(c.T)
-        moisture = -((c.K_wP + c.K_vP) * ufl.grad(P) + c.K_mT * ufl.grad(T))
+        moisture = -((K_wP(c) + c.K_vP) * ufl.grad(P) + K_mT(c) * ufl.grad(T))
         heat = -(h_e * c.K_vP * ufl.grad(P) + c.hot.conductivity * ufl.grad(T))
         return t, P, T, c, h_e, moisture, heat
 
     def cell_terms(self, step):
         t, P, T, c, h_e, moisture, heat = self._flows(step)
         release, hot = step.given.release, concrete.HotConcrete(self.concrete, P, T)
-        carried = C_TP(c) * ufl.grad(P) + water.liquid_heat_capacity(T) * c.K_mT * ufl.grad(T)
+        carried = C_TP(c) * ufl.grad(P) + water.liquid_heat_capacity(T) * K_mT(c) * ufl.grad(T)
         of_water = ufl.diff(hot.moisture, t) - release + ufl.div(moisture)
         of_heat = (
             hot.heat_capacity * ufl.diff(T, t)

@@ -14,7 +14,7 @@ from spall_fenics import load_case
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.physics import eurocode, failure, fires, mix, water
 from spall_fenics.physics.concrete import HotConcrete, dehydration_rate
-from tests.manufactured import C_TP
+from tests.manufactured import C_TP, K_mT, K_wP
 
 B60 = load_case("iso834").material
 # fmt: off
@@ -38,8 +38,8 @@ def test_the_forms_coefficients_match_an_independent_implementation(state):
             hot.plane_stress / 1e6,
             hot.failure,
             hot.thermal_damage,
-            c.K_wP + c.K_vP,
-            c.K_mT,
+            K_wP(c) + c.K_vP,
+            K_mT(c),
         ),
         hot.heat_capacity + h_e * c.vapour_rate(0.0, 1.0),
         *(h_e * c.K_vP, hot.conductivity, C_TP(c)),

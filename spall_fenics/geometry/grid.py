@@ -1,6 +1,6 @@
 """A mesh of intervals or triangles as arrays, and what a wall and a section have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -131,6 +131,9 @@ class Domain(Protocol):
     @property
     def longest_move(self) -> float:
         """The recession that one step should not exceed."""
+
+    def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
+        """An array of `count` rows, which ranks may work out between them. All must call it."""
 
     def depth_of(self, points: Array) -> Array:
         """Distances from the original heated faces."""

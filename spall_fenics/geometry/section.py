@@ -1,6 +1,6 @@
 """A cross-section: its mesh follows the heated faces, and is rebuilt when it has degraded."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ from spall_fenics.geometry.grid import (
 )
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
-from spall_fenics.parallel import Comm, on_root
+from spall_fenics.parallel import Comm, in_shares, on_root
 from spall_fenics.physics.ops import Array
 
 _WORST = 0.45
@@ -85,6 +85,9 @@ class Section:
     def longest_move(self) -> float:
         return 0.75 * self.plan.sizes[0]
 
+    def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
+        return np.concatenate(in_shares(self.plan.comm, count, work))
+
     def depth_of(self, points: Array) -> Array:
         return shapely.distance(shapely.points(points), self.plan.heated_lines)
 
@@ -99,13 +102,19 @@ class Section:
         return KDTree(centres, balanced_tree=False, compact_nodes=False)
 
     def locate(self, points: Array) -> Stencil:
-        return triangles.locate(self.grid, self.topology, points, self._centres.query(points)[1])
+        def find(part: slice) -> Stencil:
+            start = self._centres.query(points[part])[1]
+            return triangles.locate(self.grid, self.topology, points[part], start)
+
+        parts = in_shares(self.plan.comm, len(points), find)
+        arrays = zip(*((part.nodes, part.weights, part.margin) for part in parts), strict=True)
+        return Stencil(*(np.concatenate(array, axis=-1) for array in arrays))
 
     def gradient(self, values: Array) -> Array:
         return triangles.gradient(self.grid, self.topology, values)
 
     def rays(self, watched: Any) -> Rays:
-        cell, points = self.plan.sizes[0], self.outline.points
+        cell, points, heated = self.plan.sizes[0], self.outline.points, self.plan.heated
         to_heat = KDTree(self._heated_points)
         reach = to_heat.query(self.x[watched])[0].max() + cell
         growth = cell / SAMPLES_PER_CELL / self.plan.sizes[1]  # as the cells grow with depth
@@ -114,9 +123,12 @@ class Section:
         near = KDTree(self.x[watched]).query(points, distance_upper_bound=reach + cell)[0] < np.inf
         which = np.flatnonzero(near & self._directions.any(axis=1))
         origins, directions = points[which], self._directions[which]
-        depth = self.outline.depths(origins, directions, self.plan.heated)
+        depth = self.by_rows(
+            len(which), lambda part: self.outline.depths(origins[part], directions[part], heated)
+        )
         # A ray ends where it leaves the section, or where another heated point is nearer.
-        clearance = to_heat.query(origins[:, None] + distance[:, None] * directions[:, None])[0]
+        samples = origins[:, None] + distance[:, None] * directions[:, None]
+        clearance = self.by_rows(len(which), lambda part: to_heat.query(samples[part])[0])
         own = (distance <= depth[:, None]) & (clearance >= _NEARER * distance - 0.5 * cell)
         length = distance[np.logical_and.accumulate(own, axis=1).sum(axis=1) - 1]
         along = np.minimum(distance, length[:, None])[..., None] * directions[:, None]
@@ -167,11 +179,18 @@ class Section:
             centres = np.concatenate([a + b + c, a + c + d]) / 3.0
         else:
             shapely.prepare(polygon := left.outline.polygon)
-            cells = shapely.polygons(self.x[self.topology.cells])
-            slices = shapely.difference(cells[~shapely.contains_properly(polygon, cells)], polygon)
-            slices = slices[shapely.area(slices) > 0.0]
-            areas = shapely.area(slices)
-            centres = shapely.get_coordinates(shapely.centroid(slices))
+
+            def cut_off(part: slice) -> Array:
+                cells = shapely.polygons(self.x[self.topology.cells[part]])
+                slices = shapely.difference(
+                    cells[~shapely.contains_properly(polygon, cells)], polygon
+                )
+                slices = slices[shapely.area(slices) > 0.0]
+                middles = shapely.get_coordinates(shapely.centroid(slices))
+                return np.column_stack([shapely.area(slices), middles])
+
+            found = self.by_rows(len(self.topology.cells), cut_off)
+            areas, centres = found[:, 0], found[:, 1:]
         return self.locate(centres)(values) @ areas
 
     def arrays(self) -> dict[str, Any]:

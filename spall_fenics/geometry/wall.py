@@ -1,6 +1,6 @@
 """A wall: a graded interval mesh whose nodes move to the thickness that is left."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -64,6 +64,9 @@ class Wall:
     @property
     def longest_move(self) -> float:
         return 0.05 * self.left
+
+    def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
+        return work(slice(0, count))
 
     def depth_of(self, points: Array) -> Array:
         return np.array([points[:, 0], self.thickness - points[:, 0]])[list(self.heated)].min(

@@ -89,9 +89,12 @@ class Stepper:
             coming = rays.sample(_extrapolate(levels, time))
 
             def failure_after(moves: Array) -> Array:
-                fields = self._named(rays.shifted(coming, moves))
-                fields |= {name: present[name][:, None] for name in model.held_by_face}
-                return model.failure(model.predict(fields)).max(axis=-1)
+                def worst(part: slice) -> Array:
+                    fields = self._named(rays.shifted(coming[:, part], moves))
+                    fields |= {name: present[name][part, None] for name in model.held_by_face}
+                    return model.failure(model.predict(fields)).max(axis=-1)
+
+                return domain.by_rows(len(rays.which), worst)
 
             c, weight = _backward_differences(levels, time)
             coast = c * state.receded * domain.last_move[rays.which]
