@@ -137,6 +137,11 @@ def test_files_that_are_no_case():
     assert "Did you mean iso834?" in refusal("iso83")
 
 
+def test_another_base_replaces_a_whole_concrete():
+    changed = load_case(load_case("iso834"), {"concrete.porosity": 0.12, "concrete.base": "m100"})
+    assert (changed.concrete.compressive_strength_MPa, changed.concrete.porosity) == (91.8, 0.12)
+
+
 def test_a_case_is_frozen():
     with pytest.raises(ValueError, match="frozen"):
         load_case("iso834").time.duration_min = 5

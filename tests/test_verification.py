@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from spall_fenics import load_case
+from spall_fenics import load_case, run
 from spall_fenics.geometry.transfer import carry
 from spall_fenics.geometry.wall import initial_wall
-from spall_fenics.models import Conduction
+from spall_fenics.models import Conduction, Hygrothermal
 from spall_fenics.parallel import alone
 from spall_fenics.physics import water
 from spall_fenics.solver.loop import Simulation
@@ -154,6 +154,19 @@ def test_remeshing_conserves_water_and_integrates_the_slice(quadratic):
     assert carried[0] == approx(10 + 500 * left.grid.x[:, 0], rel=1e-12)
     assert carried @ left.grid.weights + spalled == approx(fields @ wall.grid.weights, rel=1e-12)
     assert 0.999 < carried[1].min() < carried[1].max() < 79.001
+
+
+def test_the_fade_at_the_critical_point_barely_matters(monkeypatch):
+    class Sharper(Hygrothermal):  # a class of its own, so that its forms are built anew
+        pass
+
+    usual = shipped("iso834").summary
+    monkeypatch.setattr(water, "CRITICAL_FADE", 0.5)
+    monkeypatch.setattr("spall_fenics.solver.loop.model_for", Sharper)
+    sharper = run(load_case("iso834")).summary
+    for key in ("spalling_depth_mm", "spalling_onset_min", "peak_pressure_MPa"):
+        print(key, usual[key], sharper[key])
+        assert sharper[key] == approx(usual[key], rel=2e-3)
 
 
 def test_steps_land_on_a_fires_kinks_and_ignore_output_times():

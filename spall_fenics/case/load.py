@@ -116,6 +116,8 @@ def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
     rivals: Iterable[str] = ()
     if parents == ["initial"] and name in MOISTURE_KEYS:
         rivals = MOISTURE_KEYS
+    elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
+        rivals = table.keys() - {"pp_fibres_kg_m3"}
     elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s"):
         rivals = ("curve", "file", "time_s", "temperature_C")
     for rival in rivals:

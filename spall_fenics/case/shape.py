@@ -56,7 +56,7 @@ class GeometryTable(Table):
         "Section: the cell size at heated faces", absent="2, or less in a thin section"
     )
     core_cell_mm: Annotated[float, within(0.1, 2000, METRES)] | None = key(
-        "Section: the largest cell", absent="12 surface cells"
+        "Section: the largest cell", absent="12 surface cells, or more in a large section"
     )
 
     @model_validator(mode="after")
@@ -151,8 +151,8 @@ class GeometryTable(Table):
         polygon = self.polygon()
         radius = 2.0 * polygon.area / polygon.length
         surface = self._surface_cell(radius)
-        core = 1e-3 * self.core_cell_mm if self.core_cell_mm else 12.0 * surface
-        return surface, max(15e-3, 0.1 * radius), max(core, surface)
+        core = 1e-3 * self.core_cell_mm if self.core_cell_mm else max(12.0 * surface, radius / 10)
+        return surface, max(15e-3, 5.0 * surface), max(core, surface)
 
     def likely_nodes(self, heated: Collection[str]) -> float:
         """About how many nodes a section's mesh will have."""

@@ -85,7 +85,7 @@ class SpallingTable(Table):
         "Permeability gained per kg/m³ of melted fibres", failure.FIBRE_GAIN
     )
     biot: Annotated[float, within(0, 3)] = key(
-        _SECOND_MODEL + "the share of P that pulls on the skeleton", failure.BIOT
+        _SECOND_MODEL + "the Biot coefficient b of F", failure.BIOT
     )
     stress_power: Annotated[float, within(0.01, 2)] = key(
         _SECOND_MODEL + "the power of σ/f_c in F", failure.STRESS_POWER

@@ -18,10 +18,10 @@ FEWEST_CELLS = 40
 
 def _paper_grading(cells: int) -> Array:
     """Half of the cells in the hot quarter, a quarter in the next, a quarter in the cold half."""
-    breaks = [0, cells // 2, cells // 2 + cells // 4, cells] if cells >= 4 else [0, 0, 0, cells]
-    return np.interp(
-        np.arange(cells + 1), breaks, [0.0, 0.25 * (cells >= 4), 0.5 * (cells >= 4), 1]
-    )
+    if cells < 4:
+        return np.linspace(0.0, 1.0, cells + 1)
+    breaks = [0, cells // 2, cells // 2 + cells // 4, cells]
+    return np.interp(np.arange(cells + 1), breaks, [0.0, 0.25, 0.5, 1.0])
 
 
 def _chosen_grading(depth: float, refinement: int) -> Array:

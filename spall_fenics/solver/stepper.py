@@ -63,7 +63,7 @@ class Stepper:
         fields = model.initial(domain.grid)
         values = np.array([fields[name] for name in self.names], dtype=float)
         self.start = State(domain, self.names, (Level(0.0, values, np.zeros(3)),))
-        tolerance = min(1e-3, time.tolerance) if self.implicit else 1e-5
+        tolerance = min(1e-3, max(time.tolerance, 1e-6)) if self.implicit else 1e-5
         self.newton = Newton(comm, model, domain.grid.dim, self.implicit, tolerance)
 
     def _named(self, values: Array) -> Fields:

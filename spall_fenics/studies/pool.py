@@ -110,7 +110,7 @@ class Pool:
                 raise their_problem
             done |= theirs
         on_root(self.comm, lambda: folder.remove(self.out, ["runs/*.claim"]))
-        if not self.stopped():
+        if not self.stopped() and keys:
             self.progress(len(keys), len(keys))
         return [done.get(key) or not_run("interrupted", "Not started.") for key in keys]
 
