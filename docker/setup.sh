@@ -48,8 +48,8 @@ if has_dolfinx "$python"; then
     echo "Using the DOLFINx of $python."
     provided=dolfinx
     if "$python" -c 'import gmsh' 2>/dev/null; then provided="dolfinx gmsh"; fi
-    "$python" -c 'import site, sys
-print(*filter(None, sys.path), sep="\n")
+    "$python" -c 'import os, site
+print(*os.environ.get("PYTHONPATH", "").split(os.pathsep), sep="\n")
 for folder in site.getsitepackages(): print(f"import site; site.addsitedir({folder!r})")' \
         > "$venv/lib/$version/site-packages/provided.pth"
     launcher=$(dirname "$python")/mpirun

@@ -24,7 +24,7 @@ class KeyProblem(ValueError):
         self.key = key
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # annotations must be hashable in Python 3.12
 class Range:
     low: float
     high: float
