@@ -56,6 +56,11 @@ for folder in site.getsitepackages(): print(f"import site; site.addsitedir({fold
     if [ -x "$launcher" ] && [ ! -e "$venv/bin/mpirun" ]; then
         printf '#!/bin/sh\nexec "%s" "$@"\n' "$launcher" > "$venv/bin/mpirun"
         chmod +x "$venv/bin/mpirun"
+        # pip's MPICH and gmsh are looked for in the environment that is running.
+        library=$(dirname "$python")/../lib
+        if [ -d "$library/mpich" ]; then
+            for file in "$library"/mpich "$library"/lib*.so*; do ln -sf "$file" "$venv/lib/"; done
+        fi
     fi
 fi
 
