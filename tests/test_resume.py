@@ -11,6 +11,8 @@ from tests.helpers import QUICK, cli, finish, shipped, start, summary, table, wa
 
 FIGURES = ("spalling_depth_mm", "spalling_onset_min", "peak_pressure_MPa")
 SHARED = {"SPALL_FENICS_NODES_PER_RANK": "10"}
+EARLY = "faces.exposed.fire=hydrocarbon"  # it spalls within a few minutes
+FIXED = (EARLY, "time.step_s=0.5", "time.duration_min=12")
 COLUMN = ("geometry.surface_cell_mm=6", "time.duration_min=17")
 
 
@@ -26,14 +28,14 @@ def spalling_has_begun():
     ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
 )
 def test_a_stopped_run_resumes_to_the_same_answer(number, status):
-    command = ("case", "iso834", "--set", "time.step_s=1", "--out", "out", "--no-report")
+    command = ("case", "iso834", *flags(FIXED), "--out", "out", "--no-report")
     process = start(*command)
     wait_until(spalling_has_begun, process)
     process.send_signal(number)
     finish(process, status)
     assert summary("out")["status"] == "interrupted"
     cli(*command, "--resume")
-    whole = shipped("iso834", "time.step_s=1")
+    whole = shipped("iso834", *FIXED)
     assert [summary("out")[key] for key in FIGURES] == [whole.summary[key] for key in FIGURES]
     assert [float(row["exposed_C"]) for row in table("out/history.csv")] == approx(
         whole.history["exposed_C"]
@@ -53,11 +55,11 @@ def test_adaptive_steps_resume_exactly(name, changes, monkeypatch):
 
 
 def test_a_finished_run_can_be_extended_but_not_changed():
-    run(load_case("iso834", {"time.step_s": 1, "time.duration_min": 30}), "out", report=False)
+    run(load_case("iso834", (*FIXED, "time.duration_min=6")), "out", report=False)
     with pytest.raises(InputError, match=r"another initial\.saturation"):
         run(load_case("out", {"initial.saturation": 0.5}), "out", resume=True)
-    longer = run(load_case("out", {"time.duration_min": 60}), "out", resume=True, report=False)
-    assert longer.summary == shipped("iso834", "time.step_s=1").summary
+    longer = run(load_case("out", {"time.duration_min": 12}), "out", resume=True, report=False)
+    assert longer.summary == shipped("iso834", *FIXED).summary
 
 
 def test_a_damaged_checkpoint_is_reported():
@@ -88,14 +90,14 @@ def test_a_kill_during_compilation_does_not_block_the_next_run():
 
 @pytest.mark.parametrize("ranks", [2, 3])
 def test_a_distributed_wall_gives_the_serial_answer_and_resumes_serially(ranks):
-    changes = ("geometry.cells=60", "time.step_s=15", "spalling.characteristic_time_s=100")
+    changes = (EARLY, "geometry.cells=60", "time.step_s=10", "spalling.characteristic_time_s=100")
     command = ("case", "iso834", *flags(changes), "--out", "out", "--no-report")
     viewed = SHARED | {"PETSC_OPTIONS": "-snes_view :solver.txt"}
-    cli(*command, "--set", "time.duration_min=18", ranks=ranks, env=viewed)
+    cli(*command, "--set", "time.duration_min=4.5", ranks=ranks, env=viewed)
     assert f"{ranks} MPI processes" in Path("solver.txt").read_text()
     assert summary("out")["spalling_depth_mm"] > 0
-    cli(*command, "--set", "time.duration_min=19", "--resume")
-    serial = shipped("iso834", *changes, "time.duration_min=19").summary
+    cli(*command, "--set", "time.duration_min=5.5", "--resume")
+    serial = shipped("iso834", *changes, "time.duration_min=5.5").summary
     assert [summary("out")[key] for key in FIGURES] == approx(
         [serial[key] for key in FIGURES], rel=1e-6
     )

@@ -101,13 +101,19 @@ def test_a_section_that_splits_is_consumed():
     assert 0 < summary["spalled_area_mm2"] < 0.8 * 1960  # both ends are still there
 
 
-def test_the_papers_scheme_runs_in_2d():
-    fixed, adaptive = (
-        run(section(square(50, 2.5), all_heated(), 11, {"time.step_s": step})).summary
-        for step in (2, None)
-    )
-    assert fixed["spalled_area_mm2"] == approx(adaptive["spalled_area_mm2"], rel=0.15)
-    assert fixed["water_balance_error"] < 1e-3
+def test_the_schemes_approach_each_other_at_a_corner_as_cells_shrink():
+    """A quarter of a 50 mm square: ℓ is half, so γ is too."""
+    gamma = {"spalling.characteristic_time_s": 5}
+    faces, gaps = {"left": FIRE, "bottom": FIRE, "right": CLOSED, "top": CLOSED}, []
+    for cell, step in ((2.5, 4), (1.25, 2)):
+        fixed, adaptive = (
+            run(section(square(25, cell), faces, 11, gamma | {"time.step_s": chosen})).summary
+            for chosen in (step, None)
+        )
+        assert fixed["water_balance_error"] < 1e-3
+        gaps.append(abs(fixed["spalled_area_mm2"] / adaptive["spalled_area_mm2"] - 1))
+    print(gaps)
+    assert gaps[1] < min(0.15, 0.7 * gaps[0])
 
 
 @pytest.mark.parametrize("distance", [3e-4, 6e-3], ids=["moved", "rebuilt"])
