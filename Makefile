@@ -19,7 +19,7 @@ verify: setup
 	$(RUN) python -m pytest -n 2 -m slow -rP
 
 stress: setup
-	$(RUN) mpirun python -m benchmarks.stress
+	$(RUN) mpirun -n 2 python -m benchmarks.stress
 
 bench: setup
 	$(RUN) python -m benchmarks.bench

@@ -1,6 +1,6 @@
 """Fit the poro-mechanical model to a RILEM database, and score it with each study left out.
 
-    mpirun python -m benchmarks.fit DATABASE.csv
+    mpirun -n 2 python -m benchmarks.fit DATABASE.csv
 
 Verdict and onset do not depend on how fast the face then recedes. So the constants of F and the
 fibres' gain come first, from runs without recession, and the flaking time then from the depths.

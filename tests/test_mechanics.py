@@ -109,6 +109,12 @@ def test_each_cause_of_spalling_deepens_it(key, worsening):
     assert depths[0] < depths[-1]
 
 
+@pytest.mark.parametrize(("dose", "warned"), [(0, False), (0.4, True), (2, False)])
+def test_a_near_miss_is_not_called_safe(dose, warned):
+    summary = shipped("iso834", SECOND, FREE, f"concrete.pp_fibres_kg_m3={dose}").summary
+    assert any("close to 1" in warning for warning in summary["warnings"]) == warned
+
+
 def test_a_face_recedes_no_faster_than_the_flaking_time_allows():
     case = load_case("iso834", [SECOND, "faces.exposed.fire=hcm", "time.duration_min=20"])
     summary = run(case).summary

@@ -14,7 +14,9 @@ FIBRE_GAIN = 3.0  # m³/kg
 FLAKING_TIME = 8000.0  # s
 WET = 0.1
 """The saturation from which pores count as wet in full."""
-FITTED_STRENGTHS = (25.0, 110.0)  # MPa
+FITTED_STRENGTHS = (35.0, 76.0)  # MPa
+NEAR_MISS = 0.85
+"""Every fitted test that spalled has a peak F above this."""
 
 
 def menetrey_willam(

@@ -1,7 +1,8 @@
 """Rules that estimate a concrete's properties from its mix sheet. SI units.
 
 They are our own rough rules for normal-weight concrete of 20 to 120 MPa, anchored on the two
-concretes of the paper. No number here is fitted to spalling tests.
+concretes of the paper. No number here is fitted to spalling tests, though they decided the form
+of `permeability`.
 """
 
 from math import exp, sqrt

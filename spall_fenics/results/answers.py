@@ -127,5 +127,6 @@ def model_caveat(result: Result) -> str:
         )
     return (
         "This is the poro-mechanical model, fitted to furnace tests of slabs. It misses some "
-        "spalling, and its depths are often out by a factor of 2. It does not replace a fire test."
+        "spalling, its depths are often out by a factor of 2, and its pore pressures are higher "
+        "than gauges read. It does not replace a fire test."
     )

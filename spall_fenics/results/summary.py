@@ -6,6 +6,7 @@ import numpy as np
 
 from spall_fenics.case.describe import estimates, input_warnings
 from spall_fenics.libraries import versions
+from spall_fenics.physics.failure import NEAR_MISS
 from spall_fenics.physics.ops import Array
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
@@ -67,6 +68,11 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
     summary |= {"steps": state.steps} | _water(recorder.start, state)
 
     warnings = [reason] if reason else []
+    fitted = case.spalling and case.spalling.model == "poro-mechanical"
+    if fitted and not spalled and peaks.get("failure", 0.0) > NEAR_MISS:
+        warnings.append(
+            "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
+        )
     warnings += input_warnings(case)
     warnings += recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
     if (summary["water_balance_error"] or 0.0) > WORST_BALANCE:
