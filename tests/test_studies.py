@@ -138,6 +138,14 @@ def test_a_row_of_the_database_becomes_a_mix_sheet(saved):
     assert (second["time"]["duration_min"], second["mechanics"]["restraint"]) == (60, "free")
 
 
+@pytest.mark.parametrize("cell", ["7.0E+01", "70,0 MPa", "~ 70", "60-80", "７０"])
+def test_a_number_in_the_database_is_read_in_any_spelling(cell, monkeypatch):
+    monkeypatch.setitem(DATABASE, "Physical Prop. A: Cylinder fc [MPa]", [cell] * 6)
+    write_database(encoding="utf-8")
+    concrete = read_database(Path("tests.csv"))[0].case_data("poro-mechanical")["concrete"]
+    assert concrete["compressive_strength_MPa"] == 70
+
+
 def test_validation_runs_what_it_can_and_says_why_not_the_rest():
     write_database()
     cli("validate", "tests.csv", "--out", "out")

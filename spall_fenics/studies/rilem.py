@@ -1,6 +1,7 @@
 """The RILEM TC 306-CFR spalling database (doi:10.5281/zenodo.19368480), row by row as cases."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,7 +33,7 @@ class Skipped(Exception):
 
 
 def _fold(text: str) -> str:
-    return " ".join(text.lower().split())
+    return " ".join(unicodedata.normalize("NFKC", text).lower().split())
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,14 @@ class Test:
     cells: dict[str, str]
 
     def text(self, heading: str) -> str:
-        return next((cell for name, cell in self.cells.items() if name.startswith(heading)), "")
+        start = heading.replace("-", " ")
+        return next((cell for name, cell in self.cells.items() if name.startswith(start)), "")
 
     def number(self, *headings: str) -> float | None:
         """From the first of these columns that has one: the middle of a range, half of "<2"."""
         for heading in headings:
-            cell = self.text(heading).replace(",", ".")
-            digits = r"(\d+\.?\d*|\.\d+)"
+            cell = _fold(self.text(heading)).replace(",", ".")
+            digits = r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)"
             if found := re.match(rf"[~≈>≥\s]*([<≤])?\s*{digits}(?:\s*[-–]\s*{digits})?", cell):
                 value = (float(found[2]) + float(found[3] or found[2])) / 2.0
                 return value / 2.0 if found[1] else value
@@ -148,7 +150,7 @@ class Test:
 
 
 def _tests(rows: list[list[str]], start: int) -> Iterator[Test]:
-    headings = [_fold(cell) for cell in rows[start]]
+    headings = [_fold(cell.replace("-", " ")) for cell in rows[start]]
     for cells in rows[start + 1 :]:
         yield Test(dict(zip(headings, cells, strict=False)))
 
