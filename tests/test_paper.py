@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from spall_fenics import load_case, run
+from spall_fenics.models import Hygrothermal
+from spall_fenics.physics import water
 from tests.helpers import shipped
 
 DEPTHS = (10, 20, 30, 40, 50)
@@ -70,6 +73,33 @@ def test_the_papers_nine_runs_reach_99_mm_and_converge_at_first_order():
 @pytest.mark.xfail(strict=True, reason="ours is 86.5 mm: see docs/verification.md")
 def test_the_papers_nine_runs_go_down_to_85_mm():
     assert nine_runs().min() == approx(85, abs=1.0)
+
+
+@pytest.mark.slow
+def test_sampling_the_unbounded_latent_heat_slope_gives_the_papers_low_end(monkeypatch):
+    from ufl import diff, dot, grad
+
+    def depth(step, points):
+        def printed(c, h_e, P, v, dx):
+            slope = diff(water.evaporation_enthalpy(c.T), c.T)
+            gauss = dx(metadata={"quadrature_degree": 2 * points - 1})
+            return c.K_vP * slope * dot(grad(P), grad(c.state[1])) * v * gauss
+
+        class Printed(Hygrothermal):  # a class of its own, so that its forms are built anew
+            pass
+
+        changes = {"time.step_s": step, "spalling.characteristic_time_s": 100}
+        with monkeypatch.context() as patch:
+            patch.setattr(water, "CRITICAL_FADE", 1e-6)
+            patch.setattr("spall_fenics.forms.energy.latent_heat_change", printed)
+            patch.setattr("spall_fenics.solver.loop.model_for", Printed)
+            return run(load_case("iso834", changes)).summary["spalling_depth_mm"]
+
+    depths = np.array([[depth(step, points) for points in (2, 3, 5, 10)] for step in (1, 0.1)])
+    print(depths.round(2))
+    ours = shipped("iso834", "time.step_s=0.1", "spalling.characteristic_time_s=100").summary
+    assert (np.diff([*depths[1], ours["spalling_depth_mm"]]) > 0).all()
+    assert depths[1, 0] < 85 < depths[1, -1]
 
 
 @pytest.mark.parametrize("step", ["", "5"])
