@@ -120,13 +120,16 @@ class Newton:
             numbers.value[:] = list(model.face_parameters(face, time).values())
         self._row_weights = (dt / (grid.weights[assembler.owned, None] * self._scales)).ravel()
         self._row_scale.array_w[:] = self._row_weights
-        start = np.array([guess[name] for name in model.unknowns])
-        self._x.array_w[:] = start.T[assembler.owned].ravel()
         return assembler
 
-    def solve(self, grid: Grid, guess: Fields, past: Fields, dt: float, time: float) -> Fields:
+    def solve(
+        self, grid: Grid, guess: Fields, past: Fields, dt: float, time: float, start: Fields
+    ) -> Fields:
+        """`guess` gives the model its `given` fields; `start` is only the first iterate."""
         try:
             assembler = self.load(grid, guess, past, dt, time)
+            first = np.array([start[name] for name in self._model.unknowns])
+            self._x.array_w[:] = first.T[assembler.owned].ravel()
             self._snes.solve(None, self._x)
         except PETSc.Error as error:
             if error.__cause__ is not None:  # raised by our own code, inside PETSc's

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf, prod
+from statistics import median
 
 import numpy as np
 
@@ -69,11 +70,6 @@ class Stepper:
     def _named(self, values: Array) -> Fields:
         return dict(zip(self.names, values, strict=True))
 
-    def _guess(self, levels: tuple[Level, ...], time: float) -> Fields:
-        if not self.implicit:
-            return self._named(levels[0].values)
-        return self.model.predict(self._named(_extrapolate(levels, time)))
-
     def _recession(self, state: State, levels: tuple[Level, ...], time: float) -> Array | None:
         if self.law is None or state.onset is None:
             return None
@@ -106,8 +102,8 @@ class Stepper:
         if not moves.max(initial=0.0) > _SHORTEST_MOVE:
             return None
         distances[rays.which] = moves
-        thickness = np.median(rays.distance[present["F"][moves > 0.0].argmax(axis=1)])
-        return domain.shared(distances, float(thickness))
+        thickness = median(rays.distance[present["F"][moves > 0.0].argmax(axis=1)].tolist())
+        return domain.shared(distances, thickness)
 
     def _carry(self, old: Domain, new: Domain, levels: tuple[Level, ...]) -> tuple[Level, ...]:
         count, wet = len(self.names), [i for i, n in enumerate(self.names) if n in ("m", "m_d")]
@@ -137,11 +133,13 @@ class Stepper:
                 raise SpalledThrough
             domain, levels = left, self._carry(domain, left, levels)
 
-        c, dt = _backward_differences(levels, time)
+        c, dt = _backward_differences(levels if self.implicit else levels[:1], time)
         newest, older = levels[0], levels[min(1, len(levels) - 1)]
         past = self._named(newest.values + c * (newest.values - older.values))
-        guess, grid = self._guess(levels, time), domain.grid
-        solved = self.newton.solve(grid, guess, past, dt, time)
+        # The paper's scheme takes its coefficients from the past. Only Newton starts further on.
+        start, grid = model.predict(self._named(_extrapolate(levels, time))), domain.grid
+        guess = start if self.implicit else past
+        solved = self.newton.solve(grid, guess, past, dt, time, start)
         if not model.is_physical(solved):
             raise Unconverged("the solution is not physical", grid.x[solved["T"].argmin()])
         fields = model.complete(solved, guess, past, grid, dt)
@@ -166,6 +164,6 @@ class Stepper:
             gaps = [errors["T"]] if settling else errors.values()
             error = max(float(np.sqrt(np.mean(gap * gap))) for gap in gaps)
             error *= dt / (time - levels[-1].time + dt)
-        kept, receded = (Level(time, values, water), *levels[: 2 * self.implicit]), moved > 0.0
+        kept, receded = (Level(time, values, water), *levels[: 1 + self.implicit]), moved > 0.0
         new = State(domain, self.names, kept, state.steps + 1, 0.0, receded, onset, settling)
         return Attempt(new, error, moved)
