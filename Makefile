@@ -20,6 +20,7 @@ verify: setup
 
 stress: setup
 	$(RUN) mpirun -n 2 python -m benchmarks.stress
+	$(RUN) mpirun -n 2 python -m benchmarks.stress --step 5
 
 bench: setup
 	$(RUN) python -m benchmarks.bench

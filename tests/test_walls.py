@@ -108,3 +108,14 @@ def test_any_valid_wall_ends_cleanly(seed):
 @pytest.mark.parametrize("seed", range(2000, 2004))
 def test_any_valid_wall_ends_cleanly_in_the_papers_scheme(seed):
     assert faults(run(load_case(random_case(seed, 5.0), {"time.duration_min": 30}))) == []
+
+
+@pytest.mark.parametrize(("seed", "step"), [(34, 20.0), (38, 60.0), (82, 20.0)])
+def test_an_unstable_step_of_the_papers_scheme_is_not_accepted(seed, step):
+    """Unchecked, these walls reach 1600 °C inside within five minutes."""
+    fixed, adaptive = (
+        run(load_case(random_case(seed, s), {"time.duration_min": 6})) for s in (step, None)
+    )
+    assert faults(fixed) == []
+    hottest = [result.profiles[-1]["T_C"].max() for result in (fixed, adaptive)]
+    assert hottest[0] == approx(hottest[1], rel=0.1)

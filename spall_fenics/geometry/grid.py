@@ -66,6 +66,18 @@ class Grid:
         share = (level - field[a]) / (field[b] - field[a])
         return self.x[a] + share[:, None] * (self.x[b] - self.x[a])
 
+    def spikes(self, field: Array, before: Array) -> Array:
+        """How far each inner node lies beyond both its neighbours and its own value `before`."""
+        low, high = before.copy(), before.copy()
+        for shift in range(1, self.dim + 1):
+            nodes, beside = self.cells.ravel(), field[np.roll(self.cells, shift, axis=1).ravel()]
+            np.minimum.at(low, nodes, beside)
+            np.maximum.at(high, nodes, beside)
+        beyond = np.maximum(field - high, low - field)
+        for facets in self.faces.values():
+            beyond[facets] = 0.0
+        return beyond
+
     def area_below(self, field: Array, level: float) -> float:
         """The area of the triangles in which a field is below a level."""
         low, middle, high = np.sort(field[self.cells], axis=1).T

@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 
 from spall_fenics.errors import MeshError
-from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.geometry.transfer import carry
 from spall_fenics.models import Fields, Model
 from spall_fenics.parallel import Comm
@@ -18,6 +18,7 @@ from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, Level,
 
 _NEAR_FAILURE = 0.7  # F may pass 1 within a step, or between nodes, from here
 _SHORTEST_MOVE = 1e-15  # m
+_SPIKE, _SURPRISE = 0.1, 20.0  # K; the paper's nine runs stay below both
 
 
 class SpalledThrough(Exception):
@@ -54,6 +55,13 @@ def _extrapolate(levels: tuple[Level, ...], time: float) -> Array:
             for a in levels
         ]
     )
+
+
+def _check_stability(grid: Grid, T: Array, before: Array, predicted: Array) -> None:
+    """The lagged flow of water makes a long step unstable, and Newton converges all the same."""
+    excess = np.maximum(grid.spikes(T, before) / _SPIKE, np.abs(T - predicted) / _SURPRISE)
+    if excess.max() > 1.0:
+        raise Unconverged("the step is unstable", grid.x[excess.argmax()])
 
 
 class Stepper:
@@ -142,6 +150,8 @@ class Stepper:
         solved = self.newton.solve(grid, guess, past, dt, time, start)
         if not model.is_physical(solved):
             raise Unconverged("the solution is not physical", grid.x[solved["T"].argmin()])
+        if not self.implicit and "m" in past:
+            _check_stability(grid, solved["T"], past["T"], start["T"])
         fields = model.complete(solved, guess, past, grid, dt)
         values = np.array([fields[name] for name in self.names])
         if not np.isfinite(values).all():
