@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 import traceback
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Annotated
@@ -55,6 +56,7 @@ def _abort(message: str) -> int:
     """An error that other ranks do not know of. They would wait for ever."""
     print(printable(message), file=sys.__stderr__, flush=True)
     if has_started() and world().size > 1:
+        time.sleep(0.5)  # on an abort, mpirun drops what it has not yet passed on
         world().Abort(1)
     return 1
 
