@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import inf, prod
-from statistics import median
 
 import numpy as np
 
@@ -110,8 +109,8 @@ class Stepper:
         if not moves.max(initial=0.0) > _SHORTEST_MOVE:
             return None
         distances[rays.which] = moves
-        thickness = median(rays.distance[present["F"][moves > 0.0].argmax(axis=1)].tolist())
-        return domain.shared(distances, thickness)
+        thickness = np.median(rays.distance[present["F"][moves > 0.0].argmax(axis=1)])
+        return domain.shared(distances, float(thickness))
 
     def _carry(self, old: Domain, new: Domain, levels: tuple[Level, ...]) -> tuple[Level, ...]:
         count, wet = len(self.names), [i for i, n in enumerate(self.names) if n in ("m", "m_d")]
@@ -174,6 +173,7 @@ class Stepper:
             gaps = [errors["T"]] if settling else errors.values()
             error = max(float(np.sqrt(np.mean(gap * gap))) for gap in gaps)
             error *= dt / (time - levels[-1].time + dt)
-        kept, receded = (Level(time, values, water), *levels[: 1 + self.implicit]), moved > 0.0
-        new = State(domain, self.names, kept, state.steps + 1, 0.0, receded, onset, settling)
+        # The next step extrapolates along a parabola, or in the paper's scheme along a line.
+        kept = (Level(time, values, water), *levels[: 2 if self.implicit else 1])
+        new = State(domain, self.names, kept, state.steps + 1, 0.0, moved > 0.0, onset, settling)
         return Attempt(new, error, moved)
