@@ -19,9 +19,10 @@ from spall_fenics import Case, load_case
 from spall_fenics.parallel import alone, world
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.failure import poro_mechanical
+from spall_fenics.report.study_tables import score_table
+from spall_fenics.results.scores import Row, score
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.studies.pool import Pool, digest, study_folder
-from spall_fenics.studies.scores import Row, score, score_table
 from spall_fenics.studies.validate import Validation
 
 BIOTS = np.arange(0.5, 1.605, 0.01).round(2)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from spall_fenics import run
-from spall_fenics.results.plotting import GREY, panels, style
+from spall_fenics.report.plotting import GREY, panels, style
 
 wall, column = run("iso834").profiles, run("column").profiles[-1]
 with style():

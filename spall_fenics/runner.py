@@ -15,6 +15,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.parallel import Comm, all_arrive, any_rank, on_root, world
+from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder, summary
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import Result
@@ -193,7 +194,7 @@ def run(
             if not isinstance(outcome, Result):
                 raise outcome or RunError("Rank 0 took no part in the run.")
             if path is not None:
-                folder.write_views(path, outcome, report)
+                write_views(path, outcome, report)
             return outcome
 
         return on_root(comm, finish)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal, get_args, get_origin
 
 from spall_fenics.case.explain import walk_keys
-from spall_fenics.case.keys import ranges
+from spall_fenics.keys import ranges
 
 PAGE = Path(__file__).parents[1] / "docs" / "case.md"
 MARK = "<!-- Written by `python -m tests.reference`. -->\n"

@@ -1,1 +1,1 @@
-"""The typed, frozen case, and the readers of users' files. Units other than SI end here."""
+"""The typed, frozen case. Units other than SI end here."""

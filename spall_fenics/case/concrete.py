@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import StrictStr
 
-from spall_fenics.case.keys import PER_CENT, Table, key, within
+from spall_fenics.keys import PER_CENT, Table, key, within
 from spall_fenics.physics import eurocode, mix
 from spall_fenics.physics.concrete import Concrete
 

@@ -8,9 +8,9 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from spall_fenics.case.keys import KeyProblem, Table
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
+from spall_fenics.keys import KeyProblem, Table
 
 _EXPECTED = {
     "bool_type": "must be true or false, without quotes",

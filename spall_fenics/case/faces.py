@@ -6,10 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import StrictBool, StrictInt, StrictStr, model_validator
 
-from spall_fenics.case.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
+from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import fires
 
-GAS_RANGE = (-50.0, 1600.0)  # °C
 CURVES = (*fires.STANDARD, "parametric")
 PARAMETRIC_RANGES = {
     "opening_factor_m05": (0.02, 0.2),
@@ -23,7 +22,7 @@ _KEYS = {
     "parametric": {"curve", "growth", *PARAMETRIC_RANGES},
     "curve": {"curve", "start_C"},
 }
-type Gas = Annotated[float, within(*GAS_RANGE, KELVIN)]
+type Gas = Annotated[float, within(*fires.GAS_RANGE, KELVIN)]
 
 
 class FireTable(Table):

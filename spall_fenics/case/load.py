@@ -15,8 +15,8 @@ from pydantic import ValidationError
 from spall_fenics.case.explain import Origin, explain, unknown_key, walk_keys
 from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import MOISTURE_KEYS
-from spall_fenics.case.text import is_legacy, read_bytes, read_text
 from spall_fenics.errors import InputError
+from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
 SHIPPED = Path(__file__).parents[1] / "cases"
 type Data = dict[str, Any]
@@ -170,16 +170,19 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
         if case.is_plugin:
             read_bytes(Path(case.physics))
         if case.geometry.file:
-            from spall_fenics.case.gmsh_file import read_outline
+            from spall_fenics.readers.gmsh_file import read_outline
 
             key = "geometry.file"
-            data["geometry"] = read_outline(case.geometry, notes)
+            kept = case.geometry.given()
+            path, unit = Path(kept.pop("file")), kept.pop("length_unit")
+            data["geometry"] = kept | read_outline(path, unit, notes)
         for name, face in case.faces.items():
             if face.fire and face.fire.file:
-                from spall_fenics.case.fire_log import read_fire_log
+                from spall_fenics.readers.fire_log import Log, read_fire_log
 
                 key = f"faces.{name}.fire"
-                data["faces"][name]["fire"] = read_fire_log(face.fire, case.time.duration, notes)
+                log = Log(**face.fire.given())
+                data["faces"][name]["fire"] = read_fire_log(log, case.time.duration, notes)
     except InputError as error:
         raise origin.error(key, str(error)) from None
     return list(dict.fromkeys(notes))

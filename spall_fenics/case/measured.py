@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from spall_fenics.case import readings
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
-from spall_fenics.case.sheet import choices, read_sheet
 from spall_fenics.physics.ops import Array
+from spall_fenics.readers import readings
+from spall_fenics.readers.sheet import choices, read_sheet
 
 GENERAL_COLUMNS = (
     "spalling_depth_mm",

@@ -9,11 +9,11 @@ from pydantic import BeforeValidator, Field, StrictStr, model_validator
 from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.faces import FaceTable
-from spall_fenics.case.keys import KeyProblem, Table, key
 from spall_fenics.case.shape import MOST_NODES, GeometryTable
 from spall_fenics.case.thermal import ThermalTable
+from spall_fenics.keys import KeyProblem, Table, key
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.fires import Fire
+from spall_fenics.physics.fires import Fire, too_short
 
 FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction")
@@ -191,10 +191,3 @@ class Case(Table):
         if (frames := self.time.duration / self.field_interval) > tables.MOST_FRAMES:
             message = f"saves {frames:,.0f} fields, above the limit of {tables.MOST_FRAMES:,}"
             raise KeyProblem("output.field_interval_s", f"{message}. Raise it")
-
-
-def too_short(length: float, duration: float) -> str:
-    return (
-        f"lasts {length:g} s ({length / 60:.4g} min), but the run lasts {duration / 60:g} min. "
-        "Shorten time.duration_min, or extend the fire"
-    )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import StrictStr, model_validator
 
-from spall_fenics.case.keys import METRES, KeyProblem, Table, key, within
+from spall_fenics.keys import METRES, KeyProblem, Table, key, within
 from spall_fenics.physics.ops import Array
 
 MOST_CELLS = 100_000

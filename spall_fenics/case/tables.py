@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictStr, model_validator
 
-from spall_fenics.case.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.case.shape import Coordinate
+from spall_fenics.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import failure, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_saturation
 

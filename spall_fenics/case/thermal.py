@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
-from spall_fenics.case.keys import Range, Table, key, within
+from spall_fenics.keys import Range, Table, key, within
 from spall_fenics.physics import thermal
 
 MOST_ROWS = 100

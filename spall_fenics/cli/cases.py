@@ -29,7 +29,8 @@ def case(
     from spall_fenics.case.load import load_case
     from spall_fenics.case.measured import read_measured
     from spall_fenics.case.schema import Case
-    from spall_fenics.results import answers, folder
+    from spall_fenics.report import answers
+    from spall_fenics.results import folder
 
     def choose() -> tuple[Case, Path]:
         if overwrite and resume:
@@ -119,8 +120,9 @@ def new(name: Annotated[str, Argument(metavar="NAME", help="NAME.toml is written
 
 def check(source: options.Source, changes: options.Changes = None) -> None:
     """Check a case, and print what will run, with every default and derived value."""
-    from spall_fenics.case.describe import entries, input_warnings
+    from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
+    from spall_fenics.report.inputs import entries
 
     if is_root():
         loaded = load_case(source, changes)
@@ -133,10 +135,12 @@ def check(source: options.Source, changes: options.Changes = None) -> None:
 
 def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
     """Draw a run's report again, from its checkpoint."""
-    from spall_fenics.results import answers, checkpoint, folder
+    from spall_fenics.report import answers
+    from spall_fenics.report.views import write_views
+    from spall_fenics.results import checkpoint, folder
 
     if is_root():
         result = checkpoint.load(directory).result
         folder.write_tables(directory, result)
-        folder.write_views(directory, result, report=True)
+        write_views(directory, result, report=True)
         say(f"{answers.verdict(result)}\nResults: {directory / 'report.html'}")

@@ -46,7 +46,8 @@ def sweep(
 ) -> None:
     """Run a case over a grid of values, for a table and a plot."""
     signals.listen()
-    from spall_fenics.studies.sweep import Sweep, sweep_table
+    from spall_fenics.report.study_tables import sweep_table
+    from spall_fenics.studies.sweep import Sweep
 
     study = on_root(world(), lambda: Sweep.plan(source, changes or [], vary))
     for problem in dict.fromkeys(case for case in study.cases if isinstance(case, str)):
@@ -74,7 +75,8 @@ def calibrate(
     signals.listen()
     from spall_fenics.case.load import load_case
     from spall_fenics.case.measured import read_measured
-    from spall_fenics.studies.calibrate import Calibration, Stopped, fit_tables
+    from spall_fenics.report.study_tables import fit_tables
+    from spall_fenics.studies.calibrate import Calibration, Stopped
 
     def plan() -> Calibration:
         gauges, case = read_measured(measured, load_case(source, changes))
@@ -104,7 +106,8 @@ def validate(
 ) -> None:
     """Score a spalling model against the furnace tests of the RILEM database."""
     signals.listen()
-    from spall_fenics.studies.scores import score, score_table
+    from spall_fenics.report.study_tables import score_table
+    from spall_fenics.results.scores import score
     from spall_fenics.studies.validate import Validation
 
     study = on_root(world(), lambda: Validation.plan(database, changes))

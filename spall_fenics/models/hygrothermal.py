@@ -13,11 +13,11 @@ from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.base import Fields, Model, Step
-from spall_fenics.models.mechanics import Mechanics
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, failure, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Array, Value, smoothstep
+from spall_fenics.structure.mechanics import Mechanics
 
 _CRITICAL_PRESSURE = 22.06e6  # Pa
 _LARGEST_UPDATE = 100.0  # K, in one Newton iteration

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from spall_fenics.case.keys import KeyProblem
 from spall_fenics.case.schema import Case
-from spall_fenics.case.text import read_text
 from spall_fenics.errors import InputError, RunError
+from spall_fenics.keys import KeyProblem
 from spall_fenics.models import Conduction, Hygrothermal, Model
+from spall_fenics.readers.text import read_text
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import numpy as np
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
 
+GAS_RANGE = (-50.0, 1600.0)  # °C
 KINK = 5.0
 """K. A row of a table that lies further than this off its neighbours' line is a kink."""
 
@@ -111,3 +112,10 @@ def parametric(opening: float, inertia: float, load: float, growth: str) -> Fire
         return heating(heating_pace * t) if t <= hours else max(20.0, peak - cooling * (t - hours))
 
     return Fire(celsius, (3600.0 * hours, 3600.0 * (hours + (peak - 20.0) / cooling)))
+
+
+def too_short(length: float, duration: float) -> str:
+    return (
+        f"lasts {length:g} s ({length / 60:.4g} min), but the run lasts {duration / 60:g} min. "
+        "Shorten time.duration_min, or extend the fire"
+    )

@@ -1,1 +1,1 @@
-"""What a run leaves: its history, summary, fields, checkpoint and report."""
+"""What a run leaves: its history, summary, criteria, fields and checkpoint."""

@@ -8,15 +8,14 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.describe import PLUGIN_COPY, case_toml
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
-from spall_fenics.case.text import read_text
+from spall_fenics.case.write import PLUGIN_COPY, case_toml
 from spall_fenics.errors import InputError
+from spall_fenics.readers.text import read_text
 from spall_fenics.results import checkpoint
 from spall_fenics.results.files import PARTIAL, write_csv, write_json, write_text
 from spall_fenics.results.result import Result
-from spall_fenics.results.vtk import write_fields
 
 RESULTS = Path("results")
 _MADE_BY_A_RUN = (
@@ -146,11 +145,3 @@ def write_tables(folder: Path, result: Result) -> None:
     columns = [values.tolist() for values in result.history.values()]
     write_csv(folder / "history.csv", list(result.history), zip(*columns, strict=True))
     write_json(folder / "summary.json", result.summary)
-
-
-def write_views(folder: Path, result: Result, report: bool) -> None:
-    write_fields(folder, result.profiles)
-    if report:
-        from spall_fenics.results.report import report_page
-
-        write_text(folder / "report.html", report_page(result))

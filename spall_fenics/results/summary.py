@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.describe import estimates, input_warnings
+from spall_fenics.case.cautions import input_warnings
+from spall_fenics.case.write import estimates
 from spall_fenics.libraries import versions
 from spall_fenics.physics.failure import NEAR_MISS
 from spall_fenics.physics.ops import Array

@@ -5,10 +5,10 @@ from dataclasses import replace
 from math import floor, inf
 
 from spall_fenics.case.schema import Case
-from spall_fenics.models.mechanics import Collapse
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import SpalledThrough, Stepper, TooFar
+from spall_fenics.structure.mechanics import Collapse
 
 SMALLEST_SHARE = 2.0**-20
 """Of a usual step: the run fails if a step this short still does."""

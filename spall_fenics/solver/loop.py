@@ -11,7 +11,6 @@ from spall_fenics.case.tables import MOST_STEPS
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.models import Model
-from spall_fenics.models.mechanics import Collapse
 from spall_fenics.models.select import model_for
 from spall_fenics.parallel import Comm
 from spall_fenics.solver.control import AdaptiveSteps, FixedSteps
@@ -19,6 +18,7 @@ from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.recession import SpallingLaw
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import SpalledThrough, Stepper
+from spall_fenics.structure.mechanics import Collapse
 
 
 def initial_domain(case: Case, comm: Comm, refinement: int = 1) -> Domain:

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from spall_fenics.case.describe import PLUGIN_COPY, case_toml, estimates
 from spall_fenics.case.explain import unknown_key, walk_keys
-from spall_fenics.case.keys import ranges
 from spall_fenics.case.load import case_data, load_case
 from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
-from spall_fenics.case.text import read_text
+from spall_fenics.case.write import PLUGIN_COPY, case_toml, estimates
 from spall_fenics.errors import InputError
+from spall_fenics.keys import ranges
 from spall_fenics.physics.ops import Array
+from spall_fenics.readers.text import read_text
 from spall_fenics.results.files import write_json, write_text
 from spall_fenics.results.result import Result
 from spall_fenics.results.summary import gauge_errors
@@ -226,20 +226,6 @@ class Calibration:
             write_text(out / PLUGIN_COPY, read_text(Path(self.case.physics)))
         write_json(out / "calibration.json", found)
         if report:
-            from spall_fenics.studies.pages import calibration_page
+            from spall_fenics.report.study_pages import calibration_page
 
             calibration_page(out, self.case.title, found, self.measured.gauges, histories)
-
-
-def fit_tables(found: dict[str, Any]) -> list[tuple[str, list[list[str]]]]:
-    def show(value: float | None) -> str:
-        return "–" if value is None else f"{value:.4g}"
-
-    keys = [[key, *map(show, entry.values())] for key, entry in found["keys"].items()]
-    gauges = [
-        [n, show(e["rms"]), show(found["after"][n]["rms"])] for n, e in found["before"].items()
-    ]
-    return [
-        ("Fitted keys", [["Key", "Start", "Fitted", "Standard error"], *keys]),
-        ("Error per gauge", [["Gauge", "RMS before", "RMS after"], *gauges]),
-    ]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.sheet import split_rows
-from spall_fenics.case.text import read_text
 from spall_fenics.errors import InputError
+from spall_fenics.readers.sheet import split_rows
+from spall_fenics.readers.text import read_text
 
 DURATION = 60.0  # min, where none is given
 SATURATION = 0.75  # where no moisture is given

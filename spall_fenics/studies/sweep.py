@@ -15,21 +15,6 @@ from spall_fenics.results.files import write_csv
 from spall_fenics.studies.pool import MOST_RUNS, Pool, digest, not_run
 
 _NOT_FIGURES = ("format", "title", "warnings")
-SHOWN = {
-    "spalling_depth_mm": "Spalling depth (mm)",
-    "spalling_onset_min": "Onset (min)",
-    "peak_pressure_MPa": "Peak pore pressure (MPa)",
-    "peak_failure": "Peak failure function",
-}
-
-
-def show_value(value: Any) -> str:
-    return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def sweep_table(keys: list[str], rows: Sequence[dict[str, Any]]) -> list[list[str]]:
-    header = [*keys, "status", *SHOWN]
-    return [header, *([show_value(row.get(key)) for key in header] for row in rows)]
 
 
 def _values(text: str) -> list[str]:
@@ -109,6 +94,6 @@ class Sweep:
         header = [*dict.fromkeys(k for row in widest for k in row if k != "warnings"), "warnings"]
         write_csv(out / "sweep.csv", header, ([row.get(key) for key in header] for row in rows))
         if report:
-            from spall_fenics.studies.pages import sweep_page
+            from spall_fenics.report.study_pages import sweep_page
 
             sweep_page(out, self.valid[0].title, list(self.grid), rows)

@@ -9,10 +9,10 @@ from spall_fenics.case.load import Overrides, build_case, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv, write_json
+from spall_fenics.results.scores import Row, score
 from spall_fenics.runner import FINISHED
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.rilem import Skipped, Test, read_database
-from spall_fenics.studies.scores import Row, score
 
 FORMAT = 1
 MODEL = "poro-mechanical"
@@ -87,6 +87,6 @@ class Validation:
         scores = {"format": FORMAT, "model": self.model} | score(rows) | {"by_study": by_study}
         write_json(out / "scores.json", scores)
         if report:
-            from spall_fenics.studies.pages import validation_page
+            from spall_fenics.report.study_pages import validation_page
 
             validation_page(out, scores, rows)

@@ -5,8 +5,8 @@ import numpy as np
 from spall_fenics.case.tables import MechanicsTable
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.physics.concrete import HotConcrete
-from spall_fenics.physics.equilibrium import solve_plane
 from spall_fenics.physics.ops import Array
+from spall_fenics.structure.equilibrium import solve_plane
 
 
 class Collapse(Exception):

@@ -42,24 +42,3 @@ def score(rows: Sequence[Row]) -> dict[str, Any]:
         "depth_within_factor_2": float(mean(0.5 <= r <= 2.0 for r in ratios)) if ratios else None,
         "median_depth_ratio": median(ratios) if ratios else None,
     }
-
-
-def score_table(scores: dict[str, Any]) -> list[list[str]]:
-    def show(value: float | None, form: str = "{:.0%}") -> str:
-        return "–" if value is None else form.format(value)
-
-    def verdict(label: str, key: str, count: int) -> list[str]:
-        return [label, str(count), show(scores["verdict"][key]), show(scores["rule_of_thumb"][key])]
-
-    onset, depths = show(scores["median_onset_error_min"], "{:.1f} min"), str(scores["depths"])
-    return [
-        ["Score", "Tests", "Model", f"Rule: spalls below {RULE_OF_THUMB} kg/m³ of fibres"],
-        verdict("Verdict right", "right", scores["tests"]),
-        verdict("… of those that spalled", "right_on_spalled", scores["spalled"]),
-        verdict(
-            "… of those that did not", "right_on_unspalled", scores["tests"] - scores["spalled"]
-        ),
-        ["Median onset error", str(scores["onsets"]), onset, ""],
-        ["Depth within a factor of 2", depths, show(scores["depth_within_factor_2"]), ""],
-        ["Median depth / measured", depths, show(scores["median_depth_ratio"], "{:.2f}"), ""],
-    ]

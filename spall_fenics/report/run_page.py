@@ -1,8 +1,8 @@
 """report.html: the verdict, the figures and the inputs on one page."""
 
-from spall_fenics.case.describe import entries
-from spall_fenics.results import answers, field_figures, history_figures
-from spall_fenics.results.plotting import Picture, page, style
+from spall_fenics.report import answers, field_figures, history_figures
+from spall_fenics.report.inputs import entries
+from spall_fenics.report.plotting import Picture, page, style
 from spall_fenics.results.result import Result
 
 _TILES = (

@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from spall_fenics.case import units
-from spall_fenics.case.numbers import CLOCK, decimal_mark, is_reading, number
-from spall_fenics.case.sheet import Column, Sheet, choices
 from spall_fenics.physics.ops import Array
+from spall_fenics.readers import units
+from spall_fenics.readers.numbers import CLOCK, decimal_mark, is_reading, number
+from spall_fenics.readers.sheet import Column, Sheet, choices
 
 _DAY = 86_400.0
 _LONGEST_TEST = 600.0

@@ -9,11 +9,11 @@ from pytest import approx
 from spall_fenics import load_case, run
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.geometry.wall import initial_wall
-from spall_fenics.models.mechanics import Collapse, Mechanics
 from spall_fenics.parallel import alone
 from spall_fenics.physics.concrete import HotConcrete
-from spall_fenics.physics.equilibrium import stress
 from spall_fenics.solver.loop import Simulation
+from spall_fenics.structure.equilibrium import stress
+from spall_fenics.structure.mechanics import Collapse, Mechanics
 from tests.helpers import FIRE, section, shipped, square
 
 SECOND = "spalling.model=poro-mechanical"

@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.shape import GeometryTable
-from spall_fenics.case.text import read_bytes
 from spall_fenics.errors import InputError
 from spall_fenics.libraries import gmsh_model
 from spall_fenics.physics.ops import Array
+from spall_fenics.readers.text import read_bytes
 
 UNNAMED = "unnamed"
 _MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4}
@@ -94,9 +93,8 @@ def _rings(path: Path, nodes: dict[int, Array], faces: dict[Edge, str]) -> list[
     return rings
 
 
-def read_outline(geometry: GeometryTable, notes: list[str]) -> dict[str, Any]:
-    """The [geometry] table of the same section as a polygon."""
-    path = Path(geometry.file or "")
+def read_outline(path: Path, unit: str, notes: list[str]) -> dict[str, Any]:
+    """The keys of the same section as a polygon."""
     data = read_bytes(path).removeprefix(b"\xef\xbb\xbf")
     # gmsh runs anything else as a script, and also runs a ".opt" file that lies beside a mesh.
     if not re.match(rb"\$MeshFormat\s", data):
@@ -108,10 +106,9 @@ def read_outline(geometry: GeometryTable, notes: list[str]) -> dict[str, Any]:
         except Exception:  # gmsh raises nothing narrower
             raise InputError(f"{path}: is damaged or cut short. Save it again.") from None
         nodes, faces = _read(gmsh, path, notes)
-    scale = _MILLIMETRES[geometry.length_unit or "m"]
+    scale = _MILLIMETRES[unit]
     outline, *holes = _rings(path, {tag: scale * point for tag, point in nodes.items()}, faces)
     size = np.ptp(outline["vertices_mm"], axis=0).max()
     if not 5.0 <= size <= 20_000.0:
         raise InputError(f"{path}: is {size:g} mm across. Check geometry.length_unit.")
-    kept = {k: v for k, v in geometry.given().items() if k not in ("file", "length_unit")}
-    return kept | {"shape": "polygon"} | outline | ({"holes": holes} if holes else {})
+    return {"shape": "polygon"} | outline | ({"holes": holes} if holes else {})

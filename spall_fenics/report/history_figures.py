@@ -6,7 +6,7 @@ import numpy as np
 
 from spall_fenics.case.measured import probe_columns
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.results.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, picture
+from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, picture
 from spall_fenics.results.result import Result
 
 

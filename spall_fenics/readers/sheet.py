@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from spall_fenics.case import units
-from spall_fenics.case.numbers import is_reading
-from spall_fenics.case.text import read_text
 from spall_fenics.errors import InputError
+from spall_fenics.readers import units
+from spall_fenics.readers.numbers import is_reading
+from spall_fenics.readers.text import read_text
 
 MOST_ROWS = 1_000_000
 _SAMPLE = 400  # rows looked at to find the separator

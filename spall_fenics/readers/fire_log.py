@@ -1,19 +1,31 @@
 """A furnace's or a fire model's log, as a table of gas temperatures."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from spall_fenics.case import readings, units
-from spall_fenics.case.faces import GAS_RANGE, FireTable
-from spall_fenics.case.numbers import CLOCK, is_reading
-from spall_fenics.case.schema import too_short
-from spall_fenics.case.sheet import Column, Sheet, choices, read_sheet
+from spall_fenics.physics.fires import GAS_RANGE, too_short
 from spall_fenics.physics.ops import Array, Indices
+from spall_fenics.readers import readings, units
+from spall_fenics.readers.numbers import CLOCK, is_reading
+from spall_fenics.readers.sheet import Column, Sheet, choices, read_sheet
 
 _ROOM = (0.0, 40.0)
 """°C. A first reading in this range is far too cold for a room if it is in K or °F."""
 _LATEST_START = 60.0  # s
+
+
+@dataclass(frozen=True)
+class Log:
+    """A file, and what the user has said about reading it."""
+
+    file: str
+    column: str | int | None = None
+    time_column: str | int | None = None
+    time_unit: str | None = None
+    temperature_unit: str | None = None
+    gaps: str | None = None
 
 
 def _temperature_column(sheet: Sheet, time: Column) -> Column:
@@ -55,7 +67,7 @@ def _celsius(sheet: Sheet, column: Column, unit: str | None, notes: list[str]) -
 
 
 def _usable_rows(
-    sheet: Sheet, column: Column, times: Array, celsius: Array, fire: FireTable, duration: float
+    sheet: Sheet, column: Column, times: Array, celsius: Array, fire: Log, duration: float
 ) -> Indices:
     """The rows to keep. What is wrong after the end of the run only cuts the log short."""
     timed = np.isfinite(times)
@@ -81,8 +93,8 @@ def _usable_rows(
     return rows
 
 
-def read_fire_log(fire: FireTable, duration: float, notes: list[str]) -> dict[str, list[float]]:
-    sheet = read_sheet(Path(fire.file or ""))
+def read_fire_log(fire: Log, duration: float, notes: list[str]) -> dict[str, list[float]]:
+    sheet = read_sheet(Path(fire.file))
     if fire.time_column is None:
         time = readings.time_column(sheet, "Set time_column to")
     else:

@@ -7,8 +7,9 @@ import pytest
 from pytest import approx
 
 from spall_fenics import load_case
-from spall_fenics.case.describe import case_toml, entries
 from spall_fenics.case.load import case_data, shipped
+from spall_fenics.case.write import case_toml
+from spall_fenics.report.inputs import entries
 from tests.helpers import ROOT, refusal
 
 ISO834 = (ROOT / "cases" / "iso834.toml").read_text()

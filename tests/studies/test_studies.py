@@ -12,8 +12,8 @@ from pytest import approx
 
 from spall_fenics import InputError, load_case
 from spall_fenics.results.files import write_csv
+from spall_fenics.results.scores import score
 from spall_fenics.studies.rilem import read_database
-from spall_fenics.studies.scores import score
 from spall_fenics.studies.sweep import parse_grid
 from tests.helpers import QUICK, cli, finish, shipped, start, table, wait_until
 

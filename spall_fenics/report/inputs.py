@@ -1,16 +1,14 @@
-"""A case in words and in TOML: what will run, with every default and derived value."""
+"""A case in words: what will run, with every default and derived value."""
 
 from typing import Any
 
-import tomli_w
-
-from spall_fenics.case.faces import PARAMETRIC_RANGES, FireTable
-from spall_fenics.case.load import case_data
+from spall_fenics.case.faces import FireTable
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
-from spall_fenics.physics import failure, water
+from spall_fenics.case.write import estimates
+from spall_fenics.geometry.wall import initial_wall
+from spall_fenics.physics import water
 
-PLUGIN_COPY = "physics.py"
 type Entry = tuple[str, str, str]
 """A dotted key, its value, and where that came from if not from the user."""
 
@@ -35,10 +33,6 @@ def _show(value: Any) -> str:
     return str(value)
 
 
-def estimates(case: Case) -> dict[str, Any]:
-    return case.concrete.estimates(case.initial.moisture_percent) if case.concrete else {}
-
-
 def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
     """What the case leaves to a rule, by table."""
     found: dict[str, dict[str, tuple[Any, str]]] = {
@@ -59,8 +53,6 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         }
         found["initial"] = {key: (float(value), "derived") for key, value in moisture.items()}
     if case.is_wall:
-        from spall_fenics.geometry.wall import initial_wall
-
         found["geometry"] = {"cells": (len(initial_wall(case).grid.cells), "chosen")}
         depths = [1e3 * p[0] for n, p in case.probes.items() if n not in case.output.points_mm]
         found["output"]["depths_mm"] = (depths, "default")
@@ -108,48 +100,3 @@ def entries(case: Case) -> list[Entry]:
         for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
             rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
     return rows
-
-
-def input_warnings(case: Case) -> list[str]:
-    """What the readers assumed, and the laws that the case takes outside their ranges."""
-    found = list(case._notes)
-    for face in case.faces.values():
-        if face.fire and face.fire.curve and (end := face.fire.law().end) < case.time.duration:
-            found.append(
-                f"{face.fire.curve} is defined for {end / 60:g} min; it is held after that."
-            )
-        for key, (low, high) in PARAMETRIC_RANGES.items():
-            if (value := getattr(face.fire, key, None)) and not low <= value <= high:
-                found.append(f"The parametric fire is valid for {key} of {low:g} to {high:g}.")
-    if case.physics == "conduction":
-        if case.spalling and case.spalling.model != "none":
-            found.append("Conduction alone has no pore pressure or stress: nothing can spall.")
-        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
-            found.append("EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used.")
-    elif case.concrete and case.spalling:
-        if (case.time.step_s or 0.0) > 5.0:
-            found.append("Above 5 s a fixed step can be far out. Remove time.step_s, or lower it.")
-        if case.thermal and not case.is_plugin:
-            found.append('[thermal] is not used: it serves physics = "conduction".')
-        strength, (low, high) = case.concrete.compressive_strength_MPa, failure.FITTED_STRENGTHS
-        if case.spalling.model == "poro-mechanical" and not low <= strength <= high:
-            found.append(f"poro-mechanical was fitted on concretes of {low:g} to {high:g} MPa.")
-        if case.spalling.model == "poro-mechanical" and not case.is_wall:
-            found.append(
-                "poro-mechanical was fitted on slabs, not on sections. Cells of 2 mm put its peak "
-                "F up to a fifth too low, so try a finer surface_cell_mm if F stays near 1."
-            )
-        if estimates(case) and not 20.0 <= strength <= 120.0:
-            found.append("The rules that estimate properties are meant for 20 to 120 MPa.")
-    return list(dict.fromkeys(found))
-
-
-def case_toml(case: Case) -> str:
-    """The case as run. Estimates stand as comments, so that they stay marked as estimates."""
-    data = case_data(case)
-    for name, face in case.faces.items():
-        data["faces"][name] = face.defaults() | data["faces"][name]
-    if case.is_plugin:
-        data["physics"] = PLUGIN_COPY
-    lines = [f"# Estimated: concrete.{key} = {_show(v)}\n" for key, v in estimates(case).items()]
-    return "".join(lines) + tomli_w.dumps(data)

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.physics.ops import Array
-from spall_fenics.results import plotting
+from spall_fenics.report import plotting
+from spall_fenics.report.plotting import FIRE, GREY, INK, legend, panels, picture
+from spall_fenics.report.study_tables import SHOWN, fit_tables, score_table, show_value, sweep_table
 from spall_fenics.results.files import replacing, write_text
-from spall_fenics.results.plotting import FIRE, GREY, INK, legend, panels, picture
-from spall_fenics.studies.calibrate import fit_tables
-from spall_fenics.studies.scores import Row, score_table
-from spall_fenics.studies.sweep import SHOWN, show_value, sweep_table
+from spall_fenics.results.scores import Row
 from spall_fenics.version import VERSION
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 
-from spall_fenics.results.plotting import GREY, INK, Picture, panels, picture
+from spall_fenics.report.plotting import GREY, INK, Picture, panels, picture
 from spall_fenics.results.result import Profile, Result
 
 _LOOKS = {

@@ -1,0 +1,28 @@
+"""A case as TOML again, with the estimates that it runs on."""
+
+from typing import Any
+
+import tomli_w
+
+from spall_fenics.case.load import case_data
+from spall_fenics.case.schema import Case
+
+PLUGIN_COPY = "physics.py"
+
+
+def estimates(case: Case) -> dict[str, Any]:
+    return case.concrete.estimates(case.initial.moisture_percent) if case.concrete else {}
+
+
+def case_toml(case: Case) -> str:
+    """The case as run. Estimates stand as comments, so that they stay marked as estimates."""
+    data = case_data(case)
+    for name, face in case.faces.items():
+        data["faces"][name] = face.defaults() | data["faces"][name]
+    if case.is_plugin:
+        data["physics"] = PLUGIN_COPY
+    lines = [
+        f"# Estimated: concrete.{key} = {v if isinstance(v, str) else format(v, '.6g')}\n"
+        for key, v in estimates(case).items()
+    ]
+    return "".join(lines) + tomli_w.dumps(data)

@@ -1,0 +1,1 @@
+"""Users' bytes to numbers: text, sheets, logs and outlines. Nothing here knows of a case."""

@@ -1,0 +1,1 @@
+"""Every figure, page and sentence that is made of a result."""
