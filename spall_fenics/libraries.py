@@ -1,9 +1,10 @@
 """The compiled libraries: the order they must load in, and what to say when one is missing."""
 
 import os
+import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -17,12 +18,19 @@ def load_fenics() -> None:
         import_module("mpi4py.MPI")
         if "petsc4py.PETSc" not in sys.modules:  # its handlers abort where ours save the run
             import_module("petsc4py").init(["spall_fenics", "-no_signal_handler"])
-        import_module("dolfinx")
+        dolfinx = import_module("dolfinx")
     except ImportError as error:
         raise RunError(
             f"DOLFINx 0.11 cannot be loaded ({error}). pip brings it on Linux x86-64 only; "
             "elsewhere use conda-forge's fenics-dolfinx or the Docker image."
         ) from None
+    if not dolfinx.__version__.startswith("0.11."):
+        raise RunError(f"This is DOLFINx {dolfinx.__version__}, but 0.11 is needed. Install that.")
+    if "complex" in dolfinx.default_scalar_type.__name__:
+        raise RunError(
+            "This DOLFINx computes in complex numbers, but real ones are needed. Install "
+            "dolfinx-solver-real, or in the official image run: source dolfinx-real-mode"
+        )
 
 
 def versions() -> dict[str, str]:
@@ -47,12 +55,20 @@ def gmsh_model() -> Iterator[Any]:
         ) from None
     ours = not gmsh.isInitialized()
     if ours:
-        path = os.environ.get("PATH", "")
+        path, pipe = os.environ.get("PATH", ""), signal.getsignal(signal.SIGPIPE)
         gmsh.initialize(readConfigFiles=False, interruptible=False)
         os.environ["PATH"] = path  # gmsh lengthens it at every start
+        with suppress(ValueError):  # only the main thread may
+            signal.signal(signal.SIGPIPE, pipe)  # gmsh makes a closed pipe fatal
+    theirs, talks = gmsh.model.getCurrent(), gmsh.option.getNumber("General.Terminal")
     gmsh.option.setNumber("General.Terminal", 0)
     gmsh.model.add("spall_fenics")
     try:
         yield gmsh
     finally:
-        gmsh.finalize() if ours else gmsh.model.remove()
+        if ours:
+            gmsh.finalize()
+        else:  # the user has gmsh open, and its options are global
+            gmsh.model.remove()
+            gmsh.model.setCurrent(theirs)
+            gmsh.option.setNumber("General.Terminal", talks)

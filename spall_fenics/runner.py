@@ -4,8 +4,10 @@ import os
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder, summary
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import Result
-from spall_fenics.results.resume import capture, restore
+from spall_fenics.results.resume import as_begun, capture, restore
 from spall_fenics.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
@@ -53,12 +55,21 @@ class Job:
     progress: Progress | None = None
     out: Path | None = None
     measured: Measured | None = None
+    kept: dict[str, Any] = field(default_factory=dict)
+    """As in a checkpoint."""
+
+    @cached_property
+    def _as_begun(self) -> tuple[Case, list[str]]:
+        return as_begun(self.case, self.kept)
 
     def _result(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Result:
         figures, history = (
             summary.summarise(recorder, state, status, reason),
             recorder.history(state),
         )
+        figures["warnings"] += self._as_begun[1]
+        if tensile := self.kept.get("concrete.tensile_strength_MPa"):
+            figures["estimated"]["tensile_strength_MPa"] = tensile
         gauges = self.measured.gauges if self.measured else {}
         if self.measured:
             figures["measured"] = summary.gauge_errors(history, gauges)
@@ -68,7 +79,7 @@ class Job:
     def save(self, saved: checkpoint.Checkpoint) -> None:
         def write() -> None:
             if self.out is not None:
-                checkpoint.save(self.out, saved)
+                checkpoint.save(self.out, replace(saved, kept=self.kept))
                 folder.write_tables(self.out, saved.result)
 
         on_root(self.comm, write)
@@ -79,7 +90,8 @@ class Job:
         refinement: int = 1,
         stage: str = "Running",
     ) -> checkpoint.Checkpoint:
-        with plugin_errors(self.case), Simulation(self.case, self.comm, refinement) as simulation:
+        case = self._as_begun[0]
+        with plugin_errors(case), Simulation(case, self.comm, refinement) as simulation:
             recorder = Recorder(simulation.model, simulation.start)
             state = restore(saved, recorder) if saved else simulation.start
             if not saved:
@@ -102,7 +114,7 @@ class Job:
     def onset_without_pressure(self) -> float | None:
         """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
         changes = {"spalling.model": "none", "time.step_s": None, "time.tolerance": 5e-3}
-        case = on_root(self.comm, lambda: load_case(self.case, changes))
+        case = on_root(self.comm, lambda: load_case(self._as_begun[0], changes))
         shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
         with plugin_errors(case), Simulation(case, self.comm) as simulation:
             for state in simulation.states(simulation.start):
@@ -121,7 +133,7 @@ class Job:
         table = self.case.time
         update = {"tolerance": table.tolerance / 8.0, "step_s": table.step_s and table.step_s / 2.0}
         case = self.case.model_copy(update={"time": table.model_copy(update=update)})
-        job = Job(case, self.comm, self.progress)
+        job = Job(case, self.comm, self.progress, kept=self.kept)
         return job.simulate(refinement=2, stage="Finer run").result.summary
 
     def complete(self, saved: checkpoint.Checkpoint | None, check_convergence: bool) -> Result:
@@ -131,11 +143,11 @@ class Job:
                 saved, check_convergence
             )
         ended = self.simulate(saved)
-        figures, model = ended.result.summary, self.case.spalling and self.case.spalling.model
+        figures, law = ended.result.summary, self.case.spalling_model
         finished = figures["status"] in FINISHED
         if finished and (check_convergence or not self.case.is_wall):  # the rest takes long
             self.save(ended)
-        if finished and model == "benes-stefan" and figures["pore_pressure_share"] is not None:
+        if finished and law.spalls_dry and figures["pore_pressure_share"] is not None:
             figures["onset_without_pressure_min"] = self.onset_without_pressure()
         if finished and check_convergence:
             figures["convergence"] = summary.convergence(figures, self.finer())
@@ -182,7 +194,14 @@ def run(
         outcome: Result | Exception | None = None
         if comm.rank < useful_ranks(loaded, comm.size):
             try:
-                job = Job(loaded, team, progress if comm.rank == 0 else None, path, gauges)
+                job = Job(
+                    loaded,
+                    team,
+                    progress if comm.rank == 0 else None,
+                    path,
+                    gauges,
+                    saved.kept if saved else {},
+                )
                 outcome = job.complete(saved, check_convergence)
             except (InputError, RunError) as error:  # raised by the whole team, or by a plugin
                 if team.size > 1 and not all_arrive(team):

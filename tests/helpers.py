@@ -13,6 +13,7 @@ import pytest
 
 from spall_fenics import InputError, load_case, run
 from spall_fenics.case.load import build_case
+from spall_fenics.spalling import RECOMMENDED
 
 ROOT = Path(__file__).parents[1]
 FIRE = {"fire": "iso834"}
@@ -86,6 +87,20 @@ def section(geometry, faces, minutes, changes=None):
         "time": {"duration_min": minutes},
     }
     return build_case(data, changes, "section")
+
+
+def wall(changes=None):
+    """A 200 mm slab from its strength alone, with the recommended model."""
+    data = {
+        "concrete": {"compressive_strength_MPa": 50},
+        "geometry": {"thickness_mm": 200},
+        "initial": {"moisture_percent": 4},
+        "faces": {"exposed": dict(FIRE), "unexposed": {}},
+        "spalling": {"model": RECOMMENDED},
+        "mechanics": {"restraint": "no-bending"},
+        "time": {"duration_min": 60},
+    }
+    return build_case(data, changes, "wall")
 
 
 def square(side, cell):

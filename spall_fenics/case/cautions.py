@@ -1,41 +1,129 @@
 """What can be said against a valid case before it runs."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+from math import log
+
 from spall_fenics.case.faces import PARAMETRIC_RANGES
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.case.write import estimates
-from spall_fenics.physics import failure
+from spall_fenics.physics import mix
+
+FAR = 0.2
+"""A `distance` beyond which a model's "no" is worth little."""
+_TRAITS = {
+    "strength": "mean strengths of {:g} to {:g} MPa",
+    "density": "densities of {:g} to {:g} kg/m³",
+    "moisture": "moisture contents of {:g} to {:g} %",
+    "thickness": "members of {:g} to {:g} mm",
+    "load": "loads of up to {1:g} of the strength",
+}
+_WARM = 5.0  # K above the concrete
+
+
+def _traits(case: Case) -> dict[str, float]:
+    strength = case.material.compressive_strength / 1e6
+    thickness = case.geometry.thickness_mm
+    if thickness is None:
+        polygon = case.geometry.polygon()
+        thickness = 4e3 * polygon.area / polygon.length
+    return {
+        "strength": strength,
+        "density": float(case.initial_state.dry_density),
+        "moisture": case.bulk[1],
+        "thickness": thickness,
+        "load": case.mechanics.load_MPa / strength,
+    }
+
+
+def distances(case: Case) -> dict[str, float]:
+    """The traits that lie outside the spalling model's tests, and the log of by what factor."""
+    if not (case.predicts_spalling and case.concrete and case.initial.has_moisture):
+        return {}
+    traits = _traits(case)
+    return {
+        name: abs(log(traits[name] / min(max(traits[name], low), high)))
+        for name, (low, high) in case.spalling_model.fitted.items()
+        if not low <= traits[name] <= high
+    }
+
+
+def is_heated(case: Case) -> bool:
+    warm = case.initial.temperature + _WARM
+    return any(fire.hottest_until(case.time.duration) > warm for fire in case.fires().values())
+
+
+def _fires(case: Case) -> Iterator[str]:
+    if not case.fires():
+        yield 'Nothing is heated: no face has a fire. Add one, such as fire = "iso834".'
+    elif not is_heated(case) and case.physics != "conduction":
+        yield "Nothing is heated: no fire gets warmer than the concrete within the run."
+    step, duration = case.time.step_s, case.time.duration
+    for name, fire in case.fires().items():
+        table = case.faces[name].fire
+        yield from fire.cautions
+        if table and table.curve and fire.end < duration:
+            yield f"{table.curve} is defined for {fire.end / 60:g} min; it is held after that."
+        for key, (low, high) in PARAMETRIC_RANGES.items():
+            if (value := getattr(table, key, None)) and not low <= value <= high:
+                yield f"The parametric fire is valid for {key} of {low:g} to {high:g}."
+        if step and any(b - a < 2.0 * step for a, b in pairwise(fire.kinks) if a < duration):
+            yield (
+                f"The fire on {name} changes faster than steps of {step:g} s can follow, so its "
+                "peaks come out too low. Remove time.step_s, or lower it."
+            )
+
+
+def _mix(case: Case) -> Iterator[str]:
+    if not (concrete := case.concrete):
+        return
+    strength, estimated = concrete.compressive_strength_MPa, estimates(case)
+    if estimated and not 20.0 <= strength <= 120.0:
+        yield "The rules that estimate properties are meant for 20 to 120 MPa."
+    if (ratio := concrete.water_binder_ratio) and {"permeability_m2", "porosity"} & set(estimated):
+        implied = mix.implied_strength(ratio) / 1e6
+        if not 2.0 / 3.0 < implied / strength < 1.5:
+            yield (
+                f"The strength and the water–binder ratio disagree: w/b = {ratio:g} usually gives "
+                f"about {implied:.0f} MPa, not {strength:g}. The estimated pores rest on both. "
+                "Correct concrete.water_binder_ratio, or remove it."
+            )
+    if (concrete.permeability_m2 or 0.0) > 100.0 * mix.permeability(1e6 * strength):
+        yield (
+            "concrete.permeability_m2 is over 100 times what this strength suggests. Gas tests on "
+            "dried specimens read that high, and such a value hides spalling in these models."
+        )
+
+
+def _spalling(case: Case) -> Iterator[str]:
+    if not (table := case.spalling):
+        return
+    for name in distances(case):
+        tests = _TRAITS[name].format(*case.spalling_model.fitted[name])
+        yield f"{table.model} was fitted on {tests}; this case lies outside that."
+    if case.spalling_model.fitted and not case.is_wall:
+        yield f"{table.model} was fitted on slabs. No furnace test stands behind it in a section."
+    for key in sorted(table.unused()):
+        if getattr(table, key) != type(table).model_fields[key].default:
+            yield f"spalling.{key} is not used by {table.model}."
+
+
+def _physics(case: Case) -> Iterator[str]:
+    if case.physics == "conduction":
+        if case.spalling_model.predicts:
+            yield "Conduction alone has no pore pressure or stress: nothing can spall."
+        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
+            yield "EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used."
+    elif case.concrete and case.spalling:
+        if (case.time.step_s or 0.0) > 5.0:
+            yield "Above 5 s a fixed step can be far out. Remove time.step_s, or lower it."
+        if case.thermal and not case.is_plugin:
+            yield '[thermal] is not used: it serves physics = "conduction".'
+        yield from _spalling(case)
+        yield from _mix(case)
 
 
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
-    found = list(case._notes)
-    for face in case.faces.values():
-        if face.fire and face.fire.curve and (end := face.fire.law().end) < case.time.duration:
-            found.append(
-                f"{face.fire.curve} is defined for {end / 60:g} min; it is held after that."
-            )
-        for key, (low, high) in PARAMETRIC_RANGES.items():
-            if (value := getattr(face.fire, key, None)) and not low <= value <= high:
-                found.append(f"The parametric fire is valid for {key} of {low:g} to {high:g}.")
-    if case.physics == "conduction":
-        if case.spalling and case.spalling.model != "none":
-            found.append("Conduction alone has no pore pressure or stress: nothing can spall.")
-        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
-            found.append("EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used.")
-    elif case.concrete and case.spalling:
-        if (case.time.step_s or 0.0) > 5.0:
-            found.append("Above 5 s a fixed step can be far out. Remove time.step_s, or lower it.")
-        if case.thermal and not case.is_plugin:
-            found.append('[thermal] is not used: it serves physics = "conduction".')
-        strength, (low, high) = case.concrete.compressive_strength_MPa, failure.FITTED_STRENGTHS
-        if case.spalling.model == "poro-mechanical" and not low <= strength <= high:
-            found.append(f"poro-mechanical was fitted on concretes of {low:g} to {high:g} MPa.")
-        if case.spalling.model == "poro-mechanical" and not case.is_wall:
-            found.append(
-                "poro-mechanical was fitted on slabs, not on sections. Cells of 2 mm put its peak "
-                "F up to a fifth too low, so try a finer surface_cell_mm if F stays near 1."
-            )
-        if estimates(case) and not 20.0 <= strength <= 120.0:
-            found.append("The rules that estimate properties are meant for 20 to 120 MPa.")
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys([*case._notes, *_fires(case), *_physics(case)]))

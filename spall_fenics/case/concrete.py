@@ -1,12 +1,14 @@
 """The [concrete] table, and the estimates that fill in what a mix sheet does not say."""
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import StrictStr
+from pydantic import StrictStr, model_validator
 
-from spall_fenics.keys import PER_CENT, Table, key, within
+from spall_fenics.keys import PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import eurocode, mix
 from spall_fenics.physics.concrete import Concrete
+from spall_fenics.spalling.base import SpallingModel
 
 _MPA = {"in Pa": 1e-6, "in kPa": 1e-3}
 _DENSITY = {"in t/m³": 1e3}
@@ -17,11 +19,24 @@ _NOT_INTRINSIC = (
 _RULE = "estimated"
 
 
+def _characteristic(grade: str) -> float:
+    """The cylinder strength in MPa that a class names."""
+    found = re.fullmatch(r"C ?(\d{1,3}) ?/ ?(\d{1,3})", grade.strip().upper())
+    if not found or not 8 <= int(found[1]) < int(found[2]) <= 1.35 * int(found[1]) <= 250:
+        raise KeyProblem(
+            "grade",
+            f'must be a class of normal-weight concrete such as "C30/37", with its cylinder and '
+            f"cube strengths, not {grade!r:.40}. Otherwise give compressive_strength_MPa",
+        )
+    return float(found[1])
+
+
 class ConcreteTable(Table):
     base: StrictStr | None = key("A shipped concrete to start from; other keys replace its values")
     source: StrictStr | None = key("Where the values come from; shown in the report")
+    grade: StrictStr | None = key('A class such as "C50/60", whose mean strength is 8 MPa above it')
     compressive_strength_MPa: Annotated[float, within(10, 200, _MPA)] = key(
-        "Cylinder strength at 20 °C", ...
+        "The mean cylinder strength at 20 °C; not the characteristic one. Or give grade", ...
     )
     aggregate: Literal["siliceous", "calcareous"] | None = key(
         "Sets the thermal strain, and the hot strength of NSC", absent="siliceous"
@@ -39,7 +54,7 @@ class ConcreteTable(Table):
         "EN 1992-1-2's class for the loss of strength", absent=_RULE
     )
     tensile_strength_MPa: Annotated[float, within(0.5, 20, _MPA)] | None = key(
-        "At 20 °C", absent=_RULE
+        "The mean, at 20 °C", absent=_RULE
     )
     cement_kg_m3: Annotated[float, within(100, 1500, _DENSITY)] | None = key(
         "The cement of the sorption isotherm", absent="the binder"
@@ -61,7 +76,25 @@ class ConcreteTable(Table):
         "Intrinsic, undamaged", absent=_RULE
     )
 
-    def estimates(self, moisture_percent: float | None) -> dict[str, Any]:
+    steam: Literal["superheated", "paper"] | None = key(
+        "The heat capacity of the vapour. The paper's makes temperatures too low",
+        absent="superheated, but paper in benes-stefan",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_grade(cls, value: Any) -> Any:
+        if not isinstance(value, dict) or not isinstance(grade := value.get("grade"), str):
+            return value
+        mean = _characteristic(grade) + eurocode.MEAN_MARGIN / 1e6
+        if value.get("compressive_strength_MPa", mean) != mean:
+            message = (
+                f"means a mean strength of {mean:g} MPa. Remove it or compressive_strength_MPa"
+            )
+            raise KeyProblem("grade", message)
+        return value | {"compressive_strength_MPa": mean}
+
+    def estimates(self, moisture_percent: float | None, spalling: SpallingModel) -> dict[str, Any]:
         """A value for every key that is needed and was not given."""
         strength = self.compressive_strength_MPa * 1e6
         ratio = self.water_binder_ratio or mix.water_binder_ratio(strength)
@@ -70,10 +103,15 @@ class ConcreteTable(Table):
         porosity = max(
             mix.porosity(binder, ratio), mix.porosity_holding(moisture_percent or 0.0, density)
         )
+        tensile = eurocode.tensile_strength
+        if spalling.logarithmic_tensile_strength:
+            tensile = eurocode.high_tensile_strength
         rules = {
             "aggregate": "siliceous",
-            "strength_class": mix.strength_class(strength),
-            "tensile_strength_MPa": eurocode.tensile_strength(strength) / 1e6,
+            "strength_class": mix.strength_class(
+                strength - eurocode.MEAN_MARGIN * bool(self.grade)
+            ),
+            "tensile_strength_MPa": tensile(strength) / 1e6,
             "cement_kg_m3": binder,
             "porosity": min(max(porosity, 0.02), 0.35),
             "porosity_slope_per_K": mix.POROSITY_SLOPE,
@@ -86,8 +124,8 @@ class ConcreteTable(Table):
             rules["water_binder_ratio"] = ratio
         return {name: value for name, value in rules.items() if getattr(self, name) is None}
 
-    def law(self, moisture_percent: float | None, fibre_gain: float) -> Concrete:
-        v = self.given() | self.estimates(moisture_percent)
+    def law(self, moisture_percent: float | None, spalling: SpallingModel) -> Concrete:
+        v = self.given() | self.estimates(moisture_percent, spalling)
         return Concrete(
             compressive_strength=v["compressive_strength_MPa"] * 1e6,
             tensile_strength=v["tensile_strength_MPa"] * 1e6,
@@ -100,5 +138,7 @@ class ConcreteTable(Table):
             conductivity=v["conductivity_W_mK"],
             conductivity_slope=v["conductivity_slope_per_K"],
             permeability=v["permeability_m2"],
-            fibre_gain=fibre_gain * self.pp_fibres_kg_m3,
+            fibre_gain=spalling.fibre_gain(self.pp_fibres_kg_m3, 18e-6),
+            stress_cracking=float(spalling.stress_cracks),
+            superheated=float((self.steam or spalling.steam) == "superheated"),
         )

@@ -124,6 +124,7 @@ class FaceTable(Table):
     )
     insulated: StrictBool = key("No heat crosses the face", False)
     sealed: StrictBool = key("No water crosses the face", False)
+    open: StrictBool = key("Of a hole without a fire: outside air flows through it", False)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -19,6 +19,7 @@ from spall_fenics.errors import InputError
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
 SHIPPED = Path(__file__).parents[1] / "cases"
+_STRENGTHS = ("concrete.grade", "concrete.compressive_strength_MPa")
 type Data = dict[str, Any]
 type Overrides = Mapping[str, Any] | Iterable[str] | None
 
@@ -116,6 +117,8 @@ def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
     rivals: Iterable[str] = ()
     if parents == ["initial"] and name in MOISTURE_KEYS:
         rivals = MOISTURE_KEYS
+    elif key in _STRENGTHS:
+        rivals = [name.partition(".")[2] for name in _STRENGTHS]
     elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
         rivals = table.keys() - {"pp_fibres_kg_m3"}
     elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s"):
@@ -150,6 +153,8 @@ def _add_base(data: Data, origin: Origin) -> None:
     if name.lower() not in known:
         raise origin.error("concrete.base", f"must be one of {', '.join(known)}, not {name!r}")
     base = tomllib.loads(read_text(known[name.lower()]))["concrete"]
+    if "grade" in concrete:
+        del base["compressive_strength_MPa"]
     if changed := [k for k, value in concrete.items() if base.get(k) != value]:
         base["source"] += f" Changed here: {', '.join(changed)}."
     data["concrete"] = base | concrete
@@ -206,6 +211,8 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
 def case_data(case: Case) -> Data:
     """The tables of a case as plain data, from which `build_case` makes it again."""
     data = case.model_dump(exclude_none=True, mode="json")
+    if "grade" in data.get("concrete", {}):
+        del data["concrete"]["compressive_strength_MPa"]
     for face in data["faces"].values():
         if face.get("fire", {}).keys() == {"curve"}:
             face["fire"] = face["fire"]["curve"]

@@ -1,5 +1,6 @@
 """The whole case, and the checks that span its tables."""
 
+from collections.abc import Iterable
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Self
@@ -14,6 +15,8 @@ from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.keys import KeyProblem, Table, key
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.fires import Fire, too_short
+from spall_fenics.spalling import MODELS
+from spall_fenics.spalling.base import SpallingModel
 
 FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction")
@@ -61,12 +64,20 @@ class Case(Table):
         return self.physics not in BUILT_IN_PHYSICS
 
     @cached_property
+    def spalling_model(self) -> SpallingModel:
+        table = self.spalling or tables.SpallingTable(model="none")
+        return MODELS[table.model](table)
+
+    @property
+    def predicts_spalling(self) -> bool:
+        return self.spalling_model.predicts and self.physics != "conduction"
+
+    @cached_property
     def material(self) -> Concrete:
         """The concrete in SI units, estimates included."""
         if self.concrete is None:
             raise KeyProblem("concrete", 'is missing. Add [concrete] with base = "ordinary"')
-        gain = self.spalling.fibre_gain_m3_kg if self.spalling else 0.0
-        return self.concrete.law(self.initial.moisture_percent, gain)
+        return self.concrete.law(self.initial.moisture_percent, self.spalling_model)
 
     @cached_property
     def initial_state(self) -> HotConcrete:
@@ -80,6 +91,23 @@ class Case(Table):
             return 2300.0, self.initial.moisture_percent or 1.5
         hot = self.initial_state
         return float(hot.dry_density + hot.moisture), float(100.0 * hot.moisture / hot.dry_density)
+
+    def is_closed(self, faces: Iterable[str]) -> bool:
+        """Whether a hole with these faces is a closed void."""
+        return not any(self.faces[name].fire or self.faces[name].open for name in faces)
+
+    @property
+    def voids(self) -> list[tuple[str, ...]]:
+        """The faces of each closed void."""
+        return [hole.edges for hole in self.geometry.holes or () if self.is_closed(hole.edges)]
+
+    @property
+    def meets_air(self) -> bool:
+        """Whether any face lies in the open air, so that its insulation can be judged."""
+        outer = self.geometry.edges or self.geometry.face_names
+        holes = [hole.edges for hole in self.geometry.holes or () if not self.is_closed(hole.edges)]
+        faces = (self.faces[name] for names in (outer, *holes) for name in names)
+        return any(not (face.fire or face.insulated) for face in faces)
 
     def fires(self) -> dict[str, Fire]:
         return {name: face.fire.law() for name, face in self.faces.items() if face.fire}
@@ -121,8 +149,8 @@ class Case(Table):
     def check_hygrothermal(self) -> None:
         material = self.initial_state.concrete
         if self.spalling is None:
-            choices = '"poro-mechanical", "benes-stefan" or "none"'
-            raise KeyProblem("spalling.model", f"is missing. Choose {choices}")
+            choices = ", ".join(f'"{name}"' for name in MODELS)
+            raise KeyProblem("spalling.model", f"is missing. Choose one of {choices}")
         if material.tensile_strength > 0.3 * material.compressive_strength:
             message = "is above 30 % of the compressive strength; it is usually under 10 %"
             raise KeyProblem("concrete.tensile_strength_MPa", message)

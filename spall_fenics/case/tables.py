@@ -6,15 +6,15 @@ from pydantic import Field, StrictStr, model_validator
 
 from spall_fenics.case.shape import Coordinate
 from spall_fenics.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
-from spall_fenics.physics import failure, water
+from spall_fenics.physics import water
 from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_saturation
+from spall_fenics.spalling import MODELS
 
 MOISTURE_KEYS = ("saturation", "relative_humidity", "moisture_percent", "vapour_pressure_Pa")
 MOST_STEPS = 10_000_000
 MOST_ROWS = 1_000_000
 MOST_FRAMES = 2_000
 MOST_PROBES = 200
-_SECOND_MODEL = "poro-mechanical only: "
 
 
 class InitialTable(Table):
@@ -76,23 +76,21 @@ class InitialTable(Table):
         return pressure_at_saturation(concrete, saturation, self.temperature)
 
 
-class SpallingTable(Table):
-    model: Literal["poro-mechanical", "benes-stefan", "none"] = key(
-        'The failure function; "none" keeps the faces still and reports the paper\'s F', ...
-    )
-    characteristic_time_s: Annotated[float, within(0.1, 1e4)] = key("γ of the spalling law", 10.0)
-    fibre_gain_m3_kg: Annotated[float, within(0, 1e4)] = key(
-        "Permeability gained per kg/m³ of melted fibres", failure.FIBRE_GAIN
-    )
-    biot: Annotated[float, within(0, 3)] = key(
-        _SECOND_MODEL + "the Biot coefficient b of F", failure.BIOT
-    )
-    stress_power: Annotated[float, within(0.01, 2)] = key(
-        _SECOND_MODEL + "the power of σ/f_c in F", failure.STRESS_POWER
-    )
-    flaking_time_s: Annotated[float, within(1, 1e6)] = key(
-        _SECOND_MODEL + "a face recedes no faster than ℓ over this", failure.FLAKING_TIME
-    )
+type ModelName = Literal[*MODELS]  # type: ignore[valid-type]
+# A model's keys may extend another's, and must then come first among the bases.
+_KEYS = sorted(dict.fromkeys(m.Keys for m in MODELS.values()), key=lambda k: -len(k.__mro__))
+
+
+class SpallingTable(*_KEYS):  # type: ignore[misc]
+    """The keys of every model, so that a case can change its model and nothing else."""
+
+    model: ModelName = key('"none" keeps the faces still and reports the paper\'s F', ...)
+
+    def unused(self) -> set[str]:
+        """The keys of the other models."""
+        return (
+            type(self).model_fields.keys() - MODELS[self.model].Keys.model_fields.keys() - {"model"}
+        )
 
 
 class MechanicsTable(Table):

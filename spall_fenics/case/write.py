@@ -11,7 +11,8 @@ PLUGIN_COPY = "physics.py"
 
 
 def estimates(case: Case) -> dict[str, Any]:
-    return case.concrete.estimates(case.initial.moisture_percent) if case.concrete else {}
+    moisture = case.initial.moisture_percent
+    return case.concrete.estimates(moisture, case.spalling_model) if case.concrete else {}
 
 
 def case_toml(case: Case) -> str:

@@ -29,7 +29,7 @@ def case(
     from spall_fenics.case.load import load_case
     from spall_fenics.case.measured import read_measured
     from spall_fenics.case.schema import Case
-    from spall_fenics.report import answers
+    from spall_fenics.report import answers, headline
     from spall_fenics.results import folder
 
     def choose() -> tuple[Case, Path]:
@@ -68,7 +68,7 @@ def case(
     status = result.summary["status"]
     if result.summary.get("convergence", {}).get("finer_status") == "interrupted":
         status = "interrupted"
-    say(f"\n{answers.verdict(result)}")
+    say(f"\n{headline.verdict(result)}")
     say_pairs(answers.findings(result))
     if status == "failed":
         say(f"Error: {result.summary['warnings'][0]}", error=True)
@@ -135,7 +135,7 @@ def check(source: options.Source, changes: options.Changes = None) -> None:
 
 def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
     """Draw a run's report again, from its checkpoint."""
-    from spall_fenics.report import answers
+    from spall_fenics.report import headline
     from spall_fenics.report.views import write_views
     from spall_fenics.results import checkpoint, folder
 
@@ -143,4 +143,4 @@ def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results fo
         result = checkpoint.load(directory).result
         folder.write_tables(directory, result)
         write_views(directory, result, report=True)
-        say(f"{answers.verdict(result)}\nResults: {directory / 'report.html'}")
+        say(f"{headline.verdict(result)}\nResults: {directory / 'report.html'}")

@@ -36,7 +36,7 @@ class Grid:
     def sizes(self) -> Array:
         """Lengths or areas; negative for a cell turned inside out."""
         if self.dim == 1:
-            return self.x[1:, 0] - self.x[:-1, 0]
+            return self.x[self.cells[:, 1], 0] - self.x[self.cells[:, 0], 0]
         a, b, c = self.x[self.cells.T]
         return 0.5 * cross(b - a, c - a)
 
@@ -107,6 +107,8 @@ class Rays:
 
     which: Indices
     """Among the entries of the domain's `last_move`."""
+    nodes: Indices
+    """Where each starts."""
     depth: Array
     """ℓ: the depth of the member along each."""
     distance: Array
@@ -161,8 +163,11 @@ class Domain(Protocol):
     def rays(self, watched: Any) -> Rays:
         """Rays that reach the nodes flagged in `watched`."""
 
-    def shared(self, distances: Array, thickness: float) -> Array:
-        """The rays' recession as neighbours share it, when flakes are this thick."""
+    def shared(self, distances: Array, width: float) -> Array:
+        """The rays' recession as neighbours share it, when flakes are this wide."""
+
+    def holes(self) -> list[tuple[Indices, list[str]]]:
+        """The nodes round each hole, and the face of the edge after each."""
 
     def recede(self, distances: Array) -> Self | None:
         """With each ray moved in. None if the member is then spalled through."""

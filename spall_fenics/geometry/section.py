@@ -22,7 +22,7 @@ from spall_fenics.geometry.grid import (
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
 from spall_fenics.parallel import Comm, in_shares, on_root
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Indices
 
 _WORST = 0.45
 """The share of its first area or quality at which a cell has the mesh rebuilt."""
@@ -132,7 +132,13 @@ class Section:
         own = (distance <= depth[:, None]) & (clearance >= _NEARER * distance - 0.5 * cell)
         length = distance[np.logical_and.accumulate(own, axis=1).sum(axis=1) - 1]
         along = np.minimum(distance, length[:, None])[..., None] * directions[:, None]
-        return Rays(which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2)))
+        return Rays(
+            which, which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2))
+        )
+
+    def holes(self) -> list[tuple[Indices, list[str]]]:
+        rings = np.split(np.arange(len(self.outline.faces)), self.outline.ends[:-1])[1:]
+        return [(ring, [self.plan.names[i] for i in self.outline.faces[ring]]) for ring in rings]
 
     def shared(self, distances: Array, thickness: float) -> Array:
         """A flake takes the face with it for twice its thickness each way, corners included.

@@ -103,10 +103,13 @@ class Wall:
         stencil = Stencil(nodes, np.array([1.0 - share, share]), 0.0)
         x = stencil(self.grid.x[:, 0])[: len(position)]
         which = np.arange(len(chains))
-        return Rays(which, np.full(len(which), self.left), np.abs(x - x[0]), stencil)
+        return Rays(which, chains[:, 0], np.full(len(which), self.left), np.abs(x - x[0]), stencil)
 
-    def shared(self, distances: Array, thickness: float) -> Array:
+    def shared(self, distances: Array, width: float) -> Array:
         return distances
+
+    def holes(self) -> list[tuple[Indices, list[str]]]:
+        return []
 
     def recede(self, distances: Array) -> Self | None:
         lost = self.lost.copy()

@@ -1,6 +1,7 @@
 """What the solver asks of a model, and what a model's forms may use."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +39,18 @@ class Step:
     dx: Measure
     ds: Measure
     implicit: bool
+
+
+@dataclass(frozen=True)
+class Balance:
+    """A substance whose mass is accounted for, and kept when the mesh changes."""
+
+    name: str
+    held: str
+    """The stored field of its mass per m³."""
+    released: str | None
+    """The stored field of what the solid has given off so far."""
+    outflow: Callable[[Fields, Grid, float], float]
 
 
 class Model(ABC):
@@ -124,6 +137,26 @@ class Model(ABC):
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         """kg/s through all faces, per m² of wall or m of member."""
         return 0.0
+
+    def balances(self) -> tuple[Balance, ...]:
+        if "m" not in self.stored:
+            return ()
+        return (Balance("water", "m", "m_d", self.water_outflow),)
+
+    def driver(self, fields: Fields) -> Array | None:
+        """F, if the model has one."""
+        return fields.get("F")
+
+    def temperature(self, fields: Fields) -> Array:
+        return fields["T"]
+
+    def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
+        """Above 1 where a step of the paper's scheme has converged, but to nonsense."""
+        return np.zeros(1)
+
+    def breakdown(self, fields: Fields, grid: Grid) -> str:
+        """Why the model cannot describe a state, however short the step to it."""
+        return ""
 
     def shown(self, fields: Fields) -> Fields:
         """The fields to save, in the units of their names."""

@@ -1,6 +1,6 @@
-"""Beneš and Štefan's heat and moisture, with either failure function."""
+"""Beneš and Štefan's heat and moisture, with any spalling model."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from dataclasses import fields as dataclass_fields
 from typing import Any
 
@@ -8,18 +8,17 @@ import numpy as np
 from ufl import Form
 
 from spall_fenics.case.schema import Case
-from spall_fenics.case.tables import SpallingTable
 from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.base import Fields, Model, Step
 from spall_fenics.physics import concrete as laws
-from spall_fenics.physics import eurocode, failure, water
+from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Array, Value, smoothstep
 from spall_fenics.structure.mechanics import Mechanics
 
-_CRITICAL_PRESSURE = 22.06e6  # Pa
+_SPIKE, _SURPRISE = 0.1, 20.0  # K; the paper's nine runs stay below both
 _LARGEST_UPDATE = 100.0  # K, in one Newton iteration
 _SMALL_PRESSURE = 1e6  # Pa; errors in a lower peak pressure count as in this one
 
@@ -34,10 +33,7 @@ class Hygrothermal(Model):
         super().__init__(case)
         case.check_hygrothermal()
         self._P_air = case.initial_state.P
-        self._spalling = case.spalling or SpallingTable(model="none")
-        self._poro_mechanical = self._spalling.model == "poro-mechanical"
-        # Were stress to vent the pores in the second model, a load could prevent spalling.
-        self.concrete = replace(case.material, stress_cracking=float(not self._poro_mechanical))
+        self._spalling, self.concrete = case.spalling_model, case.material
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
@@ -73,6 +69,9 @@ class Hygrothermal(Model):
             face.mass_transfer, now.P, now.T, P_air, face.T_gas, step.test.P, step.ds
         )
         return super().face_terms(step, face) | {"vapour exchange": exchange}
+
+    def _hot(self, fields: Fields) -> HotConcrete:
+        return HotConcrete(self.concrete, fields["P"], fields["T"], fields.get("strain", 0.0))
 
     def _stored(self, hot: HotConcrete, strain: Array) -> Fields:
         fields = {"P": hot.P, "T": hot.T, "strain": strain}
@@ -145,11 +144,22 @@ class Hygrothermal(Model):
         )
 
     def failure(self, fields: Fields) -> Array:
-        hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])
-        if not self._poro_mechanical:
-            return hot.failure
-        state = hot.P, hot.saturation, hot.utilisation, hot.tensile_strength
-        return failure.poro_mechanical(*state, self._spalling.biot, self._spalling.stress_power)
+        return self._spalling.failure(self._hot(fields), fields)
+
+    def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
+        """The lagged flow of water makes a long step unstable."""
+        T = solved["T"]
+        return np.maximum(grid.spikes(T, past["T"]) / _SPIKE, np.abs(T - start["T"]) / _SURPRISE)
+
+    def breakdown(self, fields: Fields, grid: Grid) -> str:
+        sealed = [name for name, face in self.case.faces.items() if face.fire and face.sealed]
+        if not sealed or fields["P"].max() < water.CRITICAL_PRESSURE:
+            return ""
+        return (
+            f"the pore pressure behind the sealed face {sealed[0]} reached 22 MPa. A sealed face "
+            "cannot hold that pressure: the seal or the concrete gives way long before. Let the "
+            "face vent, or choose a model that spalls"
+        )
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         density, total = water.vapour_density(fields["P"], fields["T"]), 0.0
@@ -160,7 +170,7 @@ class Hygrothermal(Model):
         return total
 
     def shown(self, fields: Fields) -> Fields:
-        hot = HotConcrete(self.concrete, fields["P"], fields["T"], fields["strain"])
+        hot = self._hot(fields)
         return {name: v for name, v in super().shown(fields).items() if name != "P"} | {
             "P_MPa": fields["P"] / 1e6,
             "m_kg_m3": fields["m"],
@@ -178,6 +188,6 @@ class Hygrothermal(Model):
             found.append(f"{peak}. Porosity and conductivity are extrapolated above 600 °C.")
         if 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM) < laws.CONDUCTIVITY_FLOOR:
             found.append("The hottest concrete's conductivity is held at a quarter of its first.")
-        if highest_pressure > _CRITICAL_PRESSURE:
+        if highest_pressure > water.CRITICAL_PRESSURE:
             found.append("The pore pressure passed 22 MPa, beyond the laws of liquid and vapour.")
         return found

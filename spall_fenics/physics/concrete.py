@@ -18,6 +18,7 @@ from spall_fenics.physics.ops import (
     minimum,
     polynomial,
     smoothstep,
+    where_below,
 )
 
 ROOM = 293.15  # K, where porosity and conductivity take their reference values
@@ -29,6 +30,8 @@ DEHYDRATION_ENTHALPY = 2.4e6  # J/kg; Davie et al. (2006)
 FIBRE_MELTING = (413.15, 443.15)  # K, for polypropylene
 CONDUCTIVITY_FLOOR = 0.25
 """The share of the dry conductivity always left: B60's straight line reaches zero at 1035 °C."""
+WET = 0.1
+"""The saturation from which pores count as wet in full."""
 _LN10 = ln(10.0)
 
 
@@ -51,6 +54,8 @@ class Concrete:
     """Permeability is multiplied by 1 + this once the fibres have melted."""
     stress_cracking: Value = 1.0
     """1 if stress counts in the paper's F, and so in damage; 0 if pore pressure alone does."""
+    superheated: Value = 1.0
+    """1 if the vapour has the heat capacity of superheated steam; 0 for the paper's law."""
 
 
 def dehydration_equilibrium(T: Value) -> Value:
@@ -75,6 +80,13 @@ class HotConcrete:
     P: Value
     T: Value
     strain: Value = 0.0
+    P_air: Value = water.AIR_PRESSURE
+    """The partial pressure of the dry air in the pores."""
+
+    @cached_property
+    def pore_pressure(self) -> Value:
+        """Pa: that of the gas, less the atmosphere's."""
+        return self.P + (self.P_air - water.AIR_PRESSURE)
 
     @cached_property
     def porosity(self) -> Value:
@@ -118,6 +130,11 @@ class HotConcrete:
         return self.liquid_fraction / self.porosity
 
     @cached_property
+    def wetness(self) -> Value:
+        """From 0 in dry pores to 1 where there is liquid to feed an opening crack with steam."""
+        return smoothstep(self.saturation / WET)
+
+    @cached_property
     def vapour(self) -> Value:
         """η_v ρ_v, kg per m³ of concrete."""
         return (self.porosity - self.liquid_fraction) * self.vapour_density
@@ -142,8 +159,14 @@ class HotConcrete:
     @cached_property
     def gas_heat_capacity(self) -> Value:
         """c_p^g ρ_g, J per K and m³ of gas."""
-        air = water.air_heat_capacity(self.T) * water.air_density(self.T)
-        return water.vapour_heat_capacity(self.T) * self.vapour_density + air
+        air = water.air_heat_capacity(self.T) * water.air_density(self.T, self.P_air)
+        steam = where_below(
+            self.concrete.superheated,
+            0.5,
+            water.vapour_heat_capacity(self.T),
+            water.steam_heat_capacity(self.T),
+        )
+        return steam * self.vapour_density + air
 
     @cached_property
     def heat_capacity(self) -> Value:
@@ -198,7 +221,7 @@ class HotConcrete:
     def failure(self) -> Value:
         """The paper's F."""
         return failure.benes_stefan(
-            self.P * self.porosity,
+            self.pore_pressure * self.porosity,
             self.plane_stress * self.concrete.stress_cracking,
             self.compressive_strength,
             self.tensile_strength,
@@ -238,7 +261,7 @@ class HotConcrete:
     def gas_mobility(self) -> Value:
         """K K_rg / μ_g, m²/(Pa s)."""
         relative = self._relative_permeability(self.saturation)
-        return self.permeability * relative / water.gas_viscosity(self.P, self.T)
+        return self.permeability * relative / water.gas_viscosity(self.P, self.T, self.P_air)
 
 
 def pressure_at_saturation(concrete: Concrete, saturation: float, T: float) -> float:

@@ -11,6 +11,9 @@ from spall_fenics.physics.water import ZERO_CELSIUS
 
 HIGHEST_TEMPERATURE = 1200.0 + ZERO_CELSIUS
 
+MEAN_MARGIN = 8e6
+"""Pa: the mean strength less the characteristic one. EN 1992-1-1 Table 3.1."""
+
 STRENGTH_FLOOR = 1e-3
 """The share of either strength that is always left, because F divides by both."""
 
@@ -49,9 +52,17 @@ def tensile_retention(T: Value) -> Value:
     return maximum(table(T, (373.15, 823.15, 1473.15), (1.0, 0.1, 0.0)), STRENGTH_FLOOR)
 
 
-def tensile_strength(compressive: float) -> float:
-    """Pa at 20 °C. EN 1992-1-1 Table 3.1 as the paper uses it, meant for high strengths."""
+def high_tensile_strength(compressive: float) -> float:
+    """The mean in Pa at 20 °C, from the mean f_c. EN 1992-1-1 Table 3.1, above C50/60."""
     return float(2.12e6 * log(1.0 + compressive / 10e6))
+
+
+def tensile_strength(compressive: float) -> float:
+    """The same for every class: 0.3 f_ck^(2/3) from C12/15 to C50/60, and held below C8."""
+    characteristic = max((compressive - MEAN_MARGIN) / 1e6, 8.0)
+    if characteristic > 50.0:
+        return high_tensile_strength(compressive)
+    return 0.3e6 * characteristic ** (2.0 / 3.0)
 
 
 def peak_strain(T: Value) -> Value:

@@ -2,21 +2,10 @@
 
 import numpy as np
 
-from spall_fenics.physics.ops import Value, smoothstep
+from spall_fenics.physics.ops import Value
 
 ECCENTRICITY = 0.505
 """e_F, the paper's fit to the biaxial tests of He and Song (2008)."""
-
-# The fitted constants of the poro-mechanical model; docs/validation.md has the method.
-BIOT = 1.09
-STRESS_POWER = 0.25
-FIBRE_GAIN = 3.0  # m³/kg
-FLAKING_TIME = 8000.0  # s
-WET = 0.1
-"""The saturation from which pores count as wet in full."""
-FITTED_STRENGTHS = (35.0, 76.0)  # MPa
-NEAR_MISS = 0.85
-"""Every fitted test that spalled has a peak F above this."""
 
 
 def menetrey_willam(
@@ -42,15 +31,3 @@ def benes_stefan(pore_stress: Value, plane_stress: Value, f_c: Value, f_t: Value
     confinement = (2.0 * ECCENTRICITY - 1.0) / (ECCENTRICITY + 1.0)
     ratio = f_t / f_c
     return shear * shear + (1.0 - ratio * ratio) / f_t * (pore_stress + confinement * plane_stress)
-
-
-def poro_mechanical(
-    P: Value, saturation: Value, utilisation: Value, f_t: Value, biot: float, stress_power: float
-) -> Value:
-    """Pore pressure opens a crack along the face, and compression drives the flake off.
-
-    F = biot (P/f_t) (σ/f_c)^stress_power, in pores that hold liquid to feed the crack with
-    steam. Neither pressure nor stress spalls concrete alone. Our own; docs/validation.md gives
-    the tests that it was fitted on.
-    """
-    return biot * P / f_t * utilisation**stress_power * smoothstep(saturation / WET)

@@ -1,8 +1,10 @@
 """Fire curves: the gas temperature in K at a time in s."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import exp, inf, log10
+from functools import cached_property
+from math import exp, inf, isclose, log10
 
 import numpy as np
 
@@ -21,9 +23,19 @@ class Fire:
     """Times that a step must not jump over."""
     end: float = inf
     """The last time at which the curve is defined; it holds that value afterwards."""
+    cautions: tuple[str, ...] = ()
 
     def __call__(self, time: float) -> float:
         return self.celsius(time) + ZERO_CELSIUS
+
+    def hottest_until(self, time: float) -> float:
+        """In K, to within KINK."""
+        passed = self._peaks[: bisect_right(self.kinks, time) + 1]
+        return max(float(passed[-1]), self(time))
+
+    @cached_property
+    def _peaks(self) -> Array:
+        return np.maximum.accumulate([self(time) for time in (0.0, *self.kinks)])
 
     def starting_from(self, celsius: float) -> "Fire":
         """The same rise from another temperature."""
@@ -97,21 +109,31 @@ def parametric(opening: float, inertia: float, load: float, growth: str) -> Fire
         return 20.0 + 1325.0 * (1.0 - decay)
 
     limit, burnout = GROWTH_MINUTES[growth] / 60.0, 0.2e-3 * load / opening
-    hours, heating_pace = max(limit, burnout), pace(opening)
-    if burnout <= limit:  # the fuel, not the air, limits the fire
-        heating_pace = pace(0.1e-3 * load / limit)
-        if opening > 0.04 and load < 75.0 and inertia < 1160.0:
-            heating_pace *= 1.0 + (opening / 0.04 - 1.0) * (load / 75.0 - 1.0) * (
-                1.0 - inertia / 1160.0
-            )
+    k, cautions = 1.0, []
+    if opening > 0.04 and load < 75.0 and inertia < 1160.0:
+        k += (opening / 0.04 - 1.0) * (load / 75.0 - 1.0) * (1.0 - inertia / 1160.0)
+    by_air, by_fuel = pace(opening), pace(0.1e-3 * load / limit) * (k if k > 0.0 else 1.0)
+    hours, heating_pace = max(limit, burnout), by_fuel if burnout < limit else by_air
+    if isclose(burnout, limit):  # rounding must not choose the cooler fire
+        heating_pace = max(by_air, by_fuel)
+    elif burnout < limit and k < 0.5:
+        effect = "all but puts the fire out" if k > 0.0 else "has no meaning, so 1 is used"
+        cautions.append(f"Annex A's factor k is {k:.2f} for this parametric fire, which {effect}.")
     peak = heating(heating_pace * hours)
+    if isclose(burnout, limit, rel_tol=0.1):
+        cautions.append(
+            f"This parametric fire, which peaks at {peak:.0f} °C, is near a jump in Annex A: it "
+            f"reaches {heating(by_air * hours):.0f} °C if the air limits it, and "
+            f"{heating(by_fuel * limit):.0f} °C if the fuel does. Try a tenth more fire load."
+        )
     cooling = pace(opening) * min(625.0, max(250.0, 250.0 * (3.0 - pace(opening) * burnout)))
 
     def celsius(time: float) -> float:
         t = time / 3600.0
         return heating(heating_pace * t) if t <= hours else max(20.0, peak - cooling * (t - hours))
 
-    return Fire(celsius, (3600.0 * hours, 3600.0 * (hours + (peak - 20.0) / cooling)))
+    kinks = (3600.0 * hours, 3600.0 * (hours + (peak - 20.0) / cooling))
+    return Fire(celsius, kinks, cautions=tuple(cautions))
 
 
 def too_short(length: float, duration: float) -> str:

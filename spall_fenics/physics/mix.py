@@ -27,8 +27,13 @@ def strength_class(strength: float) -> str:
     return "HSC3"
 
 
+def implied_strength(water_binder: float) -> float:
+    """Pa. Bolomey's form f_c = 26 MPa (b/w − 0.5)."""
+    return _BOLOMEY * (1.0 / water_binder - 0.5)
+
+
 def water_binder_ratio(strength: float) -> float:
-    """Bolomey's form f_c = 26 MPa (b/w − 0.5), kept within 0.25 and 0.75."""
+    """The ratio that implies this strength, kept within 0.25 and 0.75."""
     return min(0.75, max(0.25, 1.0 / (strength / _BOLOMEY + 0.5)))
 
 
@@ -55,5 +60,5 @@ def permeability(strength: float, water_binder: float | None = None) -> float:
     A water–binder ratio tells as much about the pores as a strength does. Where it is known,
     the geometric mean of the strength and the one that the ratio implies is used.
     """
-    implied = _BOLOMEY * (1.0 / water_binder - 0.5) if water_binder else strength
+    implied = implied_strength(water_binder) if water_binder else strength
     return 4e-20 * (sqrt(strength * implied) / 61e6) ** -2.75

@@ -17,6 +17,7 @@ from spall_fenics.physics.ops import (
 
 ZERO_CELSIUS = 273.15  # K
 CRITICAL_TEMPERATURE = 647.3  # K
+CRITICAL_PRESSURE = 22.06e6  # Pa
 GAS_CONSTANT = 8.3145  # J/(mol K)
 MOLAR_MASS_WATER = 0.018015  # kg/mol
 MOLAR_MASS_AIR = 0.028965  # kg/mol
@@ -55,9 +56,9 @@ def vapour_density(P: Value, T: Value) -> Value:
     return (MOLAR_MASS_WATER / GAS_CONSTANT) * P / T
 
 
-def air_density(T: Value) -> Value:
-    """kg/m³. The ideal gas law at atmospheric pressure."""
-    return (AIR_PRESSURE * MOLAR_MASS_AIR / GAS_CONSTANT) / T
+def air_density(T: Value, P_air: Value = AIR_PRESSURE) -> Value:
+    """kg/m³. The ideal gas law, at any temperature."""
+    return (MOLAR_MASS_AIR / GAS_CONSTANT) * P_air / T
 
 
 def liquid_density(T: Value) -> Value:
@@ -76,12 +77,12 @@ def liquid_viscosity(T: Value) -> Value:
     return 0.6612 * power(T - 229.0, -1.532)
 
 
-def gas_viscosity(P: Value, T: Value) -> Value:
+def gas_viscosity(P: Value, T: Value, P_air: Value = AIR_PRESSURE) -> Value:
     """Pa s, of vapour at P mixed with air. Gawin et al. (1999); above 273 K."""
     celsius = T - ZERO_CELSIUS
     vapour = 8.85e-6 + 3.53e-8 * celsius
     air = polynomial(celsius, (17.17e-6, 4.73e-8, 2.22e-11))
-    return vapour + (air - vapour) * power(AIR_PRESSURE / (P + AIR_PRESSURE), 0.608)
+    return vapour + (air - vapour) * power(P_air / (P + P_air), 0.608)
 
 
 def evaporation_enthalpy(T: Value) -> Value:
@@ -107,6 +108,14 @@ def liquid_heat_capacity(T: Value) -> Value:
 
 
 def vapour_heat_capacity(T: Value) -> Value:
-    """J/(kg K). Davie et al. (2006); from 273 K, and constant above the critical point."""
+    """J/(kg K), the paper's law. Davie et al. (2006); from 273 K.
+
+    It follows the saturation line, so is up to twenty times too high for steam in dry concrete.
+    """
     below = 7.1399 * T - 443.0 + _near_critical(T, 1.13771502228162, 29.4435287521143)
     return where_below(T, CRITICAL_TEMPERATURE, below, 45821.01)
+
+
+def steam_heat_capacity(T: Value) -> Value:
+    """J/(kg K), superheated. A line through the ideal gas's 2,000 to 2,600; 373 to 1500 K."""
+    return 1700.0 + 0.6 * T

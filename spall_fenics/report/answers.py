@@ -1,5 +1,6 @@
 """A summary in words, for the terminal and the report alike."""
 
+from spall_fenics.report.headline import millimetres
 from spall_fenics.results.result import Result
 
 _FIGURES = {
@@ -11,43 +12,22 @@ _FIGURES = {
 }
 
 
-def verdict(result: Result) -> str:
-    s, case = result.summary, result.case
-    end, depth, onset = (
-        f"{s['end_time_min']:.4g} min",
-        s["spalling_depth_mm"],
-        s["spalling_onset_min"],
-    )
-    if onset is not None:
-        text = f"Spalls from {onset:.1f} min, to a depth of {depth:.1f} mm at {end}."
-    elif s["peak_failure"] is None or not case.spalling or case.spalling.model == "none":
-        text = f"Spalling was not computed in these {end}."
-        if (s["peak_failure"] or 0.0) > 1.0:
-            text += f" F reached {s['peak_failure']:.2f}: this concrete would spall."
-    else:
-        text = f"No spalling in {end}: F peaks at {s['peak_failure']:.2f}, and spalling needs 1."
-    through = "The wall has spalled through" if case.is_wall else "The section has split or gone"
-    return (
-        text
-        + {
-            "completed": "",
-            "consumed": f" {through} (consumed).",
-            "collapsed": " It can then no longer carry its load (collapsed).",
-            "interrupted": f" The run was interrupted before its {case.time.duration_min:g} min.",
-            "failed": f" The solver failed before the run's {case.time.duration_min:g} min.",
-        }[s["status"]]
-    )
-
-
 def _when(minutes: float | None, what: str, result: Result) -> str:
     if minutes is None:
         return f"not {what} by {result.summary['end_time_min']:.4g} min"
     return f"{what} at {minutes:.1f} min"
 
 
+def _insulation(result: Result) -> str:
+    limit = "140 K warmer on average, or 180 K at any point"
+    if (minutes := result.summary["insulation_failure_min"]) is None:
+        return f"insulation holds for the {result.summary['end_time_min']:.4g} min"
+    return f"insulation fails at {minutes:.1f} min ({limit})"
+
+
 def _cause(result: Result) -> str:
     share, dry = result.summary["pore_pressure_share"], result.summary["onset_without_pressure_min"]
-    if result.case.spalling and result.case.spalling.model == "poro-mechanical":
+    if not result.case.spalling_model.spalls_dry:
         return "pore pressure, with the help of compression: in this model neither spalls alone."
     text = f"at onset, {share:.0%} of F is pore pressure and {1 - share:.0%} restraint and load."
     if dry is not None:
@@ -87,10 +67,10 @@ def findings(result: Result) -> list[tuple[str, str]]:
         )
         peak = f" (peak {s['steel_peak_C']:.0f} °C)" if s["steel_critical_min"] is None else ""
         found.append((f"Steel under {cover:g} mm", f"{bare}; {hot}{peak}"))
-    if any(not (face.fire or face.insulated) for face in case.faces.values()):
-        found.append(("Unexposed face", _when(s["insulation_failure_min"], "140 K warmer", result)))
+    if case.meets_air:
+        found.append(("Unexposed face", _insulation(result)))
     depth = s["isotherm_500C_depth_mm"]
-    isotherm = f"{depth:.1f} mm under the original face" if depth else "not reached"
+    isotherm = f"{millimetres(depth)} under the original face" if depth else "not reached"
     if depth and depth <= s["spalling_depth_mm"] + 1e-6:
         isotherm += ", where the concrete now ends"
     found.append(("500 °C isotherm", isotherm))
@@ -116,17 +96,8 @@ def gauge_rows(result: Result) -> list[list[str]]:
 
 
 def model_caveat(result: Result) -> str:
-    model = result.case.spalling.model if result.case.spalling else "none"
-    if result.summary["peak_failure"] is None or model == "none":
-        return ""
-    if model == "benes-stefan":
-        return (
-            "This is Beneš and Štefan's model. Against furnace tests it errs towards spalling: "
-            "under full restraint it gives 2.5 to 4 times the depth of its authors' own test, and "
-            "does not show the benefit of fibres or drying."
-        )
-    return (
-        "This is the poro-mechanical model, fitted to furnace tests of slabs. It misses some "
-        "spalling, its depths are often out by a factor of 2, and its pore pressures are higher "
-        "than gauges read. It does not replace a fire test."
-    )
+    case, wet = result.case, result.summary["peak_pressure_MPa"] is not None
+    if not (wet and case.concrete):
+        return "" if case.spalling_model.predicts else case.spalling_model.caveat
+    steam = " With the paper's law of steam, its temperatures are too low: do not design by them."
+    return (case.spalling_model.caveat + steam * (not case.material.superheated)).strip()

@@ -40,9 +40,12 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         "time": {"step_s": ("adaptive", "default")},
         "output": {"field_interval_s": (case.field_interval, "default")},
     }
+    found["concrete"]["steam"] = (case.spalling_model.steam, "default")
     for name, face in case.faces.items():
         found[f"faces.{name}"] = {"fire": ("none: air at the initial state", "default")}
         found[f"faces.{name}"] |= {key: (v, "default") for key, v in face.defaults().items()}
+    for name in {name for void in case.voids for name in void}:
+        found[f"faces.{name}"]["fire"] = ("none: a closed void, where it is in a hole", "default")
     if case.concrete and case.initial.has_moisture:
         hot = case.initial_state
         moisture = {
@@ -85,8 +88,7 @@ def entries(case: Case) -> list[Entry]:
         "output": case.output,
     }
     unused = {"tolerance"} if case.time.step_s else set()
-    if not (case.spalling and case.spalling.model == "poro-mechanical"):
-        unused |= {"biot", "stress_power", "flaking_time_s"}
+    unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
     for prefix, table in tables.items():
         if table is None:

@@ -1,12 +1,12 @@
 """report.html: the verdict, the figures and the inputs on one page."""
 
-from spall_fenics.report import answers, field_figures, history_figures
+from spall_fenics.report import answers, field_figures, headline, history_figures
 from spall_fenics.report.inputs import entries
 from spall_fenics.report.plotting import Picture, page, style
 from spall_fenics.results.result import Result
 
 _TILES = (
-    ("Spalling depth", "spalling_depth_mm", "{:.1f} mm"),
+    ("Spalling depth", "spalling_depth_mm", "{:.0f} mm"),
     ("Onset", "spalling_onset_min", "{:.1f} min"),
     ("Peak pore pressure", "peak_pressure_MPa", "{:.2f} MPa"),
     ("Peak failure function", "peak_failure", "{:.2f}"),
@@ -32,20 +32,17 @@ def _pictures(result: Result) -> list[Picture]:
 
 def report_page(result: Result) -> str:
     summary, caveat = result.summary, answers.model_caveat(result)
-    tone = "good" if summary["status"] == "completed" and caveat else ""
-    if summary["spalling_onset_min"] is not None or summary["status"] in ("collapsed", "failed"):
-        tone = "bad"
     tiles = [
         (label, "none" if summary[key] is None else form.format(summary[key]))
         for label, key, form in _TILES
-        if caveat
+        if result.case.predicts_spalling and summary["peak_failure"] is not None
     ]
     stack = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
     return page(
         kind="Concrete in fire",
         title=result.case.title,
-        verdict=answers.verdict(result),
-        tone=tone,
+        verdict=headline.verdict(result),
+        tone=headline.tone(result),
         tiles=tiles,
         findings=[f for f in answers.findings(result) if f[0] not in dict(tiles)],
         warnings=summary["warnings"],

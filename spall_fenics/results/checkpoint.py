@@ -3,7 +3,8 @@
 import json
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing
 from spall_fenics.results.result import Profile, Result
 
-FORMAT = 1
+FORMAT = 2
 NAME = "checkpoint.npz"
 
 
@@ -26,6 +27,8 @@ class Checkpoint:
     """The plain data of the solver and the recorder."""
     arrays: dict[str, Any]
     """The solver's."""
+    kept: dict[str, Any] = field(default_factory=dict)
+    """Dotted keys that hold a run of an earlier release to the laws that it began with."""
 
 
 def save(folder: Path, checkpoint: Checkpoint) -> None:
@@ -41,6 +44,7 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
         "profiles": [(p.time_s, len(p.x_mm), len(p.cells)) for p in profiles],
         "measured": list(result.measured),
         "progress": checkpoint.progress,
+        "kept": checkpoint.kept,
     }
     arrays = {
         "meta": np.frombuffer(json.dumps(meta).encode(), dtype=np.uint8),
@@ -55,9 +59,22 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
         np.savez(file, allow_pickle=False, **arrays)
 
 
+def _kept_from_format_1(result: Result) -> dict[str, Any]:
+    case, kept = result.case, dict[str, Any]()
+    if case.concrete and case.physics != "conduction":
+        if case.material.superheated:
+            kept["concrete.steam"] = "paper"
+        tensile = result.summary["estimated"].get("tensile_strength_MPa")
+        if tensile and not isclose(1e6 * tensile, case.material.tensile_strength):
+            kept["concrete.tensile_strength_MPa"] = tensile
+    if case.voids:
+        kept["faces"] = {name: {"open": True} for void in case.voids for name in void}
+    return kept
+
+
 def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     meta = json.loads(arrays["meta"].tobytes())
-    if meta["format"] != FORMAT:
+    if meta["format"] > FORMAT:
         raise InputError(f"{path}: has format {meta['format']}, from a later release. Upgrade.")
     # Not through `load_case`, which would look for files that the case names.
     case = Case.model_validate(meta["case"])
@@ -72,7 +89,12 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     measured = {name: tuple(arrays[f"measured_{i}"]) for i, name in enumerate(meta["measured"])}
     solver = {k.removeprefix("solver_"): v for k, v in arrays.items() if k.startswith("solver_")}
     result = Result(case, meta["summary"], history, profiles, measured)
-    return Checkpoint(result, meta["progress"], solver)
+    return Checkpoint(
+        result,
+        meta["progress"],
+        solver,
+        meta["kept"] if "kept" in meta else _kept_from_format_1(result),
+    )
 
 
 def load(folder: Path) -> Checkpoint:

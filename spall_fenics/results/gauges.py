@@ -33,6 +33,7 @@ class Gauges:
         self._cold = [name for name, face in case.faces.items() if not face.fire]
         self._sides = (["exposed"], ["unexposed"]) if case.is_wall else ([*case.heated], self._cold)
         self._cold = [name for name in self._cold if not case.faces[name].insulated]
+        self._is_closed = case.is_closed
         self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
 
     def row(self, state: State) -> Array:
@@ -40,7 +41,7 @@ class Gauges:
         fields, domain = state.fields, state.domain
         celsius, absent = fields["T"] - ZERO_CELSIUS, np.full(len(fields["T"]), np.nan)
         pressure = fields["P"] / 1e6 if "P" in fields else absent
-        lost = state.levels[0].water[THROUGH_FACES] if "m" in fields else np.nan
+        lost = state.levels[0].flows[0, THROUGH_FACES] if "m" in fields else np.nan
         general = [
             1e3 * domain.spalling_depth,
             fields.get("F", absent).max(),
@@ -53,9 +54,19 @@ class Gauges:
             [general, probes(np.array([celsius, pressure])).T.ravel(), probes.margin]
         )
 
-    def unheated_C(self, state: State) -> float:
-        """The mean over the faces that meet neither a fire nor insulation."""
-        return _face_mean(state.domain.grid, self._cold, state.fields["T"]) - ZERO_CELSIUS
+    def unheated_C(self, state: State) -> tuple[float, float]:
+        """The mean and the highest over the faces that meet the air, without a fire."""
+        domain, T = state.domain, state.fields["T"] - ZERO_CELSIUS
+        parts = [domain.grid.face_weights[name] for name in self._cold]
+        if not parts:
+            return np.nan, np.nan
+        nodes, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+        for ring, names in domain.holes():
+            if self._is_closed(names):
+                weights = weights * ~np.isin(nodes, ring)
+        if not weights.any():
+            return np.nan, np.nan
+        return float(T[nodes] @ weights / weights.sum()), float(T[nodes[weights > 0.0]].max())
 
     def steel_C(self, state: State) -> float:
         """The hottest point at the cover's depth. Bare steel is taken to be as hot as the fire."""

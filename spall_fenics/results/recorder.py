@@ -15,7 +15,7 @@ from spall_fenics.results.gauges import GONE, ISOTHERM, Gauges
 from spall_fenics.results.result import Profile
 from spall_fenics.solver.state import State
 
-INSULATION_RISE = 140.0  # K
+INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
 _LONGEST_PROFILE = 2000  # cells of a wall
 
 
@@ -69,7 +69,8 @@ class Recorder:
 
     def _track(self, state: State, row: Array) -> None:
         notes, output, grid, fields = self.notes, self.case.output, state.domain.grid, state.fields
-        steel, unheated = self.gauges.steel_C(state), self.gauges.unheated_C(state)
+        steel = self.gauges.steel_C(state)
+        rises = np.array(self.gauges.unheated_C(state)) - self.case.initial.temperature_C
         values = {
             "depth": row[0],
             "failure": row[1],
@@ -88,7 +89,7 @@ class Recorder:
         signals = {
             "cover": row[0] - (output.cover_mm or np.nan),
             "steel": steel - output.critical_temperature_C,
-            "insulation": unheated - self.case.initial.temperature_C - INSULATION_RISE,
+            "insulation": (rises - INSULATION_RISES).max(),
         }
         for name, value in signals.items():
             if value >= 0.0 and name not in notes.events:

@@ -1,15 +1,24 @@
 """A run's state and recorder, to a checkpoint and back."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.load import load_case
+from spall_fenics.case.schema import Case
 from spall_fenics.results.checkpoint import Checkpoint
 from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.result import Result
 from spall_fenics.solver.state import Level, State
 
 _PLAIN = ("steps", "next_step", "receded", "onset", "settling")
+_CORRECTED = {
+    "concrete.steam": "the paper's heat capacity of steam",
+    "concrete.tensile_strength_MPa": "a higher estimate of the tensile strength",
+    "faces": "outside air in closed voids",
+}
 
 
 def capture(result: Result, recorder: Recorder, state: State) -> Checkpoint:
@@ -23,7 +32,7 @@ def capture(result: Result, recorder: Recorder, state: State) -> Checkpoint:
     }
     arrays = {
         "values": np.array([level.values for level in state.levels]),
-        "water": np.array([level.water for level in state.levels]),
+        "water": np.array([level.flows for level in state.levels]),
     }
     return Checkpoint(result, progress, arrays | state.domain.arrays())
 
@@ -35,5 +44,19 @@ def restore(saved: Checkpoint, recorder: Recorder) -> State:
     recorder.rows = list(np.array(list(saved.result.history.values())).T[: progress["rows"]])
     recorder.profiles = saved.result.profiles[: progress["profiles"]]
     values = arrays.pop("values")[:, [progress["names"].index(name) for name in start.names]]
-    levels = tuple(map(Level, progress["times"], values, arrays.pop("water")))
+    # Format 1 kept one balance, even for a model that has none.
+    flows = arrays.pop("water")
+    flows = (flows if flows.ndim == 3 else flows[:, None])[:, : len(start.levels[0].flows)]
+    levels = tuple(map(Level, progress["times"], values, flows))
     return State(start.domain.restored(arrays), start.names, levels, **progress["state"])
+
+
+def as_begun(case: Case, kept: Mapping[str, Any]) -> tuple[Case, list[str]]:
+    """The case with the laws that its stored run began with, and a warning that says so."""
+    if not kept:
+        return case, []
+    laws = "; ".join(words for key, words in _CORRECTED.items() if key in kept)
+    return load_case(case, kept), [
+        f"This run goes on with the laws it began with, which have since been corrected: {laws}. "
+        "They err on the unsafe side. Run it again from the start, with --overwrite."
+    ]

@@ -7,7 +7,6 @@ import numpy as np
 from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.write import estimates
 from spall_fenics.libraries import versions
-from spall_fenics.physics.failure import NEAR_MISS
 from spall_fenics.physics.ops import Array
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
@@ -25,7 +24,7 @@ def _water(start: State, state: State) -> Summary:
     """Each term is computed on its own; none is taken as the remainder."""
     if "m" not in state.names:
         return {"water_balance_error": None}
-    flows = state.levels[0].water
+    flows = state.levels[0].flows[0]
     terms = {
         "initial": float(start.fields["m"] @ start.domain.grid.weights),
         "dehydrated": float(flows[DEHYDRATED]),
@@ -69,8 +68,8 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
     summary |= {"steps": state.steps} | _water(recorder.start, state)
 
     warnings = [reason] if reason else []
-    fitted = case.spalling and case.spalling.model == "poro-mechanical"
-    if fitted and not spalled and peaks.get("failure", 0.0) > NEAR_MISS:
+    law = case.spalling_model
+    if law.fitted and not spalled and peaks.get("failure", 0.0) > law.near_miss:
         warnings.append(
             "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
         )
@@ -111,3 +110,16 @@ def convergence(base: Summary, finer: Summary) -> Summary:
             error = 2.0 * abs(finer[key] - base[key]) if known else None
             found[key] = {"finer": finer[key], "error": error}
     return found
+
+
+def is_converged(summary: Summary) -> bool:
+    """False if a finer run ends otherwise, or moves a depth by over a tenth and 2 mm."""
+    if not (check := summary.get("convergence")):
+        return True
+    if check["finer_status"] != summary["status"]:
+        return False
+    onsets = (check["spalling_onset_min"]["finer"], summary["spalling_onset_min"])
+    return onsets.count(None) != 1 and all(
+        abs(check[key]["finer"] - summary[key]) <= max(2.0, 0.1 * summary[key])
+        for key in ("spalling_depth_mm", "isotherm_500C_depth_mm")
+    )

@@ -7,6 +7,7 @@ from dolfinx import cpp, fem, la, mesh
 from dolfinx.fem.petsc import create_matrix
 
 from spall_fenics.geometry.grid import Grid
+from spall_fenics.models.surroundings import Exposure
 from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.solver.compiler import Kernels
@@ -26,8 +27,8 @@ def _facets(cell_nodes: Indices, wanted: Indices, nodes: int) -> Any:
 class Assembler:
     """It holds communicators, of which MPI has few: `close` it when the mesh is rebuilt."""
 
-    def __init__(self, comm: Comm, kernels: Kernels, grid: Grid, faces: list[str]) -> None:
-        self.comm, self.cells = comm, grid.cells
+    def __init__(self, comm: Comm, kernels: Kernels, exposure: Exposure) -> None:
+        self.comm, self.patches, grid = comm, exposure.patches, exposure.grid
         mine = slice(None) if comm.rank == 0 else slice(0)
         element = kernels.geometry.ufl_coordinate_element()
         self._mesh = mesh.create_mesh(comm, grid.cells[mine], element, grid.x[mine])
@@ -55,7 +56,7 @@ class Assembler:
         self.numbers = fem.Constant(self._mesh, np.zeros(kernels.numbers.ufl_shape))
         self.face_numbers = {
             name: fem.Constant(self._mesh, np.zeros(kernels.face_numbers.ufl_shape))
-            for name in faces
+            for name in self.patches
         }
         coefficients = {kernels.unknowns: self._u, kernels.known: known}
         centres = fem.Function(fem.functionspace(self._mesh, kernels.centres.ufl_element()))
@@ -74,8 +75,8 @@ class Assembler:
         constants = {kernels.numbers: self.numbers}
         bound = [bind(pair, {}, constants) for pair in kernels.cell]
         owned_cells = cell_nodes[: topology.index_map(grid.dim).size_local]
-        for name in faces:
-            facets = _facets(owned_cells, grid.faces[name], len(grid.x))
+        for name, wanted in self.patches.items():
+            facets = _facets(owned_cells, wanted, len(grid.x))
             subdomains = {fem.IntegralType.exterior_facet: [(1, facets)]}
             face_constants = constants | {kernels.face_numbers: self.face_numbers[name]}
             bound += [bind(pair, subdomains, face_constants) for pair in kernels.face]

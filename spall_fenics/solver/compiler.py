@@ -114,7 +114,8 @@ def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face
     geometry, remembered = ufl.Mesh(element(dim)), model.unknowns + model.stored
     space = ufl.FunctionSpace(geometry, element(len(model.unknowns)))
     unknowns = ufl.Coefficient(space)
-    known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(len(remembered + model.given))))
+    count = len(remembered + model.given) + 1  # and the offset of the gas temperature
+    known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(count)))
     centres = ufl.Coefficient(ufl.FunctionSpace(geometry, element(dim, "DG", 0)))
     numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
     face_numbers = ufl.Constant(geometry, (len(face),))
@@ -140,7 +141,10 @@ def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face
         implicit=implicit,
     )
     cell = _by_quadrature(model.cell_terms(step))
-    faces = _by_quadrature(model.face_terms(step, _named(face, iter(face_numbers))))
+    surroundings = _named(face, iter(face_numbers))
+    if "T_gas" in face:
+        surroundings.T_gas += next(fields)
+    faces = _by_quadrature(model.face_terms(step, surroundings))
     forms = [form for r in cell + faces for form in (r, ufl.derivative(r, unknowns))]
     pairs = list(batched(_compile(comm, forms), 2))
     symbols = (geometry, unknowns, known, centres, numbers, face_numbers)

@@ -4,14 +4,32 @@ from bisect import bisect_right
 from dataclasses import replace
 from math import floor, inf
 
+import numpy as np
+
 from spall_fenics.case.schema import Case
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.state import State
-from spall_fenics.solver.stepper import SpalledThrough, Stepper, TooFar
+from spall_fenics.solver.stepper import Attempt, Breakdown, SpalledThrough, Stepper, TooFar
 from spall_fenics.structure.mechanics import Collapse
 
 SMALLEST_SHARE = 2.0**-20
 """Of a usual step: the run fails if a step this short still does."""
+
+
+_MOST_CRAWLS = 400
+"""Steps in a row at the shortest length, after which a run has stalled."""
+_ENDINGS = (SpalledThrough, Collapse, Breakdown)
+
+
+def _stops(case: Case) -> list[float]:
+    """The times that no step may jump over, and the end."""
+    kinks = {time for fire in case.fires().values() for time in fire.kinks}
+    kinks |= set(case.spalling_model.schedule())
+    return [*sorted(time for time in kinks if 0.0 < time < case.time.duration), case.time.duration]
+
+
+def _next_stop(stops: list[float], time: float) -> float:
+    return stops[min(bisect_right(stops, time), len(stops) - 1)]
 
 
 class FixedSteps:
@@ -21,12 +39,16 @@ class FixedSteps:
     def __init__(self, case: Case, stepper: Stepper) -> None:
         self._stepper, self._end = stepper, case.time.duration
         self._step = case.time.step_s or self._end
+        self._stops = _stops(case)
 
     def advance(self, state: State) -> State:
         dt = state.next_step or self._step
         target = min((floor(state.time / self._step + 1e-9) + 1) * self._step, self._end)
         if self._end - target < 1e-9 * self._step:
             target = self._end
+        slack = 1e-6 * self._step
+        if (stop := _next_stop(self._stops, state.time + slack)) < target - slack:
+            target = stop
         while True:
             time = target if state.time + 1.001 * dt > target else state.time + dt
             try:
@@ -34,7 +56,7 @@ class FixedSteps:
                 return replace(new, next_step=min(2.0 * dt, self._step))
             except TooFar:
                 dt = 0.5 * (time - state.time)
-            except (Unconverged, SpalledThrough, Collapse) as problem:
+            except (Unconverged, SpalledThrough, Collapse, Breakdown) as problem:
                 dt = 0.5 * (time - state.time)
                 # The end of the member is located to within a second.
                 if dt < (SMALLEST_SHARE * self._step if type(problem) is Unconverged else 0.5):
@@ -46,28 +68,32 @@ class AdaptiveSteps:
 
     def __init__(self, case: Case, stepper: Stepper) -> None:
         self._stepper, self._tolerance = stepper, case.time.tolerance
-        end = case.time.duration
-        kinks = {time for fire in case.fires().values() for time in fire.kinks if time < end}
-        self._stops = [*sorted(kinks), end]
-        # These times shrink with the tolerance, as the steps of a second-order scheme do.
-        fineness = (self._tolerance / 1e-3) ** (1.0 / 3.0)
+        self._stops, self._crawls = _stops(case), 0
+        end, fineness = case.time.duration, stepper.fineness
         self._longest = fineness * end / 40.0
         self._event = fineness * min(1.0, end / 1000.0)
         """How closely onset and collapse are located."""
 
     def _until_onset(self, state: State) -> float:
-        if state.onset is not None or not self._stepper.law or len(state.levels) < 2:
+        law = self._stepper.law
+        if state.onset is not None or not (law and law.predicts) or len(state.levels) < 2:
             return inf
-        row = state.names.index("F")
-        now, before = (level.values[row].max() for level in state.levels[:2])
+        named = (dict(zip(state.names, level.values, strict=True)) for level in state.levels[:2])
+        now, before = (np.max(self._stepper.model.driver(fields)) for fields in named)  # type: ignore[arg-type]
         slope = (now - before) / (state.time - state.levels[1].time)
         return float((1.0 - now) / slope) + 0.5 * self._event if slope > 0.0 else inf
 
     def _end_of_step(self, state: State, dt: float) -> float:
         """Land on the next kink, and share what is left so that no sliver of a step remains."""
-        stop = self._stops[min(bisect_right(self._stops, state.time), len(self._stops) - 1)]
+        stop = _next_stop(self._stops, state.time)
         left = stop - state.time
         return stop if left <= 1.05 * dt else state.time + min(dt, 0.5 * left)
+
+    def _watch_for_a_stall(self, dt: float, time: float, attempt: Attempt) -> None:
+        on_a_kink = _next_stop(self._stops, time - 0.5 * dt) == time
+        self._crawls = self._crawls + 1 if dt < 0.15 * self._event and not on_a_kink else 0
+        if self._crawls > _MOST_CRAWLS:
+            raise Unconverged(f"{_MOST_CRAWLS} steps in a row of about {dt:.1g} s", attempt.worst)
 
     def advance(self, state: State) -> State:
         dt = min(state.next_step or 0.05 * self._event, self._longest, self._until_onset(state))
@@ -80,7 +106,7 @@ class AdaptiveSteps:
             except TooFar as far:
                 dt *= max(0.1, 0.9 / far.ratio)
                 continue
-            except (SpalledThrough, Collapse):
+            except _ENDINGS:
                 if dt <= self._event:
                     raise
                 dt *= 0.5
@@ -100,6 +126,7 @@ class AdaptiveSteps:
             elif attempt.error > 2.0 * self._tolerance and dt > 0.1 * self._event:
                 dt *= max(0.2, growth)
             else:
+                self._watch_for_a_stall(dt, time, attempt)
                 growth = min(growth, 1.0 if failures else 2.0, 1.0 / max(attempt.reach, 1e-9))
                 least = min(0.1 * self._event, 2.0 * dt)
                 return replace(new, next_step=max(dt * growth, least))

@@ -15,9 +15,9 @@ from spall_fenics.models.select import model_for
 from spall_fenics.parallel import Comm
 from spall_fenics.solver.control import AdaptiveSteps, FixedSteps
 from spall_fenics.solver.newton import Unconverged
-from spall_fenics.solver.recession import SpallingLaw
 from spall_fenics.solver.state import State
-from spall_fenics.solver.stepper import SpalledThrough, Stepper
+from spall_fenics.solver.stepper import Breakdown, SpalledThrough, Stepper
+from spall_fenics.spalling.base import SpallingModel
 from spall_fenics.structure.mechanics import Collapse
 
 
@@ -36,7 +36,8 @@ def _failure(problem: Unconverged, state: State) -> str:
         place = f", worst at {'depth' if len(problem.point) == 1 else 'x, y ='} {coordinates} mm"
     return (
         f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in very "
-        f"small steps ({problem}{place}). The results up to then are kept."
+        f"small steps ({problem}{place}). The results up to then are kept. Try other cells "
+        "(geometry.cells or geometry.surface_cell_mm), or another time.tolerance."
     )
 
 
@@ -47,7 +48,9 @@ class Simulation:
         self, case: Case, comm: Comm, refinement: int = 1, model: Model | None = None
     ) -> None:
         self.case, self.model = case, model or model_for(case)
-        law = SpallingLaw.of(case) if "F" in self.model.stored else None
+        law: SpallingModel | None = case.spalling_model
+        if not (law and law.recedes) or (law.predicts and "F" not in self.model.stored):
+            law = None
         self.stepper = Stepper(comm, self.model, initial_domain(case, comm, refinement), law)
         self.start = self.stepper.start
         self.status, self.reason = "interrupted", ""
@@ -68,6 +71,11 @@ class Simulation:
             self.status = "consumed"
         except Collapse:
             self.status = "collapsed"
+        except Breakdown as problem:
+            self.status = "failed"
+            self.reason = (
+                f"The run ends at {state.time / 60:.1f} min, its last sound state: {problem}."
+            )
         except Unconverged as problem:
             self.status, self.reason = "failed", _failure(problem, state)
 

@@ -1,19 +1,38 @@
 """One step's equations, solved by PETSc SNES."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from petsc4py import PETSc
 
 from spall_fenics.errors import InputError
-from spall_fenics.geometry.grid import Grid
 from spall_fenics.models import Fields, Model
+from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array
 from spall_fenics.solver.assembly import Assembler
 from spall_fenics.solver.compiler import flatten, kernels
 
 MOST_ITERATIONS = 20
+_FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
+_VOID_TOLERANCE, _VOID_PASSES = 0.05, 12  # K
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The step that ends at `time`."""
+
+    exposure: Exposure
+    time: float
+    dt: float
+    lean: float
+    """`past` is the newest level, plus this times its change from the one before."""
+    past: Fields
+    guess: Fields
+    """From which the model works out its `given` fields."""
+    start: Fields
+    """Only the first iterate."""
 
 
 class Unconverged(Exception):
@@ -35,20 +54,21 @@ class Newton:
     the model's `residual_scales`: K of heat, and kg/m³ of water."""
 
     def __init__(
-        self, comm: Comm, model: Model, dim: int, implicit: bool, tolerance: float
+        self, comm: Comm, model: Model, surroundings: Surroundings, dim: int, tolerance: float
     ) -> None:
         self.comm, self._model, self._tolerance = comm, model, tolerance
-        self._kernels = kernels(comm, model, dim, implicit)
+        self._surroundings = surroundings
+        self._kernels = kernels(comm, model, dim, model.case.time.step_s is None)
         self._parameters = flatten(model.parameters())
         scales = model.residual_scales()
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._assembler: Assembler | None = None
         self.iterations = 0
 
-    def _bind(self, grid: Grid) -> Assembler:
+    def _bind(self, exposure: Exposure) -> Assembler:
         self.close()
-        faces = [name for name, facets in grid.faces.items() if len(facets)]
-        assembler = self._assembler = Assembler(self.comm, self._kernels, grid, faces)
+        grid = exposure.grid
+        assembler = self._assembler = Assembler(self.comm, self._kernels, exposure)
         self._x, self._residual = assembler.matrix.createVecs()
         self._row_scale = self._residual.duplicate()
         snes = self._snes = PETSc.SNES().create(self.comm)
@@ -70,12 +90,14 @@ class Newton:
         snes.setTolerances(0.0, self._tolerance * np.sqrt(len(grid.x)), 0.0, MOST_ITERATIONS)
         snes.setForceIteration(True)
         snes.setDivergenceTolerance(1e12 if grid.dim == 1 else 1e4)
-        snes.getLineSearch().setType("basic")
+        snes.getLineSearch().setType(_FULL_STEP)
         snes.setLineSearchPreCheck(self._limit)
         ksp = snes.getKSP()
         if grid.dim == 1:
             ksp.setType("preonly")
-            ksp.getPC().setType("lu")
+            # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole wall.
+            shared = self.comm.size == 1 or PETSc.Sys.hasExternalPackage("mumps")
+            ksp.getPC().setType("lu" if shared else "redundant")
         else:  # no factor of the whole matrix, so that it scales to a cluster
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
@@ -107,27 +129,39 @@ class Newton:
             change[row] = old[row] - new[name]
         return True
 
-    def load(self, grid: Grid, guess: Fields, past: Fields, dt: float, time: float) -> Assembler:
-        """Set up the step that ends at `time`."""
-        model, assembler = self._model, self._assembler
-        if assembler is None or assembler.cells is not grid.cells:
-            assembler = self._bind(grid)
-        given = model.prepare(guess, grid, time)
-        known = [past[name] for name in model.unknowns + model.stored]
-        assembler.load(grid, np.array(known + [given[name] for name in model.given]))
-        assembler.numbers.value[:] = [dt, time, *self._parameters]
-        for face, numbers in assembler.face_numbers.items():
-            numbers.value[:] = list(model.face_parameters(face, time).values())
-        self._row_weights = (dt / (grid.weights[assembler.owned, None] * self._scales)).ravel()
+    def load(self, problem: Problem, gas_offsets: Array) -> Assembler:
+        """Set up a step's forms."""
+        model, assembler, exposure = self._model, self._assembler, problem.exposure
+        if assembler is None or assembler.patches is not exposure.patches:
+            assembler = self._bind(exposure)
+        grid, given = exposure.grid, model.prepare(problem.guess, exposure.grid, problem.time)
+        known = [problem.past[name] for name in model.unknowns + model.stored]
+        known += [given[name] for name in model.given]
+        assembler.load(grid, np.array([*known, gas_offsets]))
+        assembler.numbers.value[:] = [problem.dt, problem.time, *self._parameters]
+        for patch, numbers in assembler.face_numbers.items():
+            numbers.value[:] = list(self._surroundings.numbers(patch, problem.time).values())
+        weights = grid.weights[assembler.owned, None]
+        self._row_weights = (problem.dt / (weights * self._scales)).ravel()
         self._row_scale.array_w[:] = self._row_weights
         return assembler
 
-    def solve(
-        self, grid: Grid, guess: Fields, past: Fields, dt: float, time: float, start: Fields
-    ) -> Fields:
-        """`guess` gives the model its `given` fields; `start` is only the first iterate."""
+    def solve(self, problem: Problem) -> Fields:
+        """The walls of a closed void warm each other, so a step with one is repeated to agree."""
+        model, exposure, fields = self._model, problem.exposure, problem.start
+        ambient = model.case.initial.temperature
+        offsets = exposure.gas_offsets(model.temperature(fields), ambient)
+        for _ in range(_VOID_PASSES):
+            fields, used = self._solve(problem, fields, offsets), offsets
+            offsets = exposure.gas_offsets(model.temperature(fields), ambient)
+            if (gaps := np.abs(offsets - used)).max() < _VOID_TOLERANCE:
+                return fields
+        raise Unconverged("the void's radiation has not settled", exposure.grid.x[gaps.argmax()])
+
+    def _solve(self, problem: Problem, start: Fields, gas_offsets: Array) -> Fields:
+        grid = problem.exposure.grid
         try:
-            assembler = self.load(grid, guess, past, dt, time)
+            assembler = self.load(problem, gas_offsets)
             first = np.array([start[name] for name in self._model.unknowns])
             self._x.array_w[:] = first.T[assembler.owned].ravel()
             self._snes.solve(None, self._x)

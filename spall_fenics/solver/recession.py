@@ -1,75 +1,110 @@
-"""The spalling law: each point of a heated face recedes at (ℓ/γ) [max F − 1]⁺."""
+"""How far the heated faces recede in a step: the spalling model's law, along rays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.schema import Case
-from spall_fenics.physics.ops import Array, Value
+from spall_fenics.geometry.grid import Rays
+from spall_fenics.models import Fields, Model
+from spall_fenics.models.surroundings import Surroundings
+from spall_fenics.physics.ops import Array
+from spall_fenics.solver.levels import backward_differences, extrapolate
+from spall_fenics.solver.state import Level, State
+from spall_fenics.spalling.base import SpallingModel
 
-_TRIAL_RATIO = 1.6
+_NEAR_FAILURE = 0.7  # F may pass 1 within a step, or between nodes, from here
+_SHORTEST_MOVE = 1e-15  # m
 
 
-def _first_root(trials: Array, rising: Array) -> Array:
-    """Where each row first passes zero, on a line through its trials; inf if it never does."""
-    rows = np.arange(len(rising))
-    after = np.maximum((rising >= 0.0).argmax(axis=1), 1)
-    low, high = rising[rows, after - 1], rising[rows, after]
-    near, far = trials[after - 1], trials[after]
-    root = near + (far - near) * np.maximum(-low, 0.0) / np.maximum(high - low, 1e-300)
-    return np.where((high >= 0.0) | (low >= 0.0), root, np.inf)
+@dataclass
+class RayFront:
+    """A `Front`, which says what each method is."""
+
+    model: Model
+    surroundings: Surroundings
+    state: State
+    levels: tuple[Level, ...]
+    rays: Rays
+    start: float
+    dt: float
+    implicit: bool
+    depth: Array
+
+    def _sampled(self, values: Array) -> Fields:
+        return dict(zip(self.state.names, self.rays.sample(values), strict=True))
+
+    @cached_property
+    def _present(self) -> Fields:
+        return self._sampled(self.levels[0].values)
+
+    def _highest(self, level: Level) -> Array:
+        failure = self.model.driver(dict(zip(self.state.names, level.values, strict=True)))
+        return self.rays.sample(np.array([failure]))[0].max(axis=-1)
+
+    def failure(self) -> Array:
+        if self.state.domain.grid.dim == 1:  # at the nodes, as in the paper
+            return self._highest(self.levels[0])
+        return self.model.failure(self._present).max(axis=-1)
+
+    def failure_midway(self) -> Array:
+        newest, older = self.levels[0], self.levels[:2][-1]
+        now, ahead = self._highest(newest), 0.5 * self.dt / (newest.time - older.time or np.inf)
+        return now + ahead * (now - self._highest(older))
+
+    def inflow_midway(self) -> Array:
+        exposure = self.surroundings.exposure(self.state.domain, self.start)
+        T = self.model.temperature(self.state.fields)
+        return self.surroundings.inflow(exposure, T, self.start + 0.5 * self.dt)[self.rays.nodes]
+
+    def failure_after(self, moves: Array) -> Array:
+        model, rays = self.model, self.rays
+        coming = rays.sample(extrapolate(self.levels, self.start + self.dt))
+
+        def worst(part: slice) -> Array:
+            fields = dict(zip(self.state.names, rays.shifted(coming[:, part], moves), strict=True))
+            fields |= {name: self._present[name][part, None] for name in model.held_by_face}
+            return model.failure(model.predict(fields)).max(axis=-1)
+
+        return self.state.domain.by_rows(len(rays.which), worst)
+
+    def scheme(self) -> tuple[Array, float]:
+        c, weight = backward_differences(self.levels, self.start + self.dt)
+        return c * self.state.receded * self.state.domain.last_move[self.rays.which], weight
+
+    def span(self) -> tuple[float, float]:
+        return 0.25 * self.rays.distance[1], 1.3 * self.state.domain.longest_move
 
 
 @dataclass(frozen=True)
-class SpallingLaw:
-    characteristic_time: float
-    most_excess: float = np.inf
-    """Of F over 1, beyond which the face goes no faster: γ over the flaking time."""
+class Recession:
+    law: SpallingModel
+    model: Model
+    surroundings: Surroundings
+    implicit: bool
 
-    @classmethod
-    def of(cls, case: Case) -> "SpallingLaw | None":
-        table = case.spalling
-        if table is None or table.model == "none":
+    def _watched(self, state: State) -> Any:
+        """The nodes that the rays must reach."""
+        grid = state.domain.grid
+        if self.law.predicts and (failure := self.model.driver(state.fields)) is not None:
+            return failure > (_NEAR_FAILURE if self.implicit or grid.dim > 1 else 1.0)
+        heated = np.concatenate([grid.faces[name].ravel() for name in self.model.case.heated])
+        return np.bincount(heated, minlength=len(grid.x)) > 0
+
+    def distances(self, state: State, levels: tuple[Level, ...], time: float) -> Array | None:
+        """For each of the domain's rays; None if no face moves."""
+        schedule, domain = self.law.schedule(), state.domain
+        active = state.onset is not None
+        if schedule:
+            active = schedule[0] < time and state.time < schedule[1]
+        if not active or not (watched := self._watched(state)).any():
             return None
-        gamma = table.characteristic_time_s
-        return cls(
-            gamma, gamma / table.flaking_time_s if table.model == "poro-mechanical" else np.inf
-        )
-
-    def _at(self, failure: Array, depth: Array, coast: Value, weight: float) -> Array:
-        rate = (
-            weight
-            / self.characteristic_time
-            * np.minimum(np.maximum(failure - 1.0, 0.0), self.most_excess)
-        )
-        return (coast + rate * depth) / (1.0 + rate)
-
-    def lagged(self, failure: Array, depth: Array, dt: float) -> Array:
-        """The paper's step, ℓⁿ⁺¹ = ℓⁿ / (1 + Δt/γ [max Fⁿ − 1]⁺), as a distance for each ray."""
-        return self._at(failure, depth, 0.0, dt)
-
-    def implicit(
-        self,
-        failure_after: Callable[[Array], Array],
-        depth: Array,
-        span: tuple[float, float],
-        coast: Array,
-        weight: float,
-    ) -> Array:
-        """δ = coast + weight (ℓ − δ)/γ [max F − 1]⁺, with F at the step's end, once δ is gone.
-
-        The law is stiff: with F lagged, all but short steps overshoot. `failure_after` gives
-        max F by ray, for trial δ within `span`. No ray goes on once its F has fallen to 1.
-        """
-        fastest = self._at(np.full(len(depth), 1e6), depth, coast, weight)
-        shortest, longest = span[0], min(span[1], fastest.max(initial=1e-12))
-        count = max(3, int(np.log(longest / shortest) / np.log(_TRIAL_RATIO)) + 2)
-        trials = np.concatenate([[0.0], longest * _TRIAL_RATIO ** np.arange(1.0 - count, 1.0)])
-        # A peak of F that one trial's samples miss is still there when a deeper one finds it.
-        failure = np.maximum.accumulate(failure_after(trials)[:, ::-1], axis=1)[:, ::-1]
-        speed = (depth[:, None] - trials) / self.characteristic_time * (failure - 1.0)
-        balanced = _first_root(trials, trials - coast[:, None] - weight * speed)
-        beyond = self._at(failure[:, -1], depth, coast, weight)
-        distance = np.where(np.isfinite(balanced), balanced, beyond)
-        return np.minimum(np.minimum(distance, fastest), _first_root(trials, 1.0 - failure))
+        rays = domain.rays(watched)
+        step = (state.time, time - state.time, self.implicit)
+        front = RayFront(self.model, self.surroundings, state, levels, rays, *step, rays.depth)
+        distances = np.zeros(len(domain.last_move))
+        distances[rays.which] = self.law.moves(front)
+        if not distances.max() > _SHORTEST_MOVE:
+            return None
+        return domain.shared(distances, self.law.flake_width)

@@ -16,8 +16,9 @@ class Level:
     time: float
     values: Array
     """The model's unknown and stored fields × nodes."""
-    water: Array
-    """kg so far, per m² of wall or m of member: THROUGH_FACES, DEHYDRATED and SPALLED."""
+    flows: Array
+    """For each balance, kg so far per m² of wall or m of member: THROUGH_FACES, DEHYDRATED and
+    SPALLED."""
 
 
 @dataclass(frozen=True)

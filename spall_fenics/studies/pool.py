@@ -140,8 +140,9 @@ def study_folder(
                 folder.remove(path, _MADE_BY_A_STUDY)
             elif folder.contents(path) and (_kept(path / "study.json") or {}).get("study") != study:
                 raise InputError(
-                    f"{path}: holds something other than this study. Repeat its command to resume "
-                    "it, add --overwrite, or choose another --out."
+                    f"{path}: holds something other than this study, or the runs of another "
+                    "release. Repeat its command to resume it, add --overwrite, or choose "
+                    "another --out."
                 )
             write_json(path / "study.json", identity | {"finished": False})
             (path / "runs").mkdir(exist_ok=True)

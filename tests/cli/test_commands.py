@@ -19,7 +19,7 @@ def test_a_run_answers_and_fills_a_new_folder():
     said = cli("case", "iso834", *QUICK, "--set", "output.cover_mm=3")
     out = Path("results/iso834")
     figures = summary(out)
-    assert f"to a depth of {figures['spalling_depth_mm']:.1f} mm" in said
+    assert f"to a depth of {figures['spalling_depth_mm']:.0f} mm" in said
     assert str(out / "report.html") in said
     assert "will barely change" in said
     assert (figures["format"], figures["status"]) == (1, "completed")

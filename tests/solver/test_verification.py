@@ -13,6 +13,7 @@ from spall_fenics.models import Conduction, Hygrothermal
 from spall_fenics.parallel import alone
 from spall_fenics.physics import water
 from spall_fenics.solver.loop import Simulation
+from spall_fenics.spalling.base import SpallingModel
 from tests import manufactured
 from tests.helpers import all_heated, order, section, shipped, square
 
@@ -65,12 +66,9 @@ class Ablating(Conduction):
         return self._with_enthalpy({"T": 300 + RISE * np.exp(-SPEED * grid.x[:, 0] / DIFFUSIVITY)})
 
 
-class SteadyRecession:
-    def lagged(self, failure, depth, dt):
-        return np.array([SPEED * dt])
-
-    def implicit(self, failure_after, depth, span, coast, weight):
-        return coast + weight * SPEED
+class SteadyRecession(SpallingModel):
+    def moves(self, front):
+        return np.array([SPEED * front.dt])
 
 
 @pytest.mark.parametrize(("step", "expected"), [(1.0, 1), (None, 2)], ids=["paper", "bdf2"])
@@ -89,7 +87,7 @@ def test_steady_ablation_converges_to_its_exact_solution(step, expected):
     case, errors, refinements = load_case("iso834", changes), [], np.array([1, 2, 4, 8])
     for n in refinements:
         with Simulation(case, alone(), n, Ablating(case)) as simulation:
-            simulation.stepper.law = SteadyRecession()
+            simulation.stepper.law = SteadyRecession(None)
             state = replace(simulation.start, onset=0.0)
             for time in np.linspace(0, 400, 60 * n + 1)[1:]:
                 state = simulation.stepper.attempt(state, time).state
@@ -108,12 +106,14 @@ def test_steady_ablation_converges_to_its_exact_solution(step, expected):
 )
 def test_the_jacobian_matches_finite_differences(step, celsius, humidity):
     with Simulation(thin_wall(8, step), alone()) as simulation:
-        grid, wave = simulation.start.domain.grid, np.sin(np.arange(9.0))
+        wave = np.sin(np.arange(9.0))
         T = celsius + 273.15 + wave
         P = humidity * (1 + 0.01 * wave[::-1]) * water.saturation_pressure(T)
         guess = simulation.start.fields | {"P": P, "T": T}
         past = guess | {"P": 0.999 * P, "T": T - 0.1}
-        assembler = simulation.stepper.newton.load(grid, guess, past, 1.0, 60.0)
+        problem = simulation.stepper.problem(simulation.start, 1.0)
+        problem = replace(problem, guess=guess, past=past)
+        assembler = simulation.stepper.newton.load(problem, np.zeros(9))
         u = np.array([P, T]).T[assembler.owned].ravel()
         assembler.jacobian(u)
         jacobian = assembler.matrix[:, :] * u
