@@ -16,12 +16,19 @@ _NOT_INTRINSIC = (
     "This is the intrinsic permeability, usually 1e-21 to 1e-16 m². "
     "If yours is a hydraulic conductivity in m/s, multiply it by 1e-7; if in darcy, by 1e-12."
 )
+_LIGHTWEIGHT = (
+    "lightweight concrete is not modelled: its aggregate holds water, and no test here stands "
+    'behind its spalling. Use physics = "conduction" with its own [thermal] properties, and '
+    'model = "prescribed" for spalling'
+)
 _RULE = "estimated"
 
 
 def _characteristic(grade: str) -> float:
     """The cylinder strength in MPa that a class names."""
     found = re.fullmatch(r"C ?(\d{1,3}) ?/ ?(\d{1,3})", grade.strip().upper())
+    if grade.strip().upper().startswith("LC"):
+        raise KeyProblem("grade", _LIGHTWEIGHT)
     if not found or not 8 <= int(found[1]) < int(found[2]) <= 1.35 * int(found[1]) <= 250:
         raise KeyProblem(
             "grade",
@@ -49,6 +56,9 @@ class ConcreteTable(Table):
     )
     pp_fibres_kg_m3: Annotated[float, within(0, 20, {"in g/m³": 1e-3})] = key(
         "Polypropylene fibres", 0.0
+    )
+    pp_fibre_diameter_um: Annotated[float, within(5, 1000, {"in mm": 1e3})] = key(
+        "Of those fibres. In flaking, finer ones vent more", 18.0
     )
     strength_class: Literal["NSC", "HSC1", "HSC2", "HSC3"] | None = key(
         "EN 1992-1-2's class for the loss of strength", absent=_RULE
@@ -84,6 +94,8 @@ class ConcreteTable(Table):
     @model_validator(mode="before")
     @classmethod
     def _from_grade(cls, value: Any) -> Any:
+        if isinstance(value, dict) and "light" in str(value.get("aggregate")).lower():
+            raise KeyProblem("aggregate", _LIGHTWEIGHT)
         if not isinstance(value, dict) or not isinstance(grade := value.get("grade"), str):
             return value
         mean = _characteristic(grade) + eurocode.MEAN_MARGIN / 1e6
@@ -138,7 +150,7 @@ class ConcreteTable(Table):
             conductivity=v["conductivity_W_mK"],
             conductivity_slope=v["conductivity_slope_per_K"],
             permeability=v["permeability_m2"],
-            fibre_gain=spalling.fibre_gain(self.pp_fibres_kg_m3, 18e-6),
+            fibre_gain=spalling.fibre_gain(self.pp_fibres_kg_m3, 1e-6 * self.pp_fibre_diameter_um),
             stress_cracking=float(spalling.stress_cracks),
             superheated=float((self.steam or spalling.steam) == "superheated"),
         )

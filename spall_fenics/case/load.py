@@ -120,7 +120,7 @@ def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
     elif key in _STRENGTHS:
         rivals = [name.partition(".")[2] for name in _STRENGTHS]
     elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
-        rivals = table.keys() - {"pp_fibres_kg_m3"}
+        rivals = table.keys() - {"pp_fibres_kg_m3", "pp_fibre_diameter_um"}
     elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s"):
         rivals = ("curve", "file", "time_s", "temperature_C")
     for rival in rivals:

@@ -154,9 +154,10 @@ class Case(Table):
         if material.tensile_strength > 0.3 * material.compressive_strength:
             message = "is above 30 % of the compressive strength; it is usually under 10 %"
             raise KeyProblem("concrete.tensile_strength_MPa", message)
-        if self.mechanics.load_MPa * 1e6 >= material.compressive_strength:
-            message = "is not below the compressive strength: it would collapse cold. Lower it"
-            raise KeyProblem("mechanics.load_MPa", message)
+        for name in ("load_MPa", "transverse_load_MPa"):
+            if getattr(self.mechanics, name) * 1e6 >= material.compressive_strength:
+                message = "is not below the compressive strength: it would collapse cold. Lower it"
+                raise KeyProblem(f"mechanics.{name}", message)
 
     def _check_faces(self) -> None:
         names = self.geometry.face_names
@@ -190,6 +191,8 @@ class Case(Table):
         import shapely
 
         polygon = self.geometry.polygon()
+        if self.mechanics.transverse_load_MPa:
+            raise KeyProblem("mechanics.transverse_load_MPa", "is for walls. Remove it")
         if self.output.depths_mm:
             raise KeyProblem("output.depths_mm", "is for walls. Use points_mm = { name = [x, y] }")
         surface = self.geometry.cell_sizes()[0]

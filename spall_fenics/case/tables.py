@@ -100,6 +100,9 @@ class MechanicsTable(Table):
     load_MPa: Annotated[float, within(0, 200, {"in Pa": 1e-6}, "Compression is positive.")] = key(
         "Compression on the original section, at its centroid", 0.0
     )
+    transverse_load_MPa: Annotated[float, within(0, 200, {"in Pa": 1e-6})] = key(
+        "Wall: compression in its other in-plane direction, for flaking", 0.0
+    )
 
 
 class TimeTable(Table):

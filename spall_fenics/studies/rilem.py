@@ -15,6 +15,10 @@ DURATION = 60.0  # min, where none is given
 SATURATION = 0.75  # where no moisture is given
 CYLINDER_PER_CUBE = 0.8
 POLYPROPYLENE_DENSITY = 910.0  # kg/m³
+TENSILE_PER_SPLITTING = 0.9  # EN 1992-1-1, 3.1.2
+POST_TENSION = 0.1
+"""Of the strength, where a specimen was loaded but no stress is given."""
+TRACE = 2.0  # mm; a depth below this does not show that a specimen spalled
 _CURVES = (
     (r"modified hydrocarbon|\bhcm\b|\bmhc\b", "hcm"),
     (r"hydrocarbon", "hydrocarbon"),
@@ -66,7 +70,10 @@ class Test:
 
     @property
     def spalled(self) -> bool | None:
-        return {"yes": True, "no": False}.get(_fold(self.text("spalling occurred")))
+        """Where the verdict is blank, a depth gives it."""
+        depths = [depth for depth in (self.depth, self.mean_depth) if depth is not None]
+        implied = max(depths) >= TRACE if depths else None
+        return {"yes": True, "no": False}.get(_fold(self.text("spalling occurred")), implied)
 
     @property
     def onset(self) -> float | None:
@@ -77,24 +84,43 @@ class Test:
         return self.number("max depth of spalling")
 
     @property
-    def fibres(self) -> float:
-        """kg/m³ of polypropylene."""
-        total = 0.0
+    def mean_depth(self) -> float | None:
+        return self.number("mean depth of spalling")
+
+    @property
+    def last_event(self) -> float | None:
+        return self.number("time-to-last-spalling event [min]") or None
+
+    def _fibres(self) -> list[tuple[float, float | None]]:
+        """kg/m³ and µm of each polypropylene fibre."""
+        found = []
         for slot in ("fibre a: ", "fibre b: "):
             if re.search(r"polyprop|\bpp\b", _fold(self.text(slot + "type"))):
                 dose, volume = self.number(slot + "dosage"), self.number(slot + "volumetric")
                 if dose is None and volume is None:
                     raise Skipped("polypropylene fibres of unknown dosage")
-                total += (volume or 0.0) / 100.0 * POLYPROPYLENE_DENSITY if dose is None else dose
-        return total
+                dose = (volume or 0.0) / 100.0 * POLYPROPYLENE_DENSITY if dose is None else dose
+                found.append((dose, self.number(slot + "diameter")))
+        return found
 
-    def _strength(self) -> float:
-        sets = [f"physical prop. {letter}: " for letter in "abc"]
-        sets = [s for s in sets if not re.search("after|residual", _fold(self.text(s + "age")))]
-        cylinder = self.number(*(s + "cylinder fc" for s in sets))
-        cube = self.number(*(s + "cube fc" for s in sets))
-        if strength := cylinder or (cube and CYLINDER_PER_CUBE * cube):
-            return strength
+    @property
+    def fibres(self) -> float:
+        """kg/m³ of polypropylene."""
+        return sum((dose for dose, _ in self._fibres()), 0.0)
+
+    def _fibre_diameter(self) -> float | None:
+        """Of one fibre with the same surface as all together."""
+        known = [(dose, size) for dose, size in self._fibres() if dose and size]
+        return sum(d for d, _ in known) / sum(d / size for d, size in known) if known else None
+
+    def _strengths(self) -> tuple[float, float | None]:
+        """In compression and in tension: on the day of the test, if they were measured then."""
+        ages = {s: _fold(self.text(s + "age")) for s in (f"physical prop. {c}: " for c in "abc")}
+        sets = [name for name, age in ages.items() if not re.search("after|residual", age)]
+        for name in sorted(sets, key=lambda name: "test" not in ages[name]):
+            cube, splitting = self.number(name + "cube fc"), self.number(name + "indirect ft")
+            if strength := self.number(name + "cylinder fc") or (cube and CYLINDER_PER_CUBE * cube):
+                return strength, splitting and TENSILE_PER_SPLITTING * splitting
         raise Skipped("no measured strength")
 
     def _fire(self) -> str:
@@ -112,8 +138,11 @@ class Test:
         if load is None and share:
             in_per_cent = "%" in self.text("sustained stress /fc") or share >= 1.0
             load = strength * share / (100.0 if in_per_cent else 1.0)
+        if load is None and re.search("post.?(stress|tension)|prestress", setup):
+            load = POST_TENSION * strength
         held = re.search(r"\bring\b|confine|(?<!un)restrain", setup)
-        return {"restraint": "no-bending" if held else "free", "load_MPa": load or 0.0}
+        found = {"restraint": "no-bending" if held else "free", "load_MPa": load or 0.0}
+        return found | ({"transverse_load_MPa": load} if load and "biaxial" in setup else {})
 
     def case_data(self, model: str) -> dict[str, Any]:
         """A mix sheet, a wall and a fire: the rest is estimated as for any user. Raises Skipped."""
@@ -126,7 +155,7 @@ class Test:
         )
         if not thickness:
             raise Skipped("no thickness")
-        strength = self._strength()
+        strength, tensile = self._strengths()
         stone = _fold(self.text("coarse agg. a: petrographic"))
         concrete = {
             "compressive_strength_MPa": strength,
@@ -134,7 +163,11 @@ class Test:
             "binder_kg_m3": self.number("total binder content"),
             "water_binder_ratio": self.number("w/(c+b) ratio", "w/c ratio"),
             "pp_fibres_kg_m3": self.fibres,
+            "pp_fibre_diameter_um": self._fibre_diameter(),
+            "tensile_strength_MPa": tensile,
         }
+        if re.search("light|expanded|pumice", stone):
+            raise Skipped("lightweight aggregate")
         moisture = self.number("average moisture content")
         return {
             "concrete": {key: value for key, value in concrete.items() if value},
@@ -142,7 +175,7 @@ class Test:
             "initial": {"moisture_percent": moisture} if moisture else {"saturation": SATURATION},
             "faces": {"exposed": {"fire": fire}, "unexposed": {}},
             "spalling": {"model": model},
-            "mechanics": self._mechanics(strength) if model == "poro-mechanical" else {},
+            "mechanics": {} if model == "benes-stefan" else self._mechanics(strength),
             "time": {
                 "duration_min": self.number("total duration of the fire test [min]") or DURATION
             },
