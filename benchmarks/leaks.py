@@ -30,7 +30,7 @@ def remesh(times: int) -> None:
         state = simulation.start
         for _ in range(times):
             old, level = state.domain, state.levels[0]
-            new = old.plan.mesh(old.outline, np.inf)  # type: ignore[attr-defined]
+            new = old.plan.mesh(old.outline)  # type: ignore[attr-defined]
             level = replace(level, values=carry(old, new, level.values, [], quadratic=True)[0])
             state = replace(state, domain=new, levels=(level,))
             state = simulation.stepper.attempt(state, state.time + 0.1).state

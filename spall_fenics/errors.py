@@ -10,7 +10,7 @@ class RunError(RuntimeError):
 
 
 class MeshError(RunError):
-    """gmsh could not fill an outline."""
+    """An outline could not be filled with cells."""
 
 
 class StrandedError(RunError):

@@ -29,18 +29,17 @@ from spall_fenics.solver.state import State
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
 
-NODES_PER_RANK = {"wall": 2000, "section": 500}
+NODES_PER_RANK = 2000
 """With fewer, a rank costs more in messages than it saves."""
 FINISHED = ("completed", "consumed", "collapsed")
 _CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
 
 
 def useful_ranks(case: Case, available: int) -> int:
-    if case.is_wall:
-        nodes, each = case.geometry.cells or 100, NODES_PER_RANK["wall"]
-    else:
-        nodes, each = int(case.geometry.likely_nodes(case.heated)), NODES_PER_RANK["section"]
-    chosen = os.environ.get("SPALL_FENICS_NODES_PER_RANK", str(each))
+    nodes = case.geometry.cells or 100
+    if not case.is_wall:
+        nodes = int(case.geometry.likely_nodes(case.heated, case.is_wet))
+    chosen = os.environ.get("SPALL_FENICS_NODES_PER_RANK", str(NODES_PER_RANK))
     if not chosen.isdecimal():
         raise InputError(f"SPALL_FENICS_NODES_PER_RANK must be a whole number, not {chosen!r}.")
     return max(1, min(available, nodes // max(int(chosen), 10)))
@@ -91,7 +90,9 @@ class Job:
         stage: str = "Running",
     ) -> checkpoint.Checkpoint:
         case = self._as_begun[0]
-        with plugin_errors(case), Simulation(case, self.comm, refinement) as simulation:
+        # A section that was begun whole goes on whole.
+        fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
+        with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
             recorder = Recorder(simulation.model, simulation.start)
             state = restore(saved, recorder) if saved else simulation.start
             if not saved:

@@ -60,6 +60,11 @@ class Case(Table):
         return self.geometry.shape == "wall"
 
     @property
+    def is_wet(self) -> bool:
+        """Whether water may move in it."""
+        return self.physics != "conduction"
+
+    @property
     def is_plugin(self) -> bool:
         return self.physics not in BUILT_IN_PHYSICS
 
@@ -70,7 +75,7 @@ class Case(Table):
 
     @property
     def predicts_spalling(self) -> bool:
-        return self.spalling_model.predicts and self.physics != "conduction"
+        return self.spalling_model.predicts and self.is_wet
 
     @cached_property
     def material(self) -> Concrete:
@@ -195,7 +200,7 @@ class Case(Table):
             raise KeyProblem("mechanics.transverse_load_MPa", "is for walls. Remove it")
         if self.output.depths_mm:
             raise KeyProblem("output.depths_mm", "is for walls. Use points_mm = { name = [x, y] }")
-        surface = self.geometry.cell_sizes()[0]
+        surface = self.geometry.cell_sizes(self.is_wet).corner
         for name, point in self.probes.items():
             if len(point) != 2 or polygon.distance(shapely.Point(point)) > 0.05 * surface:
                 x0, y0, x1, y1 = (f"{1e3 * c:.5g}" for c in polygon.bounds)
@@ -206,7 +211,7 @@ class Case(Table):
         cover = 1e-3 * (self.output.cover_mm or 0.0)
         if cover and self.geometry.lines(self.heated).buffer(cover).covers(polygon):
             raise KeyProblem("output.cover_mm", "leaves no concrete for the steel. Lower it")
-        if (nodes := self.geometry.likely_nodes(self.heated)) > MOST_NODES:
+        if (nodes := self.geometry.likely_nodes(self.heated, self.is_wet)) > MOST_NODES:
             message = f"needs about {nodes:,.0f} nodes, above the limit of {MOST_NODES:,}. Raise it"
             raise KeyProblem("geometry.surface_cell_mm", message)
         if surface > (largest := polygon.area / polygon.length) * (1.0 + 1e-9):

@@ -1,13 +1,14 @@
 """The [geometry] table: a wall, or a cross-section with a name on each edge."""
 
 from collections.abc import Collection
+from dataclasses import astuple, dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import StrictStr, model_validator
 
 from spall_fenics.keys import METRES, KeyProblem, Table, key, within
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Value
 
 MOST_CELLS = 100_000
 MOST_NODES = 500_000
@@ -29,6 +30,31 @@ type Length = Annotated[float, within(5, 20_000, METRES)]
 type Coordinate = Annotated[float, within(-1e7, 1e7)]
 type Vertices = tuple[tuple[Coordinate, Coordinate], ...]
 type NamedRing = tuple[Array, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The sizes of a section's cells, in m. They lie in thin layers under the heated faces."""
+
+    across: float
+    corner: float
+    """Along a face, at its corners."""
+    along: float
+    core: float
+
+    def refined(self, times: int) -> "Cells":
+        return Cells(*(size / times for size in astuple(self)))
+
+    def thickness(self, depth: Value) -> Value:
+        """Of a layer. The drying front is steepest while it is shallow."""
+        return np.minimum(self.across * (1.0 + depth / 10e-3 + (depth / 30e-3) ** 2), self.core)
+
+    def depths(self, deepest: float) -> Array:
+        """Of the layers' nodes, from 0 to past `deepest`."""
+        found = [0.0]
+        while found[-1] <= deepest:
+            found.append(found[-1] + self.thickness(found[-1]))
+        return np.array(found)
 
 
 class HoleTable(Table):
@@ -53,7 +79,8 @@ class GeometryTable(Table):
     file: StrictStr | None = key("Mesh: a gmsh file, whose physical curves are the faces")
     length_unit: Literal["m", "cm", "mm", "in"] | None = key("Mesh: the unit of its coordinates")
     surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
-        "Section: the cell size at heated faces", absent="2, or less in a thin section"
+        "Section: the cell size at heated corners; the other cells are in proportion",
+        absent="2, or less in a thin section",
     )
     core_cell_mm: Annotated[float, within(0.1, 2000, METRES)] | None = key(
         "Section: the largest cell", absent="12 surface cells, or more in a large section"
@@ -146,17 +173,16 @@ class GeometryTable(Table):
     def _surface_cell(self, radius: float) -> float:
         return 1e-3 * self.surface_cell_mm if self.surface_cell_mm else min(2e-3, radius / 6.0)
 
-    def cell_sizes(self) -> tuple[float, float, float]:
-        """A section's surface cell, the depth at which cells have doubled, and its largest (m)."""
+    def cell_sizes(self, wet: bool) -> Cells:
+        """A drying front needs thinner layers than heat alone does."""
         polygon = self.polygon()
         radius = 2.0 * polygon.area / polygon.length
         surface = self._surface_cell(radius)
         core = 1e-3 * self.core_cell_mm if self.core_cell_mm else max(12.0 * surface, radius / 10)
-        return surface, max(15e-3, 5.0 * surface), max(core, surface)
+        core, (across, along) = max(core, surface), (0.2, 4.0) if wet else (0.5, 2.0)
+        return Cells(across * surface, surface, min(along * surface, core), core)
 
-    def likely_nodes(self, heated: Collection[str]) -> float:
-        """About how many nodes a section's mesh will have."""
-        surface, doubling, core = self.cell_sizes()
-        length = self.lines(heated).length
-        area = self.polygon().area
-        return 1.15 * (min(area, length * doubling) / surface**2 + area / core**2)
+    def likely_nodes(self, heated: Collection[str], wet: bool) -> float:
+        """About how many nodes the whole of a section's mesh will have."""
+        cells, length, area = self.cell_sizes(wet), self.lines(heated).length, self.polygon().area
+        return length / cells.along * len(cells.depths(area / length)) + area / cells.core**2

@@ -9,6 +9,9 @@ import numpy as np
 
 from spall_fenics.physics.ops import Array, Indices
 
+type Mirrors = tuple[tuple[int, float], ...]
+"""Lines of symmetry: an axis, and a position on it."""
+
 LEFT_WHEN_CONSUMED = 0.02
 """The share of the thickness or area at which a member counts as spalled through."""
 SAMPLES_PER_CELL = 4
@@ -19,6 +22,17 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def reflected(points: Array, axis: int, position: float) -> Array:
+    return np.where(np.arange(2) == axis, 2.0 * position - points, points)
+
+
+def folded(points: Array, mirrors: Mirrors) -> Array:
+    """Each point's image on the low side of every mirror."""
+    for axis, position in mirrors:
+        points = np.minimum(points, reflected(points, axis, position))
+    return points
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     x: Array
@@ -27,6 +41,23 @@ class Grid:
     """The same object for as long as the nodes only move."""
     faces: Mapping[str, Indices]
     """The nodes of each facet, by face."""
+    mirrors: Mirrors = ()
+    """If the member is this grid and its mirror images."""
+
+    @property
+    def copies(self) -> int:
+        return 2 ** len(self.mirrors)
+
+    def unfolded(self) -> tuple["Grid", Indices]:
+        """The whole member, and the node here that each of its nodes is an image of."""
+        x, cells, source = self.x, self.cells, np.arange(len(self.x))
+        for axis, position in self.mirrors:
+            off = np.abs(x[:, axis] - position) > 1e-9
+            image = np.where(off, len(x) + off.cumsum() - 1, np.arange(len(x)))
+            x = np.concatenate([x, reflected(x[off], axis, position)])
+            cells = np.concatenate([cells, image[cells][:, ::-1]])
+            source = np.concatenate([source, source[off]])
+        return Grid(x, cells, {}), source
 
     @property
     def dim(self) -> int:

@@ -1,75 +1,117 @@
-"""Triangles inside an outline, by gmsh: fine at the heated faces and coarser with depth."""
+"""Layers of thin, long triangles under the heated faces, which thicken towards the core.
+
+Nodes stand in columns along the inward normals. Their Delaunay triangles have right angles, so
+that a column acts as a wall's mesh does.
+"""
 
 from typing import Any
 
 import numpy as np
+import shapely
+from scipy.spatial import Delaunay, KDTree
 
+from spall_fenics.case.shape import Cells
 from spall_fenics.errors import MeshError
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.geometry.outline import Outline
-from spall_fenics.libraries import gmsh_model
+from spall_fenics.geometry.spacing import divided
 from spall_fenics.physics.ops import Array, Indices
 
-
-def _draw(gmsh: Any, outline: Outline, hot: Any, sizes: tuple[float, float, float]) -> None:
-    """In units of the surface cell, so that gmsh's tolerances suit a section of any size."""
-    surface, doubling, core = sizes
-    geo, fields = gmsh.model.geo, gmsh.model.mesh.field
-    for tag, (x, y) in enumerate((outline.points - outline.points[0]) / surface, 1):
-        geo.addPoint(x, y, 0.0, tag=tag)
-    for edge, end in enumerate(outline.next):
-        geo.addLine(edge + 1, end + 1, edge + 1)
-        if hot[edge]:
-            geo.mesh.setTransfiniteCurve(edge + 1, 2)
-    rings = np.split(np.arange(1, len(hot) + 1), outline.ends[:-1])
-    geo.addPlaneSurface([geo.addCurveLoop(ring.tolist()) for ring in rings])
-    geo.synchronize()
-    distance, size = fields.add("Distance"), fields.add("Threshold")
-    fields.setNumbers(distance, "PointsList", np.flatnonzero(hot | hot[outline.previous]) + 1)
-    growth = {"InField": distance, "SizeMin": 1.0, "SizeMax": core / surface, "DistMin": 0.5}
-    for name, value in growth.items():
-        fields.setNumber(size, name, value)
-    fields.setNumber(size, "DistMax", 0.501 + (core / surface - 1.0) * doubling / surface)
-    fields.setAsBackgroundMesh(size)
-    options = {"MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0, "Algorithm": 6}
-    for name, value in (options | {"LcIntegrationPrecision": 1e-4}).items():
-        gmsh.option.setNumber(f"Mesh.{name}", value)
+_FAN = 0.4  # radians between the columns that fan out from a notch
+_SHEAR = 0.02
+"""Each quadrilateral's corners lie on a circle. A lean settles which diagonal it gets."""
+_MOST_SPLITS = 14
 
 
-def triangulate(
-    outline: Outline, heated: Any, sizes: tuple[float, float, float]
-) -> tuple[Outline, Array, Indices]:
-    """The outline with the points that gmsh added, the nodes, and anticlockwise cells.
+def _columns(outline: Outline, heated: Any) -> tuple[Array, Array]:
+    """Their feet and their directions. Where two meet, the earlier goes on."""
+    hot, directions = heated[outline.faces], outline.directions(heated)
+    inner = np.flatnonzero(hot & hot[outline.previous])
+    halvings = np.log2(np.maximum(inner & -inner, 1))  # so that every other column ends first
+    inner = inner[np.lexsort((-halvings, np.abs(outline.turns[inner]) < 0.5))]
+    feet, ways = [outline.points[inner]], [directions[inner]]
+    ends = (hot != hot[outline.previous]) & (outline.turns < 0.5 * np.pi - _FAN)
+    for point in np.flatnonzero(ends | hot & (outline.turns < -1.5 * _FAN)):
+        angles = np.arange(1, int((np.pi - outline.turns[point]) / _FAN)) * _FAN
+        fan = (outline.edges[point] @ [1.0, 1.0j]) / outline.lengths[point] * np.exp(1.0j * angles)
+        feet.append(outline.points[[point] * len(fan)])
+        ways.append(np.column_stack([fan.real, fan.imag]))
+    return np.concatenate(feet), np.concatenate(ways)
+
+
+def _apart(points: Array, room: float) -> Any:
+    """Flags for the points that no earlier one that is kept lies near."""
+    kept = np.ones(len(points), dtype=bool)
+    for first, second in sorted(KDTree(points).query_pairs(room)):
+        if kept[first]:
+            kept[second] = False
+    return kept
+
+
+def _inner_nodes(outline: Outline, heated: Any, cells: Cells) -> tuple[Array, Array]:
+    """The nodes, and a small shift of each that breaks ties."""
+    feet, ways = _columns(outline, heated)
+    fire, rest = outline.lines(heated), outline.lines(~heated)
+    polygon, span = outline.polygon, np.ptp(outline.points, axis=0)
+    shapely.prepare([polygon, fire, rest])
+    nodes, shifts = [outline.points], [np.zeros_like(outline.points)]
+    for depth in cells.depths(float(np.hypot(*span)))[1:]:
+        thickness, points = cells.thickness(depth), feet + depth * ways
+        inside = shapely.contains_xy(polygon, *points.T)
+        feet, ways, points = feet[inside], ways[inside], points[inside]
+        if not len(points):
+            break
+        room, spots = max(0.47 * cells.corner, 0.83 * thickness), shapely.points(points)
+        free = ~shapely.dwithin(fire, spots, depth - 0.27 * min(thickness, depth))
+        free &= ~shapely.dwithin(rest, spots, 0.63 * room)
+        free[free] = _apart(points[free], room)
+        nodes.append(points[free])
+        shifts.append(_SHEAR * min(depth, 20.0 * cells.corner) * ways[free] @ [[0, 1], [-1, 0]])
+    # What lies in the shadow of a hole or a notch gets a plain lattice.
+    axes = (np.arange(0.5 * cells.core, size, cells.core) for size in span)
+    lattice = outline.points.min(axis=0) + np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+    lattice = lattice[shapely.contains_xy(polygon, *lattice.T)]
+    lattice = lattice[KDTree(np.concatenate(nodes)).query(lattice)[0] > 0.83 * cells.core]
+    return np.concatenate([*nodes[1:], lattice]), np.concatenate([*shifts[1:], 0.0 * lattice])
+
+
+def _delaunay(x: Array, shifts: Array, cell: float) -> Indices:
+    """Of the points as shifted. A fixed dither and rounding keep the last digits out of it."""
+    dither = np.sin(np.arange(x.size) ** 1.5).reshape(x.shape)
+    points = ((x + shifts - x.min(axis=0)) / cell + 1e-4 * dither).round(7)
+    far = points.mean(axis=0) + 20.0 * points.max() * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+    triangles = Delaunay(np.concatenate([points, far])).simplices.astype(np.int64)
+    triangles = triangles[triangles.max(axis=1) < len(x)]
+    triangles = np.take_along_axis(triangles, (triangles.argmin(1)[:, None] + [0, 1, 2]) % 3, 1)
+    return triangles[np.lexsort(triangles.T[::-1])]
+
+
+def _fill(outline: Outline, inner: Array, shifts: Array, cell: float) -> tuple[Outline, Grid]:
+    """Edges of the outline that no triangle has are halved until one does."""
+    for _ in range(_MOST_SPLITS):
+        x, count = np.concatenate([outline.points, inner]), len(outline.points)
+        triangles = _delaunay(x, np.concatenate([0.0 * outline.points, shifts]), cell)
+        sides = triangles * len(x) + triangles[:, [1, 2, 0]]
+        missing = ~np.isin(np.arange(count) * len(x) + outline.next, sides)
+        if not missing.any():
+            inside = shapely.contains_xy(outline.polygon, *x[triangles].mean(axis=1).T)
+            inside &= (triangles >= count).any(axis=1) | (
+                Grid(x, triangles, {}).sizes > 1e-9 * cell**2
+            )
+            return outline, Grid(x, triangles[inside], {})
+        outline = divided(outline, [np.array([0.0, 0.5][: 1 + gone]) for gone in missing])
+    raise MeshError("the section has a sliver that cannot be meshed")
+
+
+def triangulate(outline: Outline, heated: Any, cells: Cells) -> tuple[Outline, Array, Indices]:
+    """The outline with the points that had to be added, the nodes, and anticlockwise cells.
 
     The outline's points are the first nodes, in their order.
     """
-    hot = heated[outline.faces]
-    with gmsh_model() as gmsh:
-        try:
-            _draw(gmsh, outline, hot, sizes)
-            gmsh.model.mesh.generate(2)
-        except Exception as error:  # gmsh raises nothing narrower
-            raise MeshError(f"gmsh could not mesh the section: {error}") from None
-        mesh = gmsh.model.mesh
-        tags, coordinates, _ = mesh.getNodes()
-        triangles = mesh.getElementsByType(2)[1]
-        chains = [mesh.getNodes(0, edge + 1)[0] for edge in range(len(hot))]
-        for edge in np.flatnonzero(~hot):
-            between, _, along = mesh.getNodes(1, edge + 1)
-            chains[edge] = np.concatenate([chains[edge], between[along.argsort()]])
-    boundary = np.concatenate(chains)
-    order = np.concatenate([boundary, np.setdiff1d(triangles, boundary)])
-    number = np.full(int(tags.max()) + 1, -1)
-    number[order] = np.arange(len(order))
-    x = np.empty((len(order), 2))
-    used = number[tags] >= 0
-    x[number[tags[used]]] = outline.points[0] + sizes[0] * coordinates.reshape(-1, 3)[used, :2]
-    counts = np.array([len(chain) for chain in chains])
-    x[counts.cumsum() - counts] = outline.points
-    cells = number[triangles].reshape(-1, 3)
-    areas = Grid(x, cells, {}).sizes
-    cells[areas < 0.0] = cells[areas < 0.0, ::-1]
-    if not (np.isclose(np.abs(areas).sum(), outline.polygon.area, atol=0.0) and areas.all()):
-        raise MeshError("gmsh did not fill the section")
-    ends = counts.cumsum()[outline.ends - 1]
-    return Outline(x[: len(boundary)], outline.faces.repeat(counts), ends), x, cells
+    inner, shifts = _inner_nodes(outline, heated, cells)
+    for lean in (1.0, 0.03):  # in a rare tight spot, the lean itself turns a cell over
+        meshed, grid = _fill(outline, inner, lean * shifts, cells.corner)
+        whole = np.isclose(grid.sizes.sum(), outline.polygon.area, rtol=1e-7, atol=0.0)
+        if whole and grid.sizes.min() > 1e-4 * cells.across**2 and grid.weights.min() > 0.0:
+            return meshed, grid.x, grid.cells
+    raise MeshError("the section could not be filled with cells")

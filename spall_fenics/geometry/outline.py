@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array, Indices
 
-_SHORTEST, _LONGEST = 0.55, 1.4  # heated edges, in surface cells
-_CORNER = np.radians(40.0)
-_GRAZING, _MOST_GRAZES = np.radians(30.0), 20
+_LONGEST_MITRE = 2.5
 _THINNEST = 0.3  # fin that is kept, in surface cells
 
 
@@ -59,68 +56,47 @@ class Outline:
         outer, *holes = (points for points, _ in self.rings())
         return shapely.Polygon(outer, holes)
 
-    def moved(self, move: Array) -> "Outline":
-        return Outline(self.points + move, self.faces, self.ends)
+    @cached_property
+    def lengths(self) -> Array:
+        return np.hypot(*self.edges.T)
+
+    @cached_property
+    def turns(self) -> Array:
+        """At each point, in radians; positive where the concrete is convex."""
+        heading = self.edges @ [1.0, 1.0j]
+        return np.angle(heading / heading[self.previous])
+
+    @cached_property
+    def normals(self) -> Array:
+        """Of the edges, inwards."""
+        return self.edges @ [[0.0, 1.0], [-1.0, 0.0]] / self.lengths[:, None]
+
+    def slides(self, heated: Any) -> Any:
+        """The ends of heated faces at which the unheated one leads inwards."""
+        hot = heated[self.faces]
+        return (hot != hot[self.previous]) & (self.turns > 0.3)
+
+    def bends(self, heated: Any) -> Array:
+        """The turn of the heated faces at each point. An end turns by its lean from square."""
+        hot = heated[self.faces]
+        at_ends = (self.turns - 0.5 * np.pi) * self.slides(heated)
+        return np.where(hot & hot[self.previous], self.turns, at_ends)
 
     def directions(self, heated: Any) -> Array:
         """How each point moves when its heated edges recede by one; zero if it stays."""
-        after = self.edges / np.hypot(*self.edges.T)[:, None]
-        before = after[self.previous]
+        after = self.edges / self.lengths[:, None]
         hot_after, hot_before = heated[self.faces], heated[self.faces[self.previous]]
-        normal = (after + before) @ [[0.0, 1.0], [-1.0, 0.0]]
+        normal = self.normals + self.normals[self.previous]
         normal /= np.maximum(np.hypot(*normal.T), 1e-12)[:, None]
-        # The end of a heated face slides along the unheated one, if that leads inwards.
-        sine = cross(before, after)
-        slide = np.where(hot_before[:, None], after, -before) / np.maximum(sine, 0.3)[:, None]
-        slides = (hot_after != hot_before) & (sine > 0.3)
-        return normal * (hot_after & hot_before)[:, None] + slide * slides[:, None]
+        normal /= np.maximum(np.cos(0.5 * self.turns.clip(0.0)), 1.0 / _LONGEST_MITRE)[:, None]
+        slide = np.where(hot_before[:, None], after, -after[self.previous])
+        slide /= np.maximum(np.sin(self.turns), 0.3)[:, None]
+        return normal * (hot_after & hot_before)[:, None] + slide * self.slides(heated)[:, None]
 
-    def smoothed(self, distances: Array, heated: Any, passes: int) -> Array:
-        """Each point's recession averaged with its neighbours', except across a corner."""
-        hot, heading = heated[self.faces], self.edges @ [1.0, 1.0j]
-        turn = np.abs(np.angle(heading / heading[self.previous]))
-        plain = hot & hot[self.previous] & (turn < _CORNER)
-        # A sliding end belongs to its face.
-        plain |= (hot != hot[self.previous]) & self.directions(heated).any(axis=1)
-        links = 0.25 * (hot & plain & plain[self.next])
-        for _ in range(passes):
-            shared = links * (distances[self.next] - distances)
-            distances = distances + shared - shared[self.previous]
-        return distances
-
-    def _exits(self, origins: Array, directions: Array) -> tuple[Array, Indices]:
-        """How far each ray runs before it leaves the section, and through which edge."""
-        runs, edges = [], []
-        for part in np.array_split(np.arange(len(origins)), 1 + len(origins) // 64):
-            d, (x, y) = directions[part, None], np.moveaxis(self.points - origins[part, None], 2, 0)
-            slant = cross(d, self.edges)
-            leaving = slant > 1e-7 * np.hypot(*self.edges.T)
-            slant = np.where(leaving, slant, 1.0)
-            run = (x * self.edges[:, 1] - y * self.edges[:, 0]) / slant
-            along = (x * d[..., 1] - y * d[..., 0]) / slant
-            run[~(leaving & (run > 1e-9) & (np.abs(along - 0.5) < 0.5 + 1e-4))] = np.inf
-            runs.append(run.min(axis=1))
-            edges.append(run.argmin(axis=1))
-        return np.nan_to_num(np.concatenate(runs), posinf=0.0), np.concatenate(edges)
-
-    def depths(self, origins: Array, directions: Array, heated: Any) -> Array:
-        """The section's depth along each ray from its boundary.
-
-        A ray that grazes an unheated face follows it. Otherwise the slightest tilt of a strip's
-        front would cut its depth short.
-        """
-        total, active = np.zeros(len(origins)), np.arange(len(origins))
-        for _ in range(_MOST_GRAZES):
-            run, edge = self._exits(origins, directions)
-            total[active] += run
-            tangent = self.edges[edge] / np.hypot(*self.edges[edge].T)[:, None]
-            cosine = (tangent * directions).sum(axis=1) / np.hypot(*directions.T)
-            grazes = (run > 0.0) & ~heated[self.faces[edge]] & (np.abs(cosine) > np.cos(_GRAZING))
-            if not grazes.any():
-                break
-            active, origins = active[grazes], (origins + run[:, None] * directions)[grazes]
-            directions = (np.sign(cosine)[:, None] * tangent)[grazes]
-        return total
+    def lines(self, chosen: Any) -> Any:
+        """The edges of the faces that are flagged."""
+        ends = np.stack([self.points, self.points[self.next]], axis=1)
+        return shapely.multilinestrings(shapely.linestrings(ends[chosen[self.faces]]))
 
     def cut(self, move: Array, heated: Any, cell: float) -> list[Any]:
         """The pieces left, largest first, once the heated edges have swept through `move`."""
@@ -150,41 +126,3 @@ class Outline:
             middles = shapely.points(0.5 * (points + np.roll(points, -1, axis=0)))
             rings.append((points, self.faces[tree.nearest(middles)]))
         return Outline.of(rings)
-
-    def spaced(self, heated: Any, cell: float, slack: float) -> "Outline":
-        """With heated edges about a cell long, and no point along a straight unheated one.
-
-        As few points as possible change, and none that stands more than `slack` off its
-        neighbours' line: every change rounds the section a little.
-        """
-        thinned = Outline.of([_thin(*ring, heated, cell, slack) for ring in self.rings()])
-        outline = thinned if thinned.polygon.is_valid else self
-        lengths = np.hypot(*outline.edges.T) / cell
-        split = heated[outline.faces] & (lengths > _LONGEST)
-        parts = np.where(split, np.maximum(np.rint(lengths + 1e-6), 2), 1).astype(np.int64)
-        edge = np.arange(len(parts)).repeat(parts)
-        share = (np.arange(len(edge)) - (parts.cumsum() - parts)[edge]) / parts[edge]
-        points = outline.points[edge] + share[:, None] * outline.edges[edge]
-        return Outline(points, outline.faces[edge], parts.cumsum()[outline.ends - 1])
-
-
-def _thin(
-    points: Array, faces: Indices, heated: Any, cell: float, slack: float
-) -> tuple[Array, Indices]:
-    while len(points) > 3:
-        after = np.roll(points, -1, axis=0) - points
-        before = np.roll(after, 1, axis=0)
-        offset = np.abs(cross(before, after)) / np.maximum(np.hypot(*(before + after).T), 1e-12)
-        short = np.minimum(np.hypot(*before.T), np.hypot(*after.T)) < _SHORTEST * cell
-        spare = np.where(heated[faces], short & (offset <= slack), offset < 1e-6 * cell)
-        spare &= faces == np.roll(faces, 1)
-        if not spare.any():
-            break
-        # Drop the least telling of neighbouring points; ties go by turns.
-        cost = np.where(spare, offset + 1e-5 * cell * (np.arange(len(points)) % 2), np.inf)
-        drop = spare & (cost < np.roll(cost, 1)) & (cost < np.roll(cost, -1))
-        drop[cost.argmin()] = True
-        if len(points) - drop.sum() < 3:
-            break
-        points, faces = points[~drop], faces[~drop]
-    return points, faces

@@ -10,23 +10,25 @@ import shapely
 from scipy.spatial import KDTree
 
 from spall_fenics.case.schema import Case
-from spall_fenics.geometry import triangles
+from spall_fenics.case.shape import Cells
+from spall_fenics.geometry import front, triangles
 from spall_fenics.geometry.grid import (
     LEFT_WHEN_CONSUMED,
-    SAMPLES_PER_CELL,
     Grid,
+    Mirrors,
     Rays,
     Stencil,
     cross,
+    folded,
 )
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
+from spall_fenics.geometry.spacing import spaced
+from spall_fenics.geometry.symmetry import low_part, mirrors_of
 from spall_fenics.parallel import Comm, in_shares, on_root
 from spall_fenics.physics.ops import Array, Indices
 
-_WORST = 0.45
-"""The share of its first area or quality at which a cell has the mesh rebuilt."""
-_MOST_PASSES = 5000
+_SAMPLES_PER_LAYER = 2
 _NEARER = 0.85
 """Another point owns material if it is this much nearer: a face's slight waves do not count."""
 
@@ -37,17 +39,38 @@ class Plan:
 
     names: tuple[str, ...]
     heated: Any
-    """A flag for each name."""
-    sizes: tuple[float, float, float]
-    polygon: Any
-    heated_lines: Any
+    """A flag for each name, and then for the mirror across each axis."""
+    cells: Cells
+    mirrors: Mirrors
+    original: Outline
     comm: Comm
 
-    def mesh(self, outline: Outline, slack: float) -> "Section":
-        spaced = outline.spaced(self.heated, self.sizes[0], slack * self.sizes[0])
-        meshed, x, cells = on_root(self.comm, lambda: triangulate(spaced, self.heated, self.sizes))
-        topology = triangles.Topology(cells, np.arange(len(meshed.points)))
-        return Section(self, meshed, x, topology, Grid(x, cells, {}), np.zeros(len(meshed.points)))
+    @cached_property
+    def real(self) -> Any:
+        return np.arange(len(self.heated)) < len(self.names)
+
+    @cached_property
+    def heated_lines(self) -> Any:
+        return shapely.simplify(shapely.line_merge(self.original.lines(self.heated)), 1e-13)
+
+    def ties(self, outline: Outline) -> int:
+        """Its rings and its contacts with the mirrors. With one fewer, it has been cut through."""
+        starts = ~self.real[outline.faces] & (outline.faces != outline.faces[outline.previous])
+        return len(outline.ends) + int(starts.sum())
+
+    def section(self, outline: Outline, x: Array, cells: Indices, as_built: Array) -> "Section":
+        cold, first = (
+            ~self.heated[outline.faces],
+            replace(outline, points=as_built[: len(outline.faces)]),
+        )
+        sliding = cold & (outline.faces == outline.faces[outline.previous])
+        sliding &= np.abs(first.turns) < 1e-6
+        topology = triangles.Topology(cells, outline.next, sliding, as_built)
+        return Section(self, outline, x, topology, np.zeros(len(outline.points)))
+
+    def mesh(self, outline: Outline) -> "Section":
+        meshed, x, cells = on_root(self.comm, lambda: triangulate(outline, self.heated, self.cells))
+        return self.section(meshed, x, cells, x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +81,13 @@ class Section:
     outline: Outline
     x: Array
     topology: triangles.Topology
-    as_built: Grid
     last_move: Array
 
     @cached_property
     def grid(self) -> Grid:
         facets = np.column_stack([self.topology.boundary, self.outline.next])
         faces = {name: facets[self.outline.faces == i] for i, name in enumerate(self.plan.names)}
-        return Grid(self.x, self.topology.cells, faces)
+        return Grid(self.x, self.topology.cells, faces, self.plan.mirrors)
 
     @cached_property
     def _heated_points(self) -> Array:
@@ -83,18 +105,20 @@ class Section:
 
     @property
     def longest_move(self) -> float:
-        return 0.75 * self.plan.sizes[0]
+        return 0.75 * self.plan.cells.corner
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         return np.concatenate(in_shares(self.plan.comm, count, work))
 
     def depth_of(self, points: Array) -> Array:
-        return shapely.distance(shapely.points(points), self.plan.heated_lines)
+        return shapely.distance(
+            shapely.points(folded(points, self.plan.mirrors)), self.plan.heated_lines
+        )
 
     def cover_points(self, cover: float) -> Array:
         band = self.plan.heated_lines.buffer(cover)
-        line = band.boundary.intersection(self.plan.polygon)
-        return shapely.get_coordinates(shapely.segmentize(line, self.plan.sizes[0]))
+        line = band.boundary.intersection(self.plan.original.polygon)
+        return shapely.get_coordinates(shapely.segmentize(line, self.plan.cells.corner))
 
     @cached_property
     def _centres(self) -> Any:
@@ -102,6 +126,8 @@ class Section:
         return KDTree(centres, balanced_tree=False, compact_nodes=False)
 
     def locate(self, points: Array) -> Stencil:
+        points = folded(points, self.plan.mirrors)
+
         def find(part: slice) -> Stencil:
             start = self._centres.query(points[part])[1]
             return triangles.locate(self.grid, self.topology, points[part], start)
@@ -113,74 +139,92 @@ class Section:
     def gradient(self, values: Array) -> Array:
         return triangles.gradient(self.grid, self.topology, values)
 
+    def _sample_depths(self, watched: Any) -> Array:
+        """From the face to past the deepest watched node."""
+        layers = self.plan.cells.depths(self.depth_under_the_face(self.x[watched]).max())
+        layers = np.append(layers, layers[-1] + self.plan.cells.thickness(layers[-1]))
+        steps = np.arange(_SAMPLES_PER_LAYER * (len(layers) - 1) + 1) / _SAMPLES_PER_LAYER
+        return np.interp(steps, np.arange(len(layers)), layers)
+
+    @cached_property
+    def _fire(self) -> Any:
+        """The heated faces as points, at most a corner's cell apart."""
+        lines = shapely.segmentize(
+            self.outline.lines(self.plan.heated), 1.01 * self.plan.cells.corner
+        )
+        return KDTree(shapely.get_coordinates(lines))
+
+    def depth_under_the_face(self, points: Array) -> Array:
+        return self._fire.query(folded(points, self.plan.mirrors))[0]
+
+    def _own_length(self, samples: Array, distance: Array, depth: Array) -> Array:
+        """A ray ends where it leaves the section, or where another heated point is nearer."""
+        clearance = self.by_rows(
+            len(samples), lambda part: self.depth_under_the_face(samples[part])
+        )
+        spare = clearance - _NEARER * distance + 0.5 * self.plan.cells.corner
+        ended = np.logical_or.accumulate(spare < 0.0, axis=1)
+        rows, after = np.arange(len(spare)), np.maximum(ended.argmax(axis=1), 1)
+        high, low = spare[rows, after - 1], spare[rows, after]
+        end = distance[after - 1] + np.diff(distance)[after - 1] * high / np.maximum(
+            high - low, 1e-30
+        )
+        return np.minimum(np.where(ended[:, -1], end, np.inf), depth)
+
     def rays(self, watched: Any) -> Rays:
-        cell, points, heated = self.plan.sizes[0], self.outline.points, self.plan.heated
-        to_heat = KDTree(self._heated_points)
-        reach = to_heat.query(self.x[watched])[0].max() + cell
-        growth = cell / SAMPLES_PER_CELL / self.plan.sizes[1]  # as the cells grow with depth
-        count = 2 + int(np.log1p(reach / self.plan.sizes[1]) / growth)
-        distance = self.plan.sizes[1] * np.expm1(growth * np.arange(count))
-        near = KDTree(self.x[watched]).query(points, distance_upper_bound=reach + cell)[0] < np.inf
-        which = np.flatnonzero(near & self._directions.any(axis=1))
-        origins, directions = points[which], self._directions[which]
+        plan, distance = self.plan, self._sample_depths(watched)
+        which = np.flatnonzero(self._directions.any(axis=1))
+        origins, ways = self.outline.points[which], self._directions[which]
+        ways = ways / np.hypot(*ways.T)[:, None]
+        shape = (self.outline, plan.real, plan.heated, plan.mirrors)
         depth = self.by_rows(
-            len(which), lambda part: self.outline.depths(origins[part], directions[part], heated)
+            len(which), lambda part: front.depths(*shape, origins[part], ways[part])
         )
-        # A ray ends where it leaves the section, or where another heated point is nearer.
-        samples = origins[:, None] + distance[:, None] * directions[:, None]
-        clearance = self.by_rows(len(which), lambda part: to_heat.query(samples[part])[0])
-        own = (distance <= depth[:, None]) & (clearance >= _NEARER * distance - 0.5 * cell)
-        length = distance[np.logical_and.accumulate(own, axis=1).sum(axis=1) - 1]
-        along = np.minimum(distance, length[:, None])[..., None] * directions[:, None]
-        return Rays(
-            which, which, depth, distance, self.locate((origins[:, None] + along).reshape(-1, 2))
+        coarse = distance[::_SAMPLES_PER_LAYER]
+        length = self._own_length(origins[:, None] + coarse[:, None] * ways[:, None], coarse, depth)
+        samples = (
+            origins[:, None] + np.minimum(distance, length[:, None])[..., None] * ways[:, None]
         )
+        return Rays(which, which, depth, distance, self.locate(samples.reshape(-1, 2)))
 
     def holes(self) -> list[tuple[Indices, list[str]]]:
         rings = np.split(np.arange(len(self.outline.faces)), self.outline.ends[:-1])[1:]
         return [(ring, [self.plan.names[i] for i in self.outline.faces[ring]]) for ring in rings]
 
-    def shared(self, distances: Array, thickness: float) -> Array:
-        """A flake takes the face with it for twice its thickness each way, corners included.
-
-        Point by point, a notch would be nearest to all the failed material and deepen alone,
-        a dry corner would never go, and the errors of the mesh would make a sawtooth.
-        """
-        if thickness > self.plan.sizes[0]:
-            pairs = KDTree(self.outline.points).query_pairs(2.0 * thickness, output_type="ndarray")
-            own, distances = distances, distances.copy()
-            np.maximum.at(distances, pairs.ravel(), own[pairs[:, ::-1].ravel()])
-        passes = 1 + round(2.0 * (thickness / self.plan.sizes[0]) ** 2)
-        return self.outline.smoothed(distances, self.plan.heated, min(passes, _MOST_PASSES))
+    def shared(self, distances: Array, width: float) -> Array:
+        return (
+            front.shared(self.outline, self.plan.heated, distances, width) if width else distances
+        )
 
     def recede(self, distances: Array) -> "Section | None":
         plan, move = self.plan, distances[:, None] * self._directions
-        cell, least = plan.sizes[0], LEFT_WHEN_CONSUMED * plan.polygon.area
         x = self.x + self.topology.spread(move)
-        moved = replace(self, outline=self.outline.moved(move), x=x, last_move=distances)
-        if moved._is_sound():
+        outline = replace(self.outline, points=x[: len(move)])
+        moved = replace(self, outline=outline, x=x, last_move=distances)
+        least = LEFT_WHEN_CONSUMED * plan.original.polygon.area
+        if self.topology.has_kept_its_shape(moved.grid) and outline.polygon.is_valid:
             return moved if moved.grid.sizes.sum() > least else None
-        pieces = self.outline.cut(move, plan.heated, cell)
+        pieces = self.outline.cut(move, plan.heated, plan.cells.corner)
         # Crumbs fall off with the rest of the spalled concrete; a larger piece is a split.
         if sum(piece.area > least for piece in pieces) != 1:
             return None
-        outline = self.outline.traced(pieces[0], move, cell)
-        if not plan.heated[outline.faces].any():
+        if not (
+            outline.polygon.is_valid and np.isclose(outline.polygon.area, pieces[0].area, 1e-5, 0)
+        ):
+            outline = self.outline.traced(pieces[0], move, plan.cells.corner)
+        if not plan.heated[outline.faces].any() or plan.ties(outline) < plan.ties(self.outline):
             return None
-        rebuilt = plan.mesh(outline, slack=np.inf)
-        nearest = KDTree(moved.outline.points).query(rebuilt.outline.points)[1]
-        return replace(rebuilt, last_move=distances[nearest])
-
-    def _is_sound(self) -> bool:
-        growth = self.grid.sizes / self.as_built.sizes
-        shape = triangles.quality(self.grid) / triangles.quality(self.as_built)
-        worst = min(growth.min(), 1.0 / max(growth.max(), 1.0), shape.min())
-        return bool(worst > _WORST and self.outline.polygon.is_valid)
+        rebuilt = plan.mesh(spaced(outline, plan.heated, plan.cells, slack=np.inf))
+        # A weighted mean, since a new point often lies midway between two old ones.
+        gaps, nearest = KDTree(moved.outline.points).query(rebuilt.outline.points, 2)
+        last_move = (distances[nearest] * gaps[:, ::-1]).sum(axis=1) / gaps.sum(axis=1)
+        return replace(rebuilt, last_move=last_move)
 
     def removed(self, left: "Section", values: Array) -> Array:
         if left.topology is self.topology:  # each edge has swept two triangles
-            a, d = self.outline.points, left.outline.points
-            b, c = a[self.outline.next], d[self.outline.next]
+            hot = np.flatnonzero(self.plan.heated[self.outline.faces])
+            a, b = self.x[hot], self.x[self.outline.next[hot]]
+            d, c = left.x[hot], left.x[self.outline.next[hot]]
             areas = 0.5 * np.concatenate([cross(b - a, c - a), cross(c - a, d - a)])
             centres = np.concatenate([a + b + c, a + c + d]) / 3.0
         else:
@@ -203,7 +247,8 @@ class Section:
         return {
             "x": self.x,
             "cells": self.topology.cells,
-            "as_built": self.as_built.x,
+            "as_built": self.topology.as_built,
+            "mirrors": np.array(self.plan.mirrors),
             "faces": self.outline.faces,
             "ends": self.outline.ends,
             "last_move": self.last_move,
@@ -212,17 +257,19 @@ class Section:
     def restored(self, arrays: Mapping[str, Any]) -> "Section":
         x, cells, count = arrays["x"], arrays["cells"], len(arrays["faces"])
         outline = Outline(x[:count], arrays["faces"], arrays["ends"])
-        topology = triangles.Topology(cells, np.arange(count))
-        as_built = Grid(arrays["as_built"], cells, {})
-        return Section(self.plan, outline, x, topology, as_built, arrays["last_move"])
+        section = self.plan.section(outline, x, cells, arrays["as_built"])
+        return replace(section, last_move=arrays["last_move"])
 
 
-def initial_section(case: Case, comm: Comm, refinement: int = 1) -> Section:
+def initial_section(case: Case, comm: Comm, refinement: int = 1, fold: bool = False) -> Section:
     geometry = case.geometry
-    names = geometry.face_names
-    surface, doubling, core = geometry.cell_sizes()
-    sizes = (surface / refinement, doubling, core / refinement)
-    heated = np.isin(names, case.heated)
-    plan = Plan(names, heated, sizes, geometry.polygon(), geometry.lines(case.heated), comm)
+    names, cells = geometry.face_names, geometry.cell_sizes(case.is_wet).refined(refinement)
+    heated = np.append(np.isin(names, case.heated), [False, False])
     rings = [(points, np.array([*map(names.index, faces)])) for points, faces in geometry.rings()]
-    return plan.mesh(Outline.of(rings), slack=1e-9)
+    outline, mirrors = Outline.of(rings), mirrors_of(case) if fold else ()
+    if mirrors and (part := low_part(outline, mirrors, len(names))) and heated[part.faces].any():
+        outline = part
+    else:
+        mirrors = ()
+    outline = spaced(outline, heated, cells, slack=0.1 * cells.across)
+    return Plan(names, heated, cells, mirrors, outline, comm).mesh(outline)

@@ -11,7 +11,9 @@ from scipy.sparse.linalg import splu
 from spall_fenics.geometry.grid import Grid, Stencil, cross
 from spall_fenics.physics.ops import Array, Indices
 
-_LONGEST_WALK = 50  # cells
+_LONGEST_WALK = 80  # cells
+_WORST, _SKEW = 0.37, 0.7
+"""The share of its first area, and the radians of shear, at which a cell has degraded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,14 @@ class Topology:
     """What stays the same while the nodes move."""
 
     cells: Indices
-    boundary: Indices
+    outline_next: Indices
+    sliding: Any
+    """Flags for the points of the outline that lie along a straight, unheated edge."""
+    as_built: Array
+
+    @cached_property
+    def boundary(self) -> Indices:
+        return np.arange(len(self.outline_next))
 
     @cached_property
     def nodes(self) -> int:
@@ -44,26 +53,43 @@ class Topology:
 
     @cached_property
     def _springs(self) -> tuple[Indices, Any, Any]:
-        links = sparse.csr_array((np.ones(self.cells.size), self._edges), (self.nodes, self.nodes))
-        inner = np.setdiff1d(np.arange(self.nodes), self.boundary)
-        laplacian = (sparse.diags_array(links.sum(axis=1)) - links).tocsr()[inner]
-        factors = splu(laplacian[:, inner].tocsc(), "MMD_AT_PLUS_A") if len(inner) else None
-        return inner, factors, laplacian[:, self.boundary]
+        """Short edges are stiff, so that thin layers keep their thickness. A sliding point
+        hangs between its two neighbours on the outline, and so stays on their line."""
+        a, b = self._edges
+        inside, slid = a >= len(self.boundary), np.flatnonzero(self.sliding)
+        previous = np.argsort(self.outline_next)
+        a = np.concatenate([a[inside], slid, slid])
+        b = np.concatenate([b[inside], self.outline_next[slid], previous[slid]])
+        stiffness = 1.0 / ((self.as_built[a] - self.as_built[b]) ** 2).sum(axis=1)
+        links = sparse.csr_array((stiffness, (a, b)), (self.nodes, self.nodes))
+        free = np.unique(a)
+        laplacian = (sparse.diags_array(links.sum(axis=1)) - links).tocsr()[free]
+        factors = splu(laplacian[:, free].tocsc(), "MMD_AT_PLUS_A") if len(free) else None
+        return free, factors, laplacian[:, self.boundary]
 
     def spread(self, boundary_move: Array) -> Array:
-        """A move of every node, each inner one by the mean of its neighbours'."""
-        inner, factors, coupling = self._springs
+        """A move of every node, from that of the outline's points that do not slide."""
+        free, factors, coupling = self._springs
         move = np.zeros((self.nodes, 2))
         move[self.boundary] = boundary_move
         if factors:
-            move[inner] = factors.solve(-(coupling @ boundary_move))
+            move[free] = factors.solve(-(coupling @ boundary_move))
         return move
 
+    @cached_property
+    def _first_shapes(self) -> tuple[Array, Array]:
+        return Grid(self.as_built, self.cells, {}).sizes, _widest_angles(self.as_built, self.cells)
 
-def quality(grid: Grid) -> Array:
-    """1 for an equilateral triangle, 0 for a flat one."""
-    edges = grid.x[grid.cells] - grid.x[grid.cells[:, [1, 2, 0]]]
-    return 4.0 * np.sqrt(3.0) * grid.sizes / (edges * edges).sum(axis=(1, 2))
+    def has_kept_its_shape(self, grid: Grid) -> bool:
+        sizes, angles = self._first_shapes
+        growth, opening = grid.sizes / sizes, _widest_angles(grid.x, self.cells) - angles
+        return bool(min(growth.min(), 1.0 / growth.max()) > _WORST and opening.max() < _SKEW)
+
+
+def _widest_angles(x: Array, cells: Indices) -> Array:
+    corners = (x @ [1.0, 1.0j])[cells]
+    edges = corners[:, [1, 2, 0]] - corners
+    return np.pi - np.abs(np.angle(edges * edges[:, [2, 0, 1]].conj())).min(axis=1)
 
 
 def gradient(grid: Grid, topology: Topology, values: Array) -> Array:

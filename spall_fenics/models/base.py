@@ -70,6 +70,11 @@ class Model(ABC):
         self._fires = case.fires()
         self._exchange = {name: face.exchange() for name, face in case.faces.items()}
 
+    @property
+    def is_built_in(self) -> bool:
+        """Another may hold a source, depend on the position, or read its case in its forms."""
+        return type(self).__module__.startswith("spall_fenics.")
+
     def parameters(self) -> dict[str, Any]:
         """Numbers, or arrays of them, that the forms use. Changing one compiles nothing."""
         return {}

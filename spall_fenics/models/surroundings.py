@@ -93,7 +93,7 @@ class Surroundings:
 
     def ceiling(self, time: float) -> float:
         """K. No heat comes from within, so nothing gets hotter than the gas has been."""
-        if not type(self._model).__module__.startswith("spall_fenics."):  # it may have a source
+        if not self._model.is_built_in:
             return np.inf
         gas = (fire.hottest_until(time) for fire in self._fires)
         return max([self._case.initial.temperature, *gas]) + _OVERSHOOT

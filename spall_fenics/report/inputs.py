@@ -60,8 +60,8 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         depths = [1e3 * p[0] for n, p in case.probes.items() if n not in case.output.points_mm]
         found["output"]["depths_mm"] = (depths, "default")
     else:
-        surface, _, core = case.geometry.cell_sizes()
-        sizes = {"surface_cell_mm": 1e3 * surface, "core_cell_mm": 1e3 * core}
+        cells = case.geometry.cell_sizes(case.is_wet)
+        sizes = {"surface_cell_mm": 1e3 * cells.corner, "core_cell_mm": 1e3 * cells.core}
         found["geometry"] = {key: (value, "chosen") for key, value in sizes.items()}
         found["geometry"]["area_mm2"] = (1e6 * case.geometry.polygon().area, "derived")
     density, moisture_percent = case.bulk

@@ -81,8 +81,10 @@ class Recorder:
         }
         if grid.dim == 2:
             original = self.start.domain.grid.sizes.sum()
-            values["area_lost"] = original - grid.sizes.sum()
-            values["area_lost_or_hot"] = original - grid.area_below(fields["T"], ISOTHERM)
+            values["area_lost"] = grid.copies * (original - grid.sizes.sum())
+            values["area_lost_or_hot"] = grid.copies * (
+                original - grid.area_below(fields["T"], ISOTHERM)
+            )
         for name, value in values.items():
             if isfinite(value):
                 notes.peaks[name] = max(float(value), notes.peaks.get(name, -np.inf))
@@ -111,7 +113,8 @@ class Recorder:
     def profile(self, state: State) -> Profile:
         grid, fields = state.domain.grid, self.model.shown(state.fields)
         if grid.dim == 2:
-            small = {name: values.astype(np.float32) for name, values in fields.items()}
+            grid, source = grid.unfolded()
+            small = {name: values[source].astype(np.float32) for name, values in fields.items()}
             return Profile(state.time, 1e3 * grid.x, grid.cells, small)  # type: ignore[arg-type]
         cells = min(len(grid.cells), _LONGEST_PROFILE)
         kept = np.linspace(0, len(grid.cells), cells + 1).round().astype(np.int64)

@@ -32,6 +32,7 @@ def _water(start: State, state: State) -> Summary:
         "spalled": float(flows[SPALLED]),
         "left": float(state.fields["m"] @ state.domain.grid.weights),
     }
+    terms = {name: start.domain.grid.copies * mass for name, mass in terms.items()}
     supplied = terms["initial"] + terms["dehydrated"]
     error = abs(supplied - terms["through_faces"] - terms["spalled"] - terms["left"]) / supplied
     per = "water_kg_m2" if start.domain.grid.dim == 1 else "water_kg_m"
@@ -62,7 +63,7 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
     if case.is_wall:
         summary["thickness_left_mm"] = 1e3 * float(np.ptp(state.domain.grid.x))
     else:
-        area = float(recorder.start.domain.grid.sizes.sum())
+        area = state.domain.grid.copies * float(recorder.start.domain.grid.sizes.sum())
         summary["spalled_area_mm2"] = 1e6 * peaks["area_lost"]
         summary["area_below_500C_mm2"] = 1e6 * max(area - peaks["area_lost_or_hot"], 0.0)
     summary |= {"steps": state.steps} | _water(recorder.start, state)

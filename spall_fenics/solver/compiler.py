@@ -155,10 +155,9 @@ def kernels(comm: Comm, model: Model, dim: int, implicit: bool) -> Kernels:
     shapes = {name: np.shape(value) for name, value in model.parameters().items()}
     face = tuple(model.face_parameters(model.case.heated[0], 0.0))
     key = (type(model), dim, implicit, tuple(shapes.items()), face)
-    ours = type(model).__module__.startswith("spall_fenics.")  # others may read their case
     if all(comm.allgather(key in _compiled)):
         return _compiled[key]
     built = _build(comm, model, dim, implicit, shapes, face)
-    if ours:
+    if model.is_built_in:
         _compiled[key] = built
     return built

@@ -21,12 +21,12 @@ from spall_fenics.spalling.base import SpallingModel
 from spall_fenics.structure.mechanics import Collapse
 
 
-def initial_domain(case: Case, comm: Comm, refinement: int = 1) -> Domain:
+def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domain:
     if case.is_wall:
         return initial_wall(case, refinement)
     from spall_fenics.geometry.section import initial_section
 
-    return initial_section(case, comm, refinement)
+    return initial_section(case, comm, refinement, fold)
 
 
 def _failure(problem: Unconverged, state: State) -> str:
@@ -42,16 +42,25 @@ def _failure(problem: Unconverged, state: State) -> str:
 
 
 class Simulation:
-    """Use it in a `with` block, which frees PETSc's objects on all ranks together."""
+    """Use it in a `with` block, which frees PETSc's objects on all ranks together.
+
+    With `fold`, a symmetric section is solved on its half or quarter.
+    """
 
     def __init__(
-        self, case: Case, comm: Comm, refinement: int = 1, model: Model | None = None
+        self,
+        case: Case,
+        comm: Comm,
+        refinement: int = 1,
+        model: Model | None = None,
+        fold: bool = True,
     ) -> None:
         self.case, self.model = case, model or model_for(case)
         law: SpallingModel | None = case.spalling_model
         if not (law and law.recedes) or (law.predicts and "F" not in self.model.stored):
             law = None
-        self.stepper = Stepper(comm, self.model, initial_domain(case, comm, refinement), law)
+        domain = initial_domain(case, comm, refinement, fold and self.model.is_built_in)
+        self.stepper = Stepper(comm, self.model, domain, law)
         self.start = self.stepper.start
         self.status, self.reason = "interrupted", ""
 

@@ -22,11 +22,12 @@ class Mechanics:
         self._force = float(1e6 * table.load_MPa * area)
         self._centroid = original.weights @ original.x / area
         self._size = np.ptp(original.x, axis=0)
+        self._axes = [axis for axis in range(original.dim) if axis not in dict(original.mirrors)]
 
     def _balance(self, hot: HotConcrete, grid: Grid, guess: Array, bends: bool) -> Array:
         modes = np.ones((1, len(grid.x)))
         if bends:
-            modes = np.vstack([modes, ((grid.x - self._centroid) / self._size).T])
+            modes = np.vstack([modes, ((grid.x - self._centroid) / self._size).T[self._axes]])
         start = np.linalg.solve(modes @ modes.T, modes @ guess)
         plane = solve_plane(hot, grid.weights, modes, self._force, start)
         if plane is None and self._force:
