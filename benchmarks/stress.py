@@ -10,9 +10,19 @@ from typing import Any
 import numpy as np
 
 from spall_fenics import Case, Result, load_case, run
-from spall_fenics.case.faces import CURVES
 from spall_fenics.parallel import alone, wait_for_all, world
 
+CURVES = (
+    "iso834",
+    "hydrocarbon",
+    "hcm",
+    "external",
+    "rws",
+    "rabt-train",
+    "rabt-car",
+    "astm-e119",
+    "parametric",
+)
 _STRENGTHS = {"NSC": (20, 55), "HSC1": (55, 70), "HSC2": (70, 90), "HSC3": (90, 130)}
 
 

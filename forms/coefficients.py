@@ -1,7 +1,7 @@
 """The paper's transport coefficients. UFL takes every derivative in them."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import ufl
 
@@ -21,10 +21,9 @@ def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Va
     return ufl.JacobianInverse(domain).T * ufl.as_vector([v - values[0] for v in values[1:]])
 
 
-def _linear_capillary(P: Value, T: Value, P_old: Value, T_old: Value) -> Value:
-    """P_c with its slopes lagged, as the paper's scheme has them."""
+def _linearised(law: Callable[..., Value], P: Value, T: Value, P_old: Value, T_old: Value) -> Value:
     P_old, T_old = ufl.variable(P_old), ufl.variable(T_old)
-    old = water.capillary_pressure(P_old, T_old)
+    old = law(P_old, T_old)
     return old + ufl.diff(old, P_old) * (P - P_old) + ufl.diff(old, T_old) * (T - T_old)
 
 
@@ -35,11 +34,17 @@ class Coefficients:
     """
 
     def __init__(
-        self, concrete: Concrete, P: Value, T: Value, strain: Value = 0.0, to_middle: Value = None
+        self,
+        concrete: Concrete,
+        P: Value,
+        T: Value,
+        strain: Value = 0.0,
+        to_middle: Value = None,
+        P_air: Value = water.AIR_PRESSURE,
     ) -> None:
         self.state, self._to_middle = (P, T), to_middle
         self.P, self.T = ufl.variable(P), ufl.variable(T)
-        self.hot = HotConcrete(concrete, self.P, self.T, strain)
+        self.hot = HotConcrete(concrete, self.P, self.T, strain, P_air)
         self.liquid_conductance = self.hot.liquid_density * self.hot.liquid_mobility
 
     @cached_property
@@ -53,11 +58,23 @@ class Coefficients:
         Those two parts are large and nearly cancel. Taken one by one, their errors would make m
         zigzag on a coarse mesh, and drain nodes that are already dry.
         """
+        return self.liquid_conductance * (
+            ufl.grad(P) - self._gradient(water.capillary_pressure, P, T)
+        )
+
+    def gas_drive(self, P: Value) -> Value:
+        """∇P_g."""
+        return ufl.grad(P)
+
+    def vapour_backflow(self, P: Value) -> Value:
+        """−J_v."""
+        return self.K_vP * self.gas_drive(P)
+
+    def _gradient(self, law: Callable[[Value, Value], Value], P: Value, T: Value) -> Value:
+        """Of a law's nodal values. In the paper's scheme, its slopes are lagged."""
         if P is self.state[0]:
-            capillary = nodal_gradient(water.capillary_pressure, [P, T], self._to_middle)
-        else:
-            capillary = nodal_gradient(_linear_capillary, [P, T, *self.state], self._to_middle)
-        return self.liquid_conductance * (ufl.grad(P) - capillary)
+            return nodal_gradient(law, [P, T], self._to_middle)
+        return nodal_gradient(partial(_linearised, law), [P, T, *self.state], self._to_middle)
 
     def vapour_rate(self, P_rate: Value, T_rate: Value) -> Value:
         """∂(η_v ρ_v)/∂t by the chain rule. Times h_e, it holds M_θP and the rest of M_θθ."""

@@ -34,7 +34,7 @@ def conduction(conductivity: Value, T: Value, v: Value, dx: Measure) -> Form:
 
 def latent_heat_flow(c: Coefficients, h_e: Value, P: Value, v: Value, dx: Measure) -> Form:
     """∫ K_θP ∇P·∇v dx: latent heat that the vapour carries."""
-    return h_e * c.K_vP * dot(grad(P), grad(v)) * dx
+    return h_e * dot(c.vapour_backflow(P), grad(v)) * dx
 
 
 def latent_heat_change(c: Coefficients, h_e: Value, P: Value, v: Value, dx: Measure) -> Form:
@@ -43,13 +43,13 @@ def latent_heat_change(c: Coefficients, h_e: Value, P: Value, v: Value, dx: Meas
     That derivative is unbounded at the critical point, while the change in h_e across a cell is
     not. So h_e is a field of its own here.
     """
-    return c.K_vP * dot(grad(P), grad(h_e)) * v * dx
+    return dot(c.vapour_backflow(P), grad(h_e)) * v * dx
 
 
 def advection(c: Coefficients, v: Value, dx: Measure) -> Form:
     """−∫ (C_θP ∇P + C_θθ ∇θ)·∇θ v dx: sensible heat that liquid and gas carry."""
     P, T = c.state
-    gas = c.hot.gas_heat_capacity * c.hot.gas_mobility * grad(P)
+    gas = c.hot.gas_heat_capacity * c.hot.gas_mobility * c.gas_drive(P)
     return -dot(liquid_heat_capacity(T) * c.liquid_backflow(P, T) + gas, grad(T)) * v * dx
 
 

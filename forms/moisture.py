@@ -19,7 +19,7 @@ def dehydration(dehydration_rate: Value, v: Value, dx: Measure) -> Form:
 
 def darcy_flow(c: Coefficients, P: Value, T: Value, v: Value, dx: Measure) -> Form:
     """∫ (K_mP ∇P + K_mθ ∇θ)·∇v dx, for liquid and vapour together."""
-    return dot(c.K_vP * grad(P) + c.liquid_backflow(P, T), grad(v)) * dx
+    return dot(c.vapour_backflow(P) + c.liquid_backflow(P, T), grad(v)) * dx
 
 
 def vapour_exchange(

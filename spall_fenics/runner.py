@@ -17,6 +17,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.parallel import Comm, all_arrive, any_rank, on_root, world
+from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder, summary
 from spall_fenics.results.recorder import Recorder
@@ -25,6 +26,7 @@ from spall_fenics.results.resume import as_begun, capture, restore
 from spall_fenics.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
+from spall_fenics.structure.resistance import refuse_overload
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
@@ -90,10 +92,11 @@ class Job:
         stage: str = "Running",
     ) -> checkpoint.Checkpoint:
         case = self._as_begun[0]
+        refuse_overload(case)
         # A section that was begun whole goes on whole.
         fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
         with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
-            recorder = Recorder(simulation.model, simulation.start)
+            recorder = Recorder(simulation)
             state = restore(saved, recorder) if saved else simulation.start
             if not saved:
                 recorder.observe(state)
@@ -124,10 +127,20 @@ class Job:
                     name: before + shares[:, None] * (after - before)
                     for name, before, after in zip(state.names, old.values, new.values, strict=True)
                 }
-                failed = simulation.model.failure(fields | {"P": 0.0 * fields["P"]}).max(axis=1) > 1
+                fields |= {"P": 0.0 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
+                failed = simulation.model.failure(fields).max(axis=1) > 1
                 if failed.any():
                     return float(old.time + shares[failed.argmax()] * (new.time - old.time)) / 60.0
         return None
+
+    def rating_without_spalling(self) -> dict[str, Any]:
+        """In longer steps, as nothing recedes."""
+        changes = {"spalling.model": "none", "time.step_s": None, "output.interval_s": 1e6}
+        changes["time.tolerance"] = min(3.0 * self.case.time.tolerance, 0.1)
+        case = on_root(self.comm, lambda: load_case(self.case, changes))
+        job = Job(case, self.comm, self.progress)
+        figures = job.simulate(stage="Without spalling").result.summary
+        return figures["rating"] if figures["status"] in FINISHED else {}
 
     def finer(self) -> summary.Summary:
         """With cells and steps half as long."""
@@ -150,6 +163,9 @@ class Job:
             self.save(ended)
         if finished and law.spalls_dry and figures["pore_pressure_share"] is not None:
             figures["onset_without_pressure_min"] = self.onset_without_pressure()
+        if finished and "rating" in figures:
+            spalled, own = figures["spalling_depth_mm"] > 0.0, figures["rating"]
+            figures["rating_without_spalling"] = self.rating_without_spalling() if spalled else own
         if finished and check_convergence:
             figures["convergence"] = summary.convergence(figures, self.finer())
         self.save(ended)

@@ -49,8 +49,7 @@ class Manufactured(Hygrothermal):
 
     def initial(self, grid):
         fields = super().initial(grid)
-        hot = concrete.HotConcrete(self.concrete, *exact(grid.x.T, 0.0, np))
-        return fields | self._stored(hot, fields["strain"])
+        return self._stored(fields | dict(zip("PT", exact(grid.x.T, 0.0, np), strict=True)))
 
     def prepare(self, guess, grid, time):
         T = exact(grid.x.T, time, np)[1]

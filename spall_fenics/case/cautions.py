@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import log
+from math import inf, log
 
+from spall_fenics.case.criteria import STANDARD_FIRES
 from spall_fenics.case.faces import PARAMETRIC_RANGES
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
@@ -33,7 +34,7 @@ def _traits(case: Case) -> dict[str, float]:
         "density": float(case.initial_state.dry_density),
         "moisture": case.bulk[1],
         "thickness": thickness,
-        "load": case.mechanics.load_MPa / strength,
+        "load": case.force / case.area / 1e6 / strength,
     }
 
 
@@ -109,11 +110,28 @@ def _spalling(case: Case) -> Iterator[str]:
             yield f"spalling.{key} is not used by {table.model}."
 
 
+def _criteria(case: Case) -> Iterator[str]:
+    criteria = case.criteria
+    if criteria and criteria.standard:
+        wanted = STANDARD_FIRES[criteria.standard]
+        curves = {face.fire.curve or "" for face in case.faces.values() if face.fire}
+        if not any(case.time.duration_min >= wanted.get(curve, inf) for curve in curves):
+            asked = " or ".join(f"{minutes:g} min of {curve}" for curve, minutes in wanted.items())
+            yield f"{criteria.standard} asks for {asked}. This run does not show that it is met."
+    if criteria and criteria.rating:
+        if "R" in criteria.required() and not (case.force or case.mechanics.moment_kNm):
+            yield "The member carries no load, so its R says nothing. Add a load in [mechanics]."
+        if any(f.fire.curve not in ("iso834", "astm-e119") for f in case.faces.values() if f.fire):
+            yield "A rating is defined for the standard fire. These are minutes of another one."
+    if case.mechanics.load_MPa and not (case.is_wet or case.is_structural):
+        yield "Conduction does not use load_MPa alone. Give load_kN or bars, for a capacity."
+
+
 def _physics(case: Case) -> Iterator[str]:
     if case.physics == "conduction":
         if case.spalling_model.predicts:
             yield "Conduction alone has no pore pressure or stress: nothing can spall."
-        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.0:
+        if (case.thermal or ThermalTable()).has_moisture_peak and case.bulk[1] > 3.01:
             yield "EN 1992-1-2's moisture peak ends at 3 % by mass; that peak is used."
     elif case.concrete and case.spalling:
         if (case.time.step_s or 0.0) > 5.0:
@@ -126,4 +144,4 @@ def _physics(case: Case) -> Iterator[str]:
 
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
-    return list(dict.fromkeys([*case._notes, *_fires(case), *_physics(case)]))
+    return list(dict.fromkeys([*case._notes, *_fires(case), *_physics(case), *_criteria(case)]))

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import StrictStr, model_validator
+from pydantic import StrictBool, StrictStr, model_validator
 
 from spall_fenics.keys import PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import eurocode, mix
@@ -86,6 +86,9 @@ class ConcreteTable(Table):
         "Intrinsic, undamaged", absent=_RULE
     )
 
+    furnace_tested: StrictBool | None = key(
+        "calibrate sets this once the mix is fitted to a spalling test. It narrows the range"
+    )
     steam: Literal["superheated", "paper"] | None = key(
         "The heat capacity of the vapour. The paper's makes temperatures too low",
         absent="superheated, but paper in benes-stefan",

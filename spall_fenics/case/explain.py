@@ -1,6 +1,7 @@
 """From a failed check to one message that names the file, the line, the key and the fix."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -37,10 +38,13 @@ class Origin:
     def _place(self, key: str) -> str:
         if any(f"{key}.".startswith(f"{name}.") for name in self.overridden):
             return f"{self.file}, as changed by --set"
-        table, best, line = "", 0, 0
+        table, best, line, arrays = "", 0, 0, Counter[str]()
         for number, text in enumerate(self.text.split("\n"), 1):
             if header := re.match(r"\s*\[+\s*([^\d\s\[\]][^\]]*)\]", text):
                 table = path = re.sub(r"[\s\"']", "", header[1]) + "."
+                if text.lstrip().startswith("[["):
+                    arrays[path] += 1
+                    table = path = f"{path}{arrays[path] - 1}."
             elif entry := re.match(r"([^=#]+)=", text):
                 path = table + re.sub(r"[\s\"']", "", entry[1]) + "."
             else:
@@ -64,10 +68,13 @@ def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str
             yield from walk_keys(inner, f"{prefix}{name}{'.NAME' * (name == 'faces')}.")
 
 
+def general_key(key: str) -> str:
+    """As `walk_keys` has it: without a face's name or a place in a list."""
+    return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^faces\.[^.]+", "faces.NAME", key))
+
+
 def unknown_key(key: str) -> str:
-    *parents, name = key.split(".")
-    if parents[:1] == ["faces"] and len(parents) > 1:
-        parents[1] = "NAME"
+    *parents, name = general_key(key).split(".")
     keys = [known.rpartition(".") for known, _ in walk_keys()]
     siblings = {last.lower(): last for table, _, last in keys if table == ".".join(parents)}
     name = name.lower()
@@ -87,7 +94,12 @@ def unknown_key(key: str) -> str:
 def explain(failure: ValidationError, origin: Origin) -> InputError:
     # A misspelt key is also a missing one; the spelling is what the user must hear about.
     error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
-    path = [part for part in error["loc"] if isinstance(part, str)]
+    place = error["loc"]
+    path = [
+        str(part)
+        for part, before in zip(place, ("", *place), strict=False)
+        if isinstance(part, str) or before in ("layers", "reinforcement")
+    ]
     kind, context = error["type"], error.get("ctx", {})
     if path[-1:] in (["str"], ["int"]):  # the branch of a union
         path.pop()

@@ -1,12 +1,16 @@
 """The [faces.NAME] tables and their fires."""
 
+import re
 from difflib import get_close_matches
-from itertools import pairwise
+from functools import cached_property
+from itertools import pairwise, takewhile
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import StrictBool, StrictInt, StrictStr, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, StrictBool, StrictInt, StrictStr, model_validator
 
-from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
+from spall_fenics.case.layers import MOST_LAYERS, LayerTable
+from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Range, Table, key, within
 from spall_fenics.physics import fires
 
 CURVES = (*fires.STANDARD, "parametric")
@@ -17,7 +21,8 @@ PARAMETRIC_RANGES = {
 }
 _FAST_CURVES = ("hydrocarbon", "hcm", "rws", "rabt-train", "rabt-car")
 _KEYS = {
-    "file": {"file", "column", "time_column", "time_unit", "temperature_unit", "gaps"},
+    "flux": {"time_s", "flux_kW_m2"},
+    "file": {"file", "sheet", "column", "time_column", "time_unit", "temperature_unit", "gaps"},
     "table": {"time_s", "temperature_C"},
     "parametric": {"curve", "growth", *PARAMETRIC_RANGES},
     "curve": {"curve", "start_C"},
@@ -25,8 +30,39 @@ _KEYS = {
 type Gas = Annotated[float, within(*fires.GAS_RANGE, KELVIN)]
 
 
+_FLUX = Range(0.0, 400.0, {"in W/m²": (1e-3, 0.0)})
+_ALIASES = {
+    "iso": "iso834",
+    "standard": "iso834",
+    "iso8341": "iso834",
+    "e119": "astm-e119",
+    "hc": "hydrocarbon",
+    "slow": "slow-heating",
+}
+
+
+def _fluxes(value: Any) -> Any:
+    return (
+        tuple(map(float, map(_FLUX, value)))
+        if isinstance(value, list | tuple)
+        else float(_FLUX(value))
+    )
+
+
+def _curve_name(typed: Any) -> Any:
+    """Whatever its case, spaces and hyphens."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"[\W_]", "", name.lower())
+
+    known = _ALIASES | {bare(name): name for name in CURVES}
+    return known.get(bare(typed), typed) if isinstance(typed, str) else typed
+
+
 class FireTable(Table):
-    curve: StrictStr | None = key(f"One of {', '.join(CURVES)}")
+    curve: Annotated[StrictStr, BeforeValidator(_curve_name)] | None = key(
+        f"One of {', '.join(CURVES)}"
+    )
     start_C: Gas | None = key("Shifts a named curve to start here", absent="no shift")
     opening_factor_m05: Annotated[float, within(0.005, 0.5)] | None = key(
         "Parametric fire: O, in m^½"
@@ -40,7 +76,13 @@ class FireTable(Table):
     growth: Literal["slow", "medium", "fast"] | None = key("Parametric fire", absent="medium")
     time_s: tuple[Annotated[float, within(0, 1e9)], ...] | None = key("A table's times, from 0")
     temperature_C: tuple[Gas, ...] | None = key("A table's gas temperatures")
+    flux_kW_m2: Annotated[Any, BeforeValidator(_fluxes)] = key(
+        "Radiation that falls on the face, in air at the initial state: a number, or one a time_s"
+    )
     file: StrictStr | None = key("A fire log, relative to the case file")
+    sheet: StrictStr | StrictInt | None = key(
+        "Of an .xlsx log: a name or a number", absent="the only one"
+    )
     column: StrictStr | StrictInt | None = key(
         "The log's temperature column: a name, or a number from 1", absent="the only one"
     )
@@ -65,7 +107,7 @@ class FireTable(Table):
         if self.file is not None:
             return "file"
         if self.curve is None:
-            return "table"
+            return "table" if self.flux_kW_m2 is None else "flux"
         return "parametric" if self.curve == "parametric" else "curve"
 
     @model_validator(mode="after")
@@ -85,13 +127,15 @@ class FireTable(Table):
                 raise KeyProblem(name, f'is missing. Write {{ curve = "parametric", {example} }}')
         if self.kind == "table":
             self._check_table(self.time_s or (), self.temperature_C or ())
+        if self.kind == "flux" and (self.time_s or isinstance(self.flux_kW_m2, tuple)):
+            self._check_table(self.time_s or (), np.ravel(self.flux_kW_m2), "flux_kW_m2")
         return self
 
     @staticmethod
-    def _check_table(times: tuple[float, ...], celsius: tuple[float, ...]) -> None:
+    def _check_table(times: tuple[float, ...], celsius: Any, name: str = "temperature_C") -> None:
         if len(times) < 2 or len(times) != len(celsius):
             raise ValueError(
-                "a table needs time_s and temperature_C of the same length, two or more; "
+                f"a table needs time_s and {name} of the same length, two or more; "
                 f"they have {len(times)} and {len(celsius)} values"
             )
         if times[0] != 0.0:
@@ -100,7 +144,9 @@ class FireTable(Table):
             if later <= earlier:
                 raise KeyProblem("time_s", f"must rise, but {later:g} follows {earlier:g}")
 
-    def law(self) -> fires.Fire:
+    @cached_property
+    def gas(self) -> fires.Fire:
+        """Of any kind but a flux."""
         if self.curve is None:
             return fires.tabulated(self.time_s or (), self.temperature_C or ())
         if self.curve == "parametric":
@@ -116,7 +162,7 @@ class FaceTable(Table):
     )
     convection_W_m2K: Annotated[float, within(0, 1000)] | None = key(
         "α_c",
-        absent="25 in a fire (35 parametric, 50 hydrocarbon and tunnel curves), otherwise 4",
+        absent="25 in a fire (35 parametric, 50 hydrocarbon and tunnel curves, 10 a flux), else 4",
     )
     emissivity: Annotated[float, within(0, 1, PER_CENT)] = key("Resultant emissivity", 0.7)
     mass_transfer_m_s: Annotated[float, within(0, 1, {"in mm/s": 1e-3})] | None = key(
@@ -125,12 +171,27 @@ class FaceTable(Table):
     insulated: StrictBool = key("No heat crosses the face", False)
     sealed: StrictBool = key("No water crosses the face", False)
     open: StrictBool = key("Of a hole without a fire: outside air flows through it", False)
+    layers: Annotated[tuple[LayerTable, ...], Field(max_length=MOST_LAYERS)] | None = key(
+        "From the concrete outwards: a list of tables of the keys below"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.fire and self.insulated:
             raise KeyProblem("insulated", "an insulated face takes no fire. Remove one of the two")
         return self
+
+    @property
+    def is_sealed(self) -> bool:
+        return self.sealed or any(layer.values().get("sealed") for layer in self.layers or ())
+
+    def layers_at(self, time: float) -> tuple[LayerTable, ...]:
+        """Those that have not yet fallen off."""
+
+        def is_on(layer: LayerTable) -> bool:
+            return layer.falls_off_min is None or time < 60.0 * layer.falls_off_min - 1e-6
+
+        return tuple(takewhile(is_on, self.layers or ()))
 
     def defaults(self) -> dict[str, float]:
         """The values of the keys whose default depends on the fire."""
@@ -139,7 +200,16 @@ class FaceTable(Table):
             convection = 50.0
         elif self.fire and self.fire.curve == "parametric":
             convection = 35.0
+        elif self.fire and self.fire.kind == "flux":
+            convection = 10.0  # natural convection from a hot face; recalled
         return {"convection_W_m2K": convection, "mass_transfer_m_s": mass_transfer}
+
+    def heating(self, ambient: float) -> fires.Fire | None:
+        """The gas that the face meets; under a flux, the one that would heat it alike."""
+        if not self.fire or self.fire.flux_kW_m2 is None:
+            return self.fire.gas if self.fire else None
+        flux = 1e3 * np.ravel(self.fire.flux_kW_m2)
+        return fires.radiant(self.fire.time_s or (0.0,), flux, ambient, *self.exchange()[:2])
 
     def exchange(self) -> tuple[float, float, float]:
         """α_c, e and β_c as they act."""

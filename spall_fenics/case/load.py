@@ -12,20 +12,25 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from spall_fenics.case.explain import Origin, explain, unknown_key, walk_keys
+from spall_fenics.case.explain import Origin, explain, general_key, unknown_key, walk_keys
 from spall_fenics.case.schema import Case
+from spall_fenics.case.shape import GeometryTable
+from spall_fenics.case.shipped import SHIPPED, shipped
 from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
-SHIPPED = Path(__file__).parents[1] / "cases"
-_STRENGTHS = ("concrete.grade", "concrete.compressive_strength_MPa")
+_LISTS = ("layers", "reinforcement", "holes")
+_RIVALS = {
+    "concrete.grade": "compressive_strength_MPa",
+    "concrete.compressive_strength_MPa": "grade",
+    "mechanics.load_kN": "load_MPa",
+    "mechanics.load_MPa": "load_kN",
+}
+"""An override of one of these replaces the other way to say the same."""
 type Data = dict[str, Any]
+type Source = str | os.PathLike[str] | Mapping[str, Any] | Case
 type Overrides = Mapping[str, Any] | Iterable[str] | None
-
-
-def shipped(folder: str = "") -> dict[str, Path]:
-    return {path.stem: path for path in sorted((SHIPPED / folder).glob("*.toml"))}
 
 
 def _find(name: str | os.PathLike[str]) -> Path:
@@ -94,6 +99,16 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def _position(items: list[Any], part: str, key: str, origin: Origin) -> int:
+    """In a list. The one after its last adds a table."""
+    if not part.isdecimal() or int(part) > len(items):
+        has = f"numbers 0 to {len(items) - 1}" if items else "nothing yet, so start at 0"
+        raise origin.error(key, f"{part!r} is not a place in its list, which has {has}")
+    if int(part) == len(items):
+        items.append({})
+    return int(part)
+
+
 def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
     *parents, name = key.split(".")
     is_table = not parents or parents == ["faces"]
@@ -101,28 +116,34 @@ def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
         for inner, item in value.items():
             _override(data, f"{key}.{inner}", item, origin)
         return
-    table = data
+    table: Any = data
     for parent in parents:
-        if parent == "fire" and isinstance(table.get(parent), str):
-            table[parent] = {"curve": table[parent]}
-        table = table.setdefault(parent, {})
-        if not isinstance(table, dict):
+        if isinstance(table, list):
+            table = table[_position(table, parent, key, origin)]
+        else:
+            if parent == "fire" and isinstance(table.get(parent), str):
+                table[parent] = {"curve": table[parent]}
+            table = table.setdefault(parent, [] if parent in _LISTS else {})
+        if not isinstance(table, dict | list):
             raise origin.error(key, f"{parent} is a value, so it has no keys")
+    if isinstance(table, list):
+        position = _position(table, name, key, origin)
+        table[position : position + 1] = [] if value is None else [value]
+        return
     if value is None:
-        general = re.sub(r"^faces\.[^.]+", "faces.NAME", key)
-        if name not in table and general not in dict(walk_keys()):
+        if name not in table and general_key(key) not in dict(walk_keys()):
             raise origin.error(key, unknown_key(key))
         table.pop(name, None)
         return
     rivals: Iterable[str] = ()
     if parents == ["initial"] and name in MOISTURE_KEYS:
         rivals = MOISTURE_KEYS
-    elif key in _STRENGTHS:
-        rivals = [name.partition(".")[2] for name in _STRENGTHS]
+    elif key in _RIVALS:
+        rivals = [_RIVALS[key]]
     elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
         rivals = table.keys() - {"pp_fibres_kg_m3", "pp_fibre_diameter_um"}
-    elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s"):
-        rivals = ("curve", "file", "time_s", "temperature_C")
+    elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s", "flux_kW_m2"):
+        rivals = ("curve", "file", "time_s", "temperature_C", "flux_kW_m2")
     for rival in rivals:
         if ".".join([*parents, rival]) not in origin.overridden:
             table.pop(rival, None)
@@ -167,6 +188,19 @@ def _validate(data: Data, origin: Origin) -> Case:
         raise explain(failure, origin) from None
 
 
+def _read_outline(geometry: GeometryTable, notes: list[str]) -> Data:
+    kept = geometry.given()
+    path, unit = Path(kept.pop("file")), kept.pop("length_unit", None)
+    layers = kept.pop("drawing_layers", ())
+    if geometry.is_drawing:
+        from spall_fenics.readers.dxf_file import read_drawing
+
+        return kept | read_drawing(path, unit, layers, notes)
+    from spall_fenics.readers.gmsh_file import read_outline
+
+    return kept | read_outline(path, unit, notes)
+
+
 def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     """Put the contents of logs and meshes into `data`, so that the case is complete in itself."""
     notes: list[str] = []
@@ -175,12 +209,8 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
         if case.is_plugin:
             read_bytes(Path(case.physics))
         if case.geometry.file:
-            from spall_fenics.readers.gmsh_file import read_outline
-
             key = "geometry.file"
-            kept = case.geometry.given()
-            path, unit = Path(kept.pop("file")), kept.pop("length_unit")
-            data["geometry"] = kept | read_outline(path, unit, notes)
+            data["geometry"] = _read_outline(case.geometry, notes)
         for name, face in case.faces.items():
             if face.fire and face.fire.file:
                 from spall_fenics.readers.fire_log import Log, read_fire_log
@@ -219,8 +249,8 @@ def case_data(case: Case) -> Data:
     return data
 
 
-def load_case(source: "str | os.PathLike[str] | Case", overrides: Overrides = None) -> Case:
-    """A shipped case by its name, a case file, or a changed copy of a case.
+def load_case(source: Source, overrides: Overrides = None) -> Case:
+    """A shipped case by name, a case file, its tables in a dictionary, or a changed copy of one.
 
     `overrides` maps dotted keys to values, as in {"time.duration_min": 30}; None removes a key.
     Raises InputError, whose message says what to fix.
@@ -229,6 +259,8 @@ def load_case(source: "str | os.PathLike[str] | Case", overrides: Overrides = No
         case = build_case(case_data(source), overrides, source._name)
         case._notes = tuple(dict.fromkeys(source._notes + case._notes))
         return case
+    if isinstance(source, Mapping):
+        return build_case(_plain(source), overrides, "case")
     path = _find(source)
     text = read_text(path)
     data = _parse(path, text)

@@ -9,9 +9,11 @@ import numpy as np
 
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
+from spall_fenics.physics.fires import GAS_RANGE
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers import readings
-from spall_fenics.readers.sheet import choices, read_sheet
+from spall_fenics.readers import readings, units
+from spall_fenics.readers.sheet import Sheet, choices, read_sheet
+from spall_fenics.readers.table import Column
 
 GENERAL_COLUMNS = (
     "spalling_depth_mm",
@@ -21,6 +23,8 @@ GENERAL_COLUMNS = (
     "unexposed_C",
     "mass_loss_kg_m2",
 )
+_RANGES = {"C": GAS_RANGE, "MPa": (-0.5, 50.0)}
+_ANY = (-50.0, 990.0)
 
 
 def probe_columns(name: str) -> tuple[str, str]:
@@ -38,15 +42,38 @@ def _key(name: str) -> str:
     return re.sub(r"[\s_°\[\]()]", "", name).lower()
 
 
-def read_measured(path: str | os.PathLike[str], case: Case) -> tuple[Measured, Case]:
+def _quantity(column: Column, known: dict[str, str]) -> str | None:
+    """The column of history.csv that it measures."""
+    unit = "C" if column.unit in units.CELSIUS else ""
+    spellings = [_key(name) for name in column.names]
+    spellings += [_key(name + unit) for n in column.names for name in (n, units.bare(n))]
+    return next((known[spelling] for spelling in spellings if spelling in known), None)
+
+
+def _readings(sheet: Sheet, column: Column, name: str) -> Array:
+    """In the unit of `name`, with NaN for what no gauge could read."""
+    if column.is_disputed:
+        raise sheet.error(f"the heading and the unit of {column.label} disagree. Correct one")
+    values, (low, high) = readings.values(sheet, column), _RANGES.get(name.rpartition("_")[2], _ANY)
+    if name.endswith("_C"):
+        factor, offset = units.CELSIUS.get(column.unit or "C", (1.0, 0.0))
+        values = readings.without_codes(values) * factor + offset
+    return np.where((low <= values) & (values <= high), values, np.nan)
+
+
+def read_measured(
+    path: str | os.PathLike[str], case: Case, sheet_name: str | int | None = None
+) -> tuple[Measured, Case]:
     """The readings, and the case with a probe added wherever a gauge of a wall has none."""
-    sheet = read_sheet(Path(path))
+    sheet = read_sheet(Path(path), sheet_name)
     time = readings.time_column(sheet, 'Head only one "time_s" or "time_min", such as')
     notes: list[str] = []
     times = readings.seconds(sheet, time, None, notes)
     columns = [column for column in sheet.columns if column is not time]
     if case.is_wall:
-        found = (re.fullmatch(r"[tp](\d+\.?\d*)mm(?:c|mpa)?", _key(c.label)) for c in columns)
+        found = (
+            re.fullmatch(r"[tp](\d+\.?\d*)mm(?:(?:deg)?[cfk]|mpa)?", _key(c.label)) for c in columns
+        )
         depths = [
             round(1e3 * p[0], 9) for n, p in case.probes.items() if n not in case.output.points_mm
         ]
@@ -59,11 +86,16 @@ def read_measured(path: str | os.PathLike[str], case: Case) -> tuple[Measured, C
     known = {_key(name): name for name in names}
     gauges, ignored = {}, []
     for column in columns:
-        spellings = [_key(n + unit) for n in column.names for unit in ("", column.unit or "")]
-        name = next((known[spelling] for spelling in spellings if spelling in known), None)
+        name = _quantity(column, known)
         if name in gauges:
             raise sheet.error(f"has two columns for {name}. Keep one")
-        values = readings.values(sheet, column) if name else times * np.nan
+        values = _readings(sheet, column, name) if name else times * np.nan
+        written = np.array([bool(cell) for cell in sheet.cells(column)]) if name else False
+        if dropped := int((written & np.isfinite(times) & np.isnan(values)).sum()):
+            notes.append(
+                f"{sheet.path.name}: {dropped} cells of {column.label} are dropped, as they hold "
+                "an open-circuit code or no number."
+            )
         kept = np.flatnonzero(np.isfinite(values) & (times >= 0.0))
         kept = kept[np.argsort(times[kept], kind="stable")]
         if name and len(kept):

@@ -9,7 +9,9 @@ from pydantic import BeforeValidator, Field, StrictStr, model_validator
 
 from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
+from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.reinforcement import MOST_GROUPS, BarGroup, ReinforcementTable
 from spall_fenics.case.shape import MOST_NODES, GeometryTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.keys import KeyProblem, Table, key
@@ -19,7 +21,7 @@ from spall_fenics.spalling import MODELS
 from spall_fenics.spalling.base import SpallingModel
 
 FORMAT = 1
-BUILT_IN_PHYSICS = ("hygrothermal", "conduction")
+BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 MOST_VALUES = 20_000_000  # in history.csv
 
 
@@ -39,15 +41,20 @@ class Case(Table):
         "Heads the report", "", absent="the file's name"
     )
     physics: StrictStr = key(
-        '"hygrothermal", "conduction", or a Python file of your own', "hygrothermal"
+        '"hygrothermal", "conduction", "multiphase", or a Python file of your own', "hygrothermal"
     )
     concrete: ConcreteTable | None = None
     thermal: ThermalTable | None = None
+    transport: tables.TransportTable | None = None
     geometry: GeometryTable
     initial: tables.InitialTable = Field(default_factory=tables.InitialTable)
     faces: dict[StrictStr, FaceTable]
     spalling: tables.SpallingTable | None = None
     mechanics: tables.MechanicsTable = Field(default_factory=tables.MechanicsTable)
+    reinforcement: (
+        Annotated[tuple[ReinforcementTable, ...], Field(max_length=MOST_GROUPS)] | None
+    ) = None
+    criteria: CriteriaTable | None = None
     time: tables.TimeTable
     output: tables.OutputTable = Field(default_factory=tables.OutputTable)
 
@@ -97,6 +104,41 @@ class Case(Table):
         hot = self.initial_state
         return float(hot.dry_density + hot.moisture), float(100.0 * hot.moisture / hot.dry_density)
 
+    @cached_property
+    def bars(self) -> tuple[BarGroup, ...]:
+        return tuple(table.group(self.geometry) for table in self.reinforcement or ())
+
+    @cached_property
+    def area(self) -> float:
+        """m² of the section, or of a metre of the wall."""
+        thickness = self.geometry.thickness_mm
+        return 1e-3 * thickness if thickness else float(self.geometry.polygon().area)
+
+    @property
+    def force(self) -> float:
+        """N of compression."""
+        return 1e3 * (self.mechanics.load_kN or 0.0) or 1e6 * self.mechanics.load_MPa * self.area
+
+    @property
+    def is_bent(self) -> bool:
+        return bool(self.mechanics.moment_kNm or self.mechanics.eccentricity_mm)
+
+    @property
+    def is_structural(self) -> bool:
+        """Whether its capacity is computed. A load in MPa alone only drives the spalling."""
+        table, rated = self.mechanics, self.criteria and "R" in self.criteria.required()
+        loaded = table.load_kN or table.buckling_length_m or (rated and table.load_MPa)
+        return bool(self.reinforcement or self.is_bent or loaded)
+
+    @property
+    def interaction_times(self) -> list[float]:
+        minutes = self.output.interaction_times_min or (0, 30, 60, 90, 120, 180, 240)
+        return sorted(60.0 * time for time in minutes if self.is_structural)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return self.criteria.limits() if self.criteria else {}
+
     def is_closed(self, faces: Iterable[str]) -> bool:
         """Whether a hole with these faces is a closed void."""
         return not any(self.faces[name].fire or self.faces[name].open for name in faces)
@@ -115,7 +157,10 @@ class Case(Table):
         return any(not (face.fire or face.insulated) for face in faces)
 
     def fires(self) -> dict[str, Fire]:
-        return {name: face.fire.law() for name, face in self.faces.items() if face.fire}
+        heating = (
+            (name, face.heating(self.initial.temperature)) for name, face in self.faces.items()
+        )
+        return {name: fire for name, fire in heating if fire}
 
     @property
     def heated(self) -> tuple[str, ...]:
@@ -139,9 +184,10 @@ class Case(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.is_plugin and not self.physics.endswith(".py"):
-            message = f'must be "hygrothermal", "conduction" or a .py file, not {self.physics!r}'
+            names = ", ".join(f'"{name}"' for name in BUILT_IN_PHYSICS)
+            message = f"must be {names} or a .py file, not {self.physics!r}"
             raise KeyProblem("physics", message)
-        if self.physics == "hygrothermal":
+        if self.is_wet and not self.is_plugin:
             self.check_hygrothermal()
         elif self.concrete and self.initial.has_moisture:
             self.initial.pressure(self.material)
@@ -149,6 +195,7 @@ class Case(Table):
             self._check_faces()
             self._check_wall() if self.is_wall else self._check_section()
             self._check_output()
+            self._check_structure()
         return self
 
     def check_hygrothermal(self) -> None:
@@ -217,6 +264,23 @@ class Case(Table):
         if surface > (largest := polygon.area / polygon.length) * (1.0 + 1e-9):
             message = f"is too coarse for this section. Use at most {1e3 * largest:.3g}"
             raise KeyProblem("geometry.surface_cell_mm", message)
+
+    def _check_structure(self) -> None:
+        for number, table in enumerate(self.reinforcement or ()):
+            try:
+                table.check_place(self.geometry)
+            except KeyProblem as problem:
+                raise KeyProblem(f"reinforcement.{number}.{problem.key}", str(problem)) from None
+        if self.is_structural and self.concrete is None:
+            raise KeyProblem("concrete", 'is missing. A capacity needs it: add grade = "C30/37"')
+        if "steel_C" in self.limits and not (self.reinforcement or self.output.cover_mm):
+            message = "is missing. The limit on the steel needs it, or [[reinforcement]]"
+            raise KeyProblem("output.cover_mm", message)
+        if self.criteria and "I" in self.criteria.required() and not self.meets_air:
+            message = "asks for insulation, but no face lies in the open air. Ask for R alone"
+            raise KeyProblem("criteria.rating", message)
+        for name in {name for void in self.voids for name in void if self.faces[name].layers}:
+            raise KeyProblem(f"faces.{name}.layers", "cannot line a closed void. Set open = true")
 
     def _check_output(self) -> None:
         rows = self.time.duration / self.output.interval_s

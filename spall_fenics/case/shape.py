@@ -18,9 +18,13 @@ _REQUIRED = {
     "rectangle": ("width_mm", "height_mm"),
     "circle": ("diameter_mm",),
     "polygon": ("vertices_mm", "edges"),
-    "mesh": ("file", "length_unit"),
+    "mesh": ("file",),
 }
-_OPTIONAL = {"wall": {"cells"}, "polygon": {*_SECTION, "holes"}}
+_OPTIONAL = {
+    "wall": {"cells"},
+    "polygon": {*_SECTION, "holes"},
+    "mesh": {*_SECTION, "length_unit", "drawing_layers"},
+}
 _FACES = {
     "wall": ("exposed", "unexposed"),
     "rectangle": ("bottom", "right", "top", "left"),
@@ -76,8 +80,15 @@ class GeometryTable(Table):
     vertices_mm: Vertices | None = key("Polygon: its corners [[x, y], …], either way round")
     edges: tuple[StrictStr, ...] | None = key("Polygon: the face of the edge after each corner")
     holes: tuple[HoleTable, ...] | None = key("Polygon: a list of tables of the keys below")
-    file: StrictStr | None = key("Mesh: a gmsh file, whose physical curves are the faces")
-    length_unit: Literal["m", "cm", "mm", "in"] | None = key("Mesh: the unit of its coordinates")
+    file: StrictStr | None = key(
+        "Mesh: a gmsh file or a DXF drawing, whose groups or layers are the faces"
+    )
+    length_unit: Literal["m", "cm", "mm", "in", "ft"] | None = key(
+        "Mesh: the unit of its coordinates", absent="a drawing's own"
+    )
+    drawing_layers: tuple[StrictStr, ...] | None = key(
+        "DXF: those that hold the outline", absent="all that are on"
+    )
     surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
         "Section: the cell size at heated corners; the other cells are in proportion",
         absent="2, or less in a thin section",
@@ -95,12 +106,23 @@ class GeometryTable(Table):
             raise KeyProblem(name, f"is not for a {self.shape}, which takes {takes}")
         for name in required:
             if getattr(self, name) is None:
-                why = 'A gmsh file has no unit: give "m", "cm", "mm" or "in"'
-                need = why if name == "length_unit" else f"A {self.shape} needs it"
-                raise KeyProblem(name, f"is missing. {need}")
+                raise KeyProblem(name, f"is missing. A {self.shape} needs it")
+        if self.shape == "mesh" and not (self.length_unit or self.is_drawing):
+            why = 'A gmsh file has no unit: give "m", "cm", "mm" or "in"'
+            raise KeyProblem("length_unit", f"is missing. {why}")
         if self.shape == "polygon":
             self._check_polygon()
         return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, value: Any) -> Any:
+        named = isinstance(value, dict) and "file" in value
+        return value | {"shape": "mesh"} if named and value.get("shape") in (None, "dxf") else value
+
+    @property
+    def is_drawing(self) -> bool:
+        return (self.file or "").lower().endswith(".dxf")
 
     def _check_polygon(self) -> None:
         import shapely

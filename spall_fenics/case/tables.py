@@ -8,6 +8,7 @@ from spall_fenics.case.shape import Coordinate
 from spall_fenics.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_saturation
+from spall_fenics.physics.transport import Transport
 from spall_fenics.spalling import MODELS
 
 MOISTURE_KEYS = ("saturation", "relative_humidity", "moisture_percent", "vapour_pressure_Pa")
@@ -93,6 +94,30 @@ class SpallingTable(*_KEYS):  # type: ignore[misc]
         )
 
 
+class TransportTable(Table):
+    solid_saturation_point: Annotated[float, within(0.05, 0.95, PER_CENT)] = key(
+        "S_ssp: up to this saturation, water is adsorbed and does not flow", 0.55
+    )
+    bound_diffusivity_m2_s: Annotated[float, within(0, 1e-9)] = key(
+        "D_B of adsorbed water, in dry pores; recalled, and other sources use far less", 1.57e-11
+    )
+    tortuosity_power: Annotated[float, within(1, 3)] = key("A_v of the vapour's diffusion", 2.0)
+    diffusion_factor: Annotated[float, within(0, 10)] = key("f_s; 0 turns that diffusion off", 1.0)
+    liquid: Literal["appendix", "paper"] = key(
+        "Capillary flow and adsorbed water, or the simple model's one flow", "appendix"
+    )
+    air: Literal["moves", "held"] = key('"held" keeps it at one atmosphere', "moves")
+
+    def law(self) -> Transport:
+        return Transport(
+            self.solid_saturation_point,
+            self.bound_diffusivity_m2_s,
+            self.tortuosity_power,
+            self.diffusion_factor,
+            float(self.liquid == "appendix"),
+        )
+
+
 class MechanicsTable(Table):
     restraint: Literal["full", "no-bending", "free"] = key(
         "Held against expansion and bending, against bending alone, or not at all", "full"
@@ -103,6 +128,33 @@ class MechanicsTable(Table):
     transverse_load_MPa: Annotated[float, within(0, 200, {"in Pa": 1e-6})] = key(
         "Wall: compression in its other in-plane direction, for flaking", 0.0
     )
+    load_kN: Annotated[float, within(0, 1e7, hint="Compression is positive.")] | None = key(
+        "The load as a force, in place of load_MPa; per metre in a wall"
+    )
+    moment_kNm: Annotated[float, within(-1e6, 1e6)] = key(
+        "Per metre in a wall. Positive stretches a wall's exposed face, a section's bottom", 0.0
+    )
+    eccentricity_mm: Annotated[float, within(-20_000, 20_000)] = key(
+        "Of the load; a positive one adds to a positive moment", 0.0
+    )
+    buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] = key(
+        "In the fire, about either axis; 0 for no buckling", 0.0
+    )
+    imperfection_mm: Annotated[float, within(0, 1000)] | None = key(
+        "The initial bow, on the worse side", absent="1/400 of the buckling length"
+    )
+    moment_shape: Literal["uniform", "parabolic", "cantilever"] = key(
+        "Along a column: constant, or from an even side load on a span or a cantilever", "uniform"
+    )
+    strength: Literal["mean", "characteristic"] = key(
+        "Of the concrete, in the capacity; the characteristic one is 8 MPa lower", "mean"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.load_kN is not None and self.load_MPa:
+            raise KeyProblem("load_kN", "load_MPa gives the load too. Keep one of them")
+        return self
 
 
 class TimeTable(Table):
@@ -145,3 +197,6 @@ class OutputTable(Table):
     critical_temperature_C: Annotated[float, within(50, 1200, KELVIN)] = key(
         "Of the reinforcement", 500.0
     )
+    interaction_times_min: (
+        Annotated[tuple[Annotated[float, within(0, 14_400)], ...], Field(max_length=20)] | None
+    ) = key("When a loaded member's N–M diagram is drawn", absent="0, 30, 60, 90, 120, 180, 240")

@@ -12,7 +12,7 @@ MOST_ROWS = 100
 _CELSIUS = Range(-100.0, 2000.0, {})
 
 
-def _property(low: float, high: float, *names: str) -> Any:
+def varying(low: float, high: float, *names: str) -> Any:
     """A number, a table [[°C, value], …], or one of `names`."""
     valid = Range(low, high, {})
 
@@ -35,20 +35,20 @@ def _property(low: float, high: float, *names: str) -> Any:
     return BeforeValidator(check)
 
 
-def _law(value: Any) -> thermal.Property:
-    if isinstance(value, float):
+def property_of(value: Any) -> thermal.Property:
+    if isinstance(value, int | float):
         return thermal.constant(value)
     return thermal.tabulated(*zip(*value, strict=True))
 
 
 class ThermalTable(Table):
-    conductivity_W_mK: Annotated[Any, _property(1e-3, 1e3, "lower", "upper")] = key(
+    conductivity_W_mK: Annotated[Any, varying(1e-3, 1e3, "lower", "upper")] = key(
         'EN 1992-1-2\'s "lower" or "upper" limit, a number, or rows [[°C, value], …]', "lower"
     )
-    density_kg_m3: Annotated[Any, _property(1e-3, 3e4)] = key(
+    density_kg_m3: Annotated[Any, varying(1e-3, 3e4)] = key(
         "A number or rows", absent="EN 1992-1-2's, from the concrete's or 2300 at 20 °C"
     )
-    specific_heat_J_kgK: Annotated[Any, _property(1e-3, 1e5)] = key(
+    specific_heat_J_kgK: Annotated[Any, varying(1e-3, 1e5)] = key(
         "A number or rows",
         absent="EN 1992-1-2's, with its peak for the initial moisture, or for 1.5 %",
     )
@@ -58,7 +58,9 @@ class ThermalTable(Table):
 
     def conductivity(self) -> thermal.Property:
         limit = self.conductivity_W_mK
-        return thermal.eurocode_conductivity(limit) if isinstance(limit, str) else _law(limit)
+        return (
+            thermal.eurocode_conductivity(limit) if isinstance(limit, str) else property_of(limit)
+        )
 
     @property
     def has_moisture_peak(self) -> bool:
@@ -66,9 +68,13 @@ class ThermalTable(Table):
 
     def heat_capacity(self, density: float, moisture_percent: float) -> thermal.Property:
         """ρ c_p in J/(m³ K). The arguments serve where the table is silent."""
-        rho = _law(self.density_kg_m3) if self.density_kg_m3 else thermal.eurocode_density(density)
+        rho = (
+            property_of(self.density_kg_m3)
+            if self.density_kg_m3
+            else thermal.eurocode_density(density)
+        )
         if self.specific_heat_J_kgK:
-            capacity = rho * _law(self.specific_heat_J_kgK)
+            capacity = rho * property_of(self.specific_heat_J_kgK)
         else:
             peak = moisture_percent if self.has_moisture_peak else 0.0
             capacity = rho * thermal.eurocode_specific_heat(peak)

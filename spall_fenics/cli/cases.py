@@ -89,7 +89,7 @@ def list_() -> None:
     import tomllib
 
     from spall_fenics.case.faces import CURVES
-    from spall_fenics.case.load import shipped
+    from spall_fenics.case.shipped import shipped
 
     say("Cases:")
     say_table([(n, tomllib.loads(p.read_text("utf-8"))["title"]) for n, p in shipped().items()])

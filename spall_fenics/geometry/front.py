@@ -32,7 +32,12 @@ def shared(outline: Outline, heated: Any, distances: Array, width: float) -> Arr
         columns = np.concatenate([own, outline.next, outline.previous])
         return spsolve(sparse.csc_array((entries, (np.tile(own, 3), columns))), load)
 
-    mean = solve(np.where(moves, width**2, 0.0), links * (moves & moves[outline.next]), share * distances) * moves
+    mean = (
+        solve(
+            np.where(moves, width**2, 0.0), links * (moves & moves[outline.next]), share * distances
+        )
+        * moves
+    )
     bent = mean * (share + width * outline.bends(heated))
     return np.maximum(solve(width * mean, links, bent), 0.0) * moves
 

@@ -75,7 +75,9 @@ class Grid:
     def weights(self) -> Array:
         """Each node's share of the volume: `field @ weights` integrates a linear field."""
         corners = self.dim + 1
-        return np.bincount(self.cells.ravel(), (self.sizes / corners).repeat(corners), len(self.x))
+        return np.bincount(
+            self.cells.ravel(), (np.abs(self.sizes) / corners).repeat(corners), len(self.x)
+        )
 
     @cached_property
     def face_weights(self) -> dict[str, tuple[Indices, Array]]:
@@ -174,8 +176,19 @@ class Domain(Protocol):
         """Of the deepest point, under the original heated faces."""
 
     @property
+    def crater_depth(self) -> float:
+        """The mean depth where the faces have spalled, each point weighed by its own."""
+
+    @property
     def longest_move(self) -> float:
         """The recession that one step should not exceed."""
+
+    @property
+    def layer_cell(self) -> float:
+        """The thickness of the cells of a board or a spray on it."""
+
+    def clearance(self, points: Array) -> Array:
+        """Distances from the heated faces as they are now; negative where the concrete has gone."""
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         """An array of `count` rows, which ranks may work out between them. All must call it."""

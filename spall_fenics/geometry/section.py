@@ -90,9 +90,16 @@ class Section:
         return Grid(self.x, self.topology.cells, faces, self.plan.mirrors)
 
     @cached_property
-    def _heated_points(self) -> Array:
-        hot = self.plan.heated[self.outline.faces]
-        return self.outline.points[hot | hot[self.outline.previous]]
+    def _lost(self) -> tuple[Array, Array]:
+        """For the points of the heated faces: their depths, and their shares of those faces."""
+        lengths = self.plan.heated[self.outline.faces] * self.outline.lengths
+        shares = lengths + lengths[self.outline.previous]
+        return self.depth_of(self.outline.points[shares > 0.0]), shares[shares > 0.0]
+
+    @property
+    def crater_depth(self) -> float:
+        depths, shares = self._lost
+        return float(depths**2 @ shares / max(depths @ shares, 1e-30))
 
     @cached_property
     def _directions(self) -> Array:
@@ -100,12 +107,23 @@ class Section:
 
     @cached_property
     def spalling_depth(self) -> float:
-        depth = float(self.depth_of(self._heated_points).max(initial=0.0))
-        return depth if depth > 1e-12 else 0.0
+        depth = float(self._lost[0].max(initial=0.0))
+        return depth if depth > 1e-10 else 0.0
 
     @property
     def longest_move(self) -> float:
         return 0.75 * self.plan.cells.corner
+
+    @property
+    def layer_cell(self) -> float:
+        return self.plan.cells.corner
+
+    def clearance(self, points: Array) -> Array:
+        spots = shapely.points(folded(points, self.plan.mirrors))
+        inside = shapely.dwithin(self.outline.polygon, spots, 1e-9)
+        return np.where(inside, 1.0, -1.0) * shapely.distance(
+            spots, self.outline.lines(self.plan.heated)
+        )
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         return np.concatenate(in_shares(self.plan.comm, count, work))

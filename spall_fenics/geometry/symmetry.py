@@ -11,6 +11,13 @@ _SAME = 1e-8  # m
 
 
 def _is_symmetric(case: Case, axis: int, position: float) -> bool:
+    if axis == 1 and case.is_bent:
+        return False
+    bars = [(group.steel, group.area, x) for group in case.bars for x in group.x]
+    for steel, area, x in bars:
+        image = reflected(x, axis, position)
+        if not any((s, a) == (steel, area) and abs(at - image).max() < _SAME for s, a, at in bars):
+            return False
     for face in case.faces.values():
         lines = case.geometry.lines([name for name, other in case.faces.items() if other == face])
         image = shapely.transform(lines, lambda points: reflected(points, axis, position))
@@ -20,7 +27,7 @@ def _is_symmetric(case: Case, axis: int, position: float) -> bool:
 
 
 def mirrors_of(case: Case) -> Mirrors:
-    """Those that are parallel to x or y, and that the faces and the loads share."""
+    """Those that are parallel to x or y, and that the faces, the bars and the loads share."""
     if case.voids:  # their radiation crosses the mirror
         return ()
     centre = np.reshape(case.geometry.polygon().bounds, (2, 2)).mean(axis=0)

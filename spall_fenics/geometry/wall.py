@@ -62,8 +62,20 @@ class Wall:
         return float(max(self.lost))
 
     @property
+    def crater_depth(self) -> float:
+        return float(self.lost @ self.lost / max(self.lost.sum(), 1e-30))
+
+    @property
     def longest_move(self) -> float:
         return 0.05 * self.left
+
+    @property
+    def layer_cell(self) -> float:
+        return 2.0 * self.thickness * float(np.diff(self.grading).min())
+
+    def clearance(self, points: Array) -> Array:
+        ends = self.grid.x[[0, -1], 0]
+        return np.array([points[:, 0] - ends[0], ends[1] - points[:, 0]])[list(self.heated)].min(0)
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         return work(slice(0, count))

@@ -3,14 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 from ufl import Form, Measure
 
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy
-from spall_fenics.geometry.grid import Grid
+from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.physics.ops import Array, Value
 
 type Fields = dict[str, Array]
@@ -41,6 +41,10 @@ class Step:
     implicit: bool
 
 
+class Routine(str):
+    """A warning that comes with every hot run. It is shown apart from those that matter."""
+
+
 @dataclass(frozen=True)
 class Balance:
     """A substance whose mass is accounted for, and kept when the mesh changes."""
@@ -57,6 +61,8 @@ class Model(ABC):
     """Weak forms in linear elements. One unknown must be the temperature T, in K."""
 
     unknowns: tuple[str, ...] = ("T",)
+    heat: Final = "T"
+    """The unknown that layers, bars and voids share."""
     stored: tuple[str, ...] = ()
     """Fields that `complete` works out after each step, and later steps need."""
     given: tuple[str, ...] = ()
@@ -148,12 +154,12 @@ class Model(ABC):
             return ()
         return (Balance("water", "m", "m_d", self.water_outflow),)
 
+    def feel(self, domain: Domain, bars: Array) -> None:  # noqa: B027
+        """Told of what is left, and of the bars' temperatures, before `complete`."""
+
     def driver(self, fields: Fields) -> Array | None:
         """F, if the model has one."""
         return fields.get("F")
-
-    def temperature(self, fields: Fields) -> Array:
-        return fields["T"]
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """Above 1 where a step of the paper's scheme has converged, but to nonsense."""

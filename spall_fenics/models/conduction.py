@@ -9,7 +9,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.forms import energy
 from spall_fenics.geometry.grid import Grid
-from spall_fenics.models.base import Fields, Model, Step
+from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import eurocode, thermal
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
@@ -55,10 +55,10 @@ class Conduction(Model):
         return {"T": float(self._capacity.at(np.array([20.0]))[0])}
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
-        table, found = self._table, []
+        table, found = self._table, list[str]()
         laws = (table.conductivity_W_mK, table.density_kg_m3, table.specific_heat_J_kgK)
         if hottest > eurocode.HIGHEST_TEMPERATURE and any(isinstance(v, str | None) for v in laws):
-            found.append("EN 1992-1-2's properties end at 1200 °C; they are held above that.")
+            found.append(Routine("EN 1992-1-2's properties end at 1200 °C, and are then held."))
         ends = [law[-1][0] for law in laws if isinstance(law, tuple) and len(law) > 1]
         if ends and hottest - ZERO_CELSIUS > min(ends):
             found.append(f"A table in [thermal] ends at {min(ends):g} °C; it is held above that.")

@@ -10,8 +10,8 @@ from ufl import Form
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
-from spall_fenics.geometry.grid import Grid
-from spall_fenics.models.base import Fields, Model, Step
+from spall_fenics.geometry.grid import Domain, Grid
+from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
@@ -20,12 +20,19 @@ from spall_fenics.structure.mechanics import Mechanics
 
 _SPIKE, _SURPRISE = 0.1, 20.0  # K; the paper's nine runs stay below both
 _LARGEST_UPDATE = 100.0  # K, in one Newton iteration
+_CRACKS = ("cross_strain", "drained", "crater")
+"""The strain across the load, how far cracks have drained the pores, and the crater's depth."""
 _SMALL_PRESSURE = 1e6  # Pa; errors in a lower peak pressure count as in this one
+
+
+def symbols(law: Any, step: Step) -> Any:
+    """A dataclass of constants, with the step's parameters in their places."""
+    return law(*(getattr(step.parameters, field.name) for field in dataclass_fields(law)))
 
 
 class Hygrothermal(Model):
     unknowns: tuple[str, ...] = ("P", "T")
-    stored: tuple[str, ...] = ("m", "m_d", "vapour", "log_humidity", "strain", "F")
+    stored: tuple[str, ...] = ("m", "m_d", "vapour", "log_humidity", "strain", "F", *_CRACKS)
     given: tuple[str, ...] = ("h_e", "strain")
     held_by_face: tuple[str, ...] = ("P",)
 
@@ -34,20 +41,24 @@ class Hygrothermal(Model):
         case.check_hygrothermal()
         self._P_air = case.initial_state.P
         self._spalling, self.concrete = case.spalling_model, case.material
+        self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
         return asdict(self.concrete) | {"P_air": self._P_air}
 
+    def _coefficients(self, step: Step) -> Coefficients:
+        state = step.lagged.P, step.lagged.T, step.given.strain
+        return Coefficients(symbols(Concrete, step), *state, step.to_middle)
+
     def cell_terms(self, step: Step) -> dict[str, Form]:
         now, lagged, past, dt, dx = step.now, step.lagged, step.past, step.dt, step.dx
         P, T, w, v, h_e = now.P, now.T, step.test.P, step.test.T, step.given.h_e
-        concrete = Concrete(*(getattr(step.parameters, f.name) for f in dataclass_fields(Concrete)))
-        c = Coefficients(concrete, lagged.P, lagged.T, step.given.strain, step.to_middle)
+        c = self._coefficients(step)
         if step.implicit:
             m, vapour_rate = c.hot.moisture, (c.hot.vapour - past.vapour) / dt
         else:
-            m = HotConcrete(concrete, P, T).moisture
+            m = HotConcrete(c.hot.concrete, P, T).moisture
             vapour_rate = c.vapour_rate((P - past.P) / dt, (T - past.T) / dt)
         release = laws.dehydration_rate(lagged.T, past.m_d, dt if step.implicit else 0.0)
         return {
@@ -71,10 +82,12 @@ class Hygrothermal(Model):
         return super().face_terms(step, face) | {"vapour exchange": exchange}
 
     def _hot(self, fields: Fields) -> HotConcrete:
-        return HotConcrete(self.concrete, fields["P"], fields["T"], fields.get("strain", 0.0))
+        strain, air = fields.get("strain", 0.0), fields.get("P_a", water.AIR_PRESSURE)
+        return HotConcrete(self.concrete, fields["P"], fields["T"], strain, air)
 
-    def _stored(self, hot: HotConcrete, strain: Array) -> Fields:
-        fields = {"P": hot.P, "T": hot.T, "strain": strain}
+    def _stored(self, fields: Fields) -> Fields:
+        """With those that follow from the unknowns, the strains and the drainage."""
+        hot = self._hot(fields)
         return fields | {
             "m": hot.moisture,
             "vapour": hot.vapour,
@@ -82,11 +95,20 @@ class Hygrothermal(Model):
             "F": self.failure(fields),
         }
 
+    def _unknowns_at_first(self, grid: Grid) -> Fields:
+        return super().initial(grid) | {"P": np.full(len(grid.x), self._P_air)}
+
     def initial(self, grid: Grid) -> Fields:
-        T = super().initial(grid)["T"]
-        hot = HotConcrete(self.concrete, np.full(len(T), self._P_air), T)
-        self._mechanics = Mechanics(self.case.mechanics, grid)
-        return self._stored(hot, self._mechanics.initial(hot, grid)) | {"m_d": np.zeros(len(T))}
+        fields, zeros = self._unknowns_at_first(grid), np.zeros(len(grid.x))
+        hot = self._hot(fields)
+        self._mechanics, self._across = Mechanics(self.case, grid), Mechanics(self.case, grid, True)
+        across = self._across.initial(hot, grid) if self._spalling.drains else zeros
+        strains = {"strain": self._mechanics.initial(hot, grid), "cross_strain": across}
+        return self._stored(fields | strains | {"m_d": zeros, "drained": zeros, "crater": zeros})
+
+    def feel(self, domain: Domain, bars: Array) -> None:
+        self._mechanics.bar_temperatures = bars
+        self._crater = domain.crater_depth if self._spalling.drains else 0.0
 
     def predict(self, extrapolated: Fields) -> Fields:
         # Near saturation a small error in P/P_s is a large one in m, so there P follows from that.
@@ -104,11 +126,17 @@ class Hygrothermal(Model):
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:
-        hot = HotConcrete(self.concrete, solved["P"], solved["T"])
+        hot = self._hot(solved)
         T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
         m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
         strain = self._mechanics.strain(hot, grid, guess["strain"])
-        return solved | self._stored(hot, strain) | {"m_d": m_d}
+        fields = solved | {"m_d": m_d, "strain": strain} | {name: past[name] for name in _CRACKS}
+        if self._spalling.drains:
+            fields["cross_strain"] = self._across.strain(hot, grid, guess["cross_strain"])
+            rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
+            fields["drained"] = past["drained"] + dt * rate
+            fields["crater"] = np.full(len(strain), self._crater)
+        return self._stored(fields)
 
     def residual_scales(self) -> dict[str, float]:
         return super().residual_scales() | {"P": 1.0}
@@ -144,7 +172,7 @@ class Hygrothermal(Model):
         )
 
     def failure(self, fields: Fields) -> Array:
-        return self._spalling.failure(self._hot(fields), fields)
+        return self._spalling.failure(self._hot(fields), fields | self._first)
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """The lagged flow of water makes a long step unstable."""
@@ -152,8 +180,10 @@ class Hygrothermal(Model):
         return np.maximum(grid.spikes(T, past["T"]) / _SPIKE, np.abs(T - start["T"]) / _SURPRISE)
 
     def breakdown(self, fields: Fields, grid: Grid) -> str:
-        sealed = [name for name, face in self.case.faces.items() if face.fire and face.sealed]
-        if not sealed or fields["P"].max() < water.CRITICAL_PRESSURE:
+        if fields["P"].max() < water.CRITICAL_PRESSURE:
+            return ""
+        faces = self.case.faces.items()
+        if not (sealed := [name for name, face in faces if face.fire and face.is_sealed]):
             return ""
         return (
             f"the pore pressure behind the sealed face {sealed[0]} reached 22 MPa. A sealed face "
@@ -171,7 +201,9 @@ class Hygrothermal(Model):
 
     def shown(self, fields: Fields) -> Fields:
         hot = self._hot(fields)
-        return {name: v for name, v in super().shown(fields).items() if name != "P"} | {
+        return {
+            name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")
+        } | {
             "P_MPa": fields["P"] / 1e6,
             "m_kg_m3": fields["m"],
             "m_d_kg_m3": fields["m_d"],
@@ -181,13 +213,15 @@ class Hygrothermal(Model):
         }
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
-        found, peak = [], f"The concrete reached {hottest - water.ZERO_CELSIUS:.0f} °C"
+        found: list[str] = []
+        peak = f"The concrete reached {hottest - water.ZERO_CELSIUS:.0f} °C"
         if hottest > eurocode.HIGHEST_TEMPERATURE:
             found.append(f"{peak}. EN 1992-1-2's laws end at 1200 °C and are held above that.")
         if hottest > laws.FITTED_UP_TO:
             found.append(f"{peak}. Porosity and conductivity are extrapolated above 600 °C.")
         if 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM) < laws.CONDUCTIVITY_FLOOR:
             found.append("The hottest concrete's conductivity is held at a quarter of its first.")
+        found = [*map(Routine, found)]
         if highest_pressure > water.CRITICAL_PRESSURE:
             found.append("The pore pressure passed 22 MPa, beyond the laws of liquid and vapour.")
         return found

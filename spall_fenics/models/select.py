@@ -6,12 +6,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError
 from spall_fenics.keys import KeyProblem
-from spall_fenics.models import Conduction, Hygrothermal, Model
+from spall_fenics.models import Conduction, Hygrothermal, Model, Multiphase
 from spall_fenics.readers.text import read_text
+
+_BUILT_IN: dict[str, Any] = {
+    "hygrothermal": Hygrothermal,
+    "conduction": Conduction,
+    "multiphase": Multiphase,
+}
 
 
 @contextmanager
@@ -34,7 +41,7 @@ def plugin_errors(case: Case) -> Iterator[None]:
 
 def model_for(case: Case) -> Model:
     if not case.is_plugin:
-        return Conduction(case) if case.physics == "conduction" else Hygrothermal(case)
+        return _BUILT_IN[case.physics](case)
     module = sys.modules["spall_fenics_plugin"] = ModuleType("spall_fenics_plugin")
     module.__file__ = case.physics
     with plugin_errors(case):

@@ -1,19 +1,29 @@
-"""What each part of the boundary meets: a fire, the air, or the other walls of a closed void."""
+"""What each part of the boundary meets: a fire, the air, a layer, or the rest of a closed void."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from spall_fenics.geometry.cover import Cover, Stack, cover_of
 from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.models.base import Model
+from spall_fenics.models.layers import layer_tables
+from spall_fenics.physics import thermal
 from spall_fenics.physics.cavity import Cavity
 from spall_fenics.physics.fires import KINK
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.physics.water import STEFAN_BOLTZMANN
 
 _OVERSHOOT = KINK + 20.0  # K; a second-order step may pass the gas by a little
-_CHANGES: dict[str, dict[str, float]] = {"bare": {}, "void": {"mass_transfer": 0.0}}
+_LOOSENS = 1e-4  # m; a layer comes off where the concrete behind it has lost this much
+_CHANGES: dict[str, dict[str, float]] = {
+    "bare": {},
+    "void": {"mass_transfer": 0.0},
+    "behind": {"convection": 0.0, "emissivity": 0.0},  # an open layer
+    "outer": {},  # of the outermost layer, where only heat crosses
+}
 type Patch = tuple[str, str]
 """A face, and which kind of its facets."""
 
@@ -25,6 +35,20 @@ class Exposure:
     grid: Grid
     patches: dict[Patch, Indices]
     voids: list[tuple[Indices, Cavity]]
+    cover: Cover | None = None
+
+    @cached_property
+    def layer_x(self) -> Array:
+        """The nodes of the layers."""
+        return self.grid.x[self.cover.feet] + self.cover.offsets if self.cover else self.grid.x[:0]
+
+    @cached_property
+    def mesh(self) -> Grid:
+        """The concrete's nodes and cells, and then the layers'."""
+        if not self.cover:
+            return self.grid
+        cells = np.concatenate([self.grid.cells, *self.cover.cells.values()])
+        return Grid(np.concatenate([self.grid.x, self.layer_x]), cells, {})
 
     def part(self, *kinds: str) -> Grid:
         """The concrete, with only these kinds of facet in its faces."""
@@ -46,7 +70,8 @@ class Surroundings:
     def __init__(self, model: Model) -> None:
         self._model, self._case = model, model.case
         self._fires = list(model.case.fires().values())
-        self._last: Exposure | None = None
+        self._last: tuple[Any, Exposure] | None = None
+        self.layer_tables = layer_tables(model.case)
 
     def _voids(self, domain: Domain) -> list[tuple[Indices, Cavity]]:
         voids = []
@@ -58,21 +83,45 @@ class Surroundings:
                 voids.append((ring, Cavity(domain.grid.x[ring], convection, emissivity)))
         return voids
 
-    def exposure(self, domain: Domain, time: float) -> Exposure:
-        grid, last = domain.grid, self._last
-        if last is not None and last.grid.cells is grid.cells:
-            return Exposure(grid, last.patches, last.voids)
-        voids, patches = self._voids(domain), {}
+    def _covered(self, domain: Domain, stacks: dict[str, Stack]) -> dict[str, Any]:
+        """Flags for the facets that still have their layers."""
+        found, grid = {}, domain.grid
+        for name in stacks:
+            facets = grid.faces[name]
+            found[name] = np.ones(len(facets), dtype=bool)
+            if name in self._case.heated and domain.spalling_depth > _LOOSENS and len(facets):
+                lost = domain.depth_of(grid.x[facets.ravel()]).reshape(facets.shape)
+                found[name] = lost.max(axis=1) <= _LOOSENS
+        return found
+
+    def _build(self, domain: Domain, stacks: dict[str, Stack], flags: dict[str, Any]) -> Exposure:
+        grid, voids, patches = domain.grid, self._voids(domain), dict[Patch, Indices]()
         inside = np.zeros(len(grid.x), dtype=bool)
         for ring, _ in voids:
             inside[ring] = True
         for name in self._case.faces:
             facets = grid.faces[name]
-            for kind, chosen in (("bare", ~inside[facets[:, 0]]), ("void", inside[facets[:, 0]])):
-                if chosen.any():
-                    patches[name, kind] = facets[chosen]
-        self._last = Exposure(grid, patches, voids)
-        return self._last
+            void, hidden = inside[facets[:, 0]], flags.get(name, False)
+            is_open = not any(layer.values().get("sealed") for layer in stacks.get(name, ()))
+            kinds = {"bare": ~(void | hidden), "void": void, "behind": ~void & hidden & is_open}
+            patches |= {(name, kind): facets[flag] for kind, flag in kinds.items() if flag.any()}
+        covered = {name: grid.faces[name][flag] for name, flag in flags.items() if flag.any()}
+        if not covered:
+            return Exposure(grid, patches, voids)
+        cover = cover_of(grid, covered, stacks, domain.layer_cell)
+        patches |= {(name, "outer"): facets for name, facets in cover.outer.items()}
+        return Exposure(grid, patches, voids, cover)
+
+    def exposure(self, domain: Domain, time: float) -> Exposure:
+        """Its `patches` are the same object for as long as the nodes only move."""
+        faces = self._case.faces.items()
+        stacks = {name: stack for name, face in faces if (stack := face.layers_at(time))}
+        flags = self._covered(domain, stacks)
+        key = [(name, len(stacks[name]), flag.tobytes()) for name, flag in flags.items()]
+        if self._last and self._last[0] == key and self._last[1].grid.cells is domain.grid.cells:
+            return replace(self._last[1], grid=domain.grid)
+        self._last = key, self._build(domain, stacks, flags)
+        return self._last[1]
 
     def numbers(self, patch: Patch, time: float) -> dict[str, float]:
         """The model's `face_parameters`, as they act on a patch."""
@@ -80,7 +129,7 @@ class Surroundings:
         return {key: _CHANGES[patch[1]].get(key, value) for key, value in face.items()}
 
     def inflow(self, exposure: Exposure, T: Array, time: float) -> Array:
-        """W/m² into the concrete, at the nodes of its faces."""
+        """W/m² into the concrete, at the nodes of its faces. `T` includes the layers' nodes."""
         heat, share = np.zeros(len(T)), np.full(len(T), 1e-300)
         for name, (nodes, weights) in exposure.part("bare").face_weights.items():
             if self._case.faces[name].fire:
@@ -89,6 +138,15 @@ class Surroundings:
                 flux += face["emissivity"] * STEFAN_BOLTZMANN * (face["T_gas"] ** 4 - surface**4)
                 np.add.at(heat, nodes, flux * weights)
                 np.add.at(share, nodes, weights)
+        for name, pairs in exposure.cover.first.items() if exposure.cover else ():
+            inner, outer = pairs.T
+            gaps = np.linalg.norm(exposure.mesh.x[outer] - exposure.mesh.x[inner], axis=1)
+            conductivity = thermal.piecewise(
+                T[pairs].mean(axis=1), [*self.layer_tables[name, 0][1]]
+            )
+            bare = share[inner] > 1e-200
+            heat[inner[~bare]] = (conductivity * (T[outer] - T[inner]) / gaps)[~bare]
+            share[inner[~bare]] = 1.0
         return heat / share
 
     def ceiling(self, time: float) -> float:

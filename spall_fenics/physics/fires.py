@@ -9,7 +9,7 @@ from math import exp, inf, isclose, log10
 import numpy as np
 
 from spall_fenics.physics.ops import Array
-from spall_fenics.physics.water import ZERO_CELSIUS
+from spall_fenics.physics.water import STEFAN_BOLTZMANN, ZERO_CELSIUS
 
 GAS_RANGE = (-50.0, 1600.0)  # °C
 KINK = 5.0
@@ -75,9 +75,40 @@ def _saturating(rise: float, *terms: tuple[float, float]) -> Fire:
     return Fire(lambda t: 20.0 + rise * (1.0 - sum(a * exp(-k * t / 60.0) for a, k in terms)))
 
 
+def _standard(time: float) -> float:
+    return 20.0 + 345.0 * log10(8.0 * time / 60.0 + 1.0)
+
+
+def _slow_heating(time: float) -> float:
+    """EN 1363-2; recalled."""
+    return 20.0 + 154.0 * (time / 60.0) ** 0.25 if time <= 1260.0 else _standard(time - 1200.0)
+
+
+def radiant(
+    times: Sequence[float], flux: Array, ambient: float, convection: float, emissivity: float
+) -> Fire:
+    """A face under radiant panels, in air at `ambient` K. `flux` falls on it, in W/m².
+
+    This is its adiabatic surface temperature (Wickström): a gas that hot gives the face exactly
+    the same net heat, at any temperature of its own.
+    """
+    known, radiative = np.array(times), emissivity * STEFAN_BOLTZMANN
+
+    def celsius(time: float) -> float:
+        gained = emissivity * float(np.interp(time, known, flux))
+        gas = (gained / max(radiative, 1e-30) + ambient**4) ** 0.25
+        for _ in range(12):
+            lost = radiative * (gas**4 - ambient**4) + convection * (gas - ambient)
+            gas -= (lost - gained) / max(4.0 * radiative * gas**3 + convection, 1e-30)
+        return gas - ZERO_CELSIUS
+
+    return Fire(celsius, _kinks(known, np.array([celsius(time) for time in known])))
+
+
 # fmt: off
 STANDARD = {
-    "iso834": Fire(lambda t: 20.0 + 345.0 * log10(8.0 * t / 60.0 + 1.0)),
+    "iso834": Fire(_standard),
+    "slow-heating": Fire(_slow_heating, (1260.0,)),
     "hydrocarbon": _saturating(1080.0, (0.325, 0.167), (0.675, 2.5)),
     "hcm": _saturating(1280.0, (0.325, 0.167), (0.675, 2.5)),
     "external": _saturating(660.0, (0.687, 0.32), (0.313, 3.8)),

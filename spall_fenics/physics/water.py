@@ -82,6 +82,7 @@ def gas_viscosity(P: Value, T: Value, P_air: Value = AIR_PRESSURE) -> Value:
     celsius = T - ZERO_CELSIUS
     vapour = 8.85e-6 + 3.53e-8 * celsius
     air = polynomial(celsius, (17.17e-6, 4.73e-8, 2.22e-11))
+    P_air = maximum(P_air, 1.0)  # where steam has flushed it out
     return vapour + (air - vapour) * power(P_air / (P + P_air), 0.608)
 
 

@@ -9,7 +9,8 @@ from spall_fenics.physics.fires import GAS_RANGE, too_short
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.readers import readings, units
 from spall_fenics.readers.numbers import CLOCK, is_reading
-from spall_fenics.readers.sheet import Column, Sheet, choices, read_sheet
+from spall_fenics.readers.sheet import Sheet, choices, read_sheet
+from spall_fenics.readers.table import Column
 
 _ROOM = (0.0, 40.0)
 """°C. A first reading in this range is far too cold for a room if it is in K or °F."""
@@ -25,6 +26,7 @@ class Log:
     time_column: str | int | None = None
     time_unit: str | None = None
     temperature_unit: str | None = None
+    sheet: str | int | None = None
     gaps: str | None = None
 
 
@@ -33,7 +35,7 @@ def _temperature_column(sheet: Sheet, time: Column) -> Column:
     others = [
         c
         for c in others
-        if any(is_reading(cell) and not CLOCK.fullmatch(cell) for cell in sheet.cells(c))
+        if any(is_reading(cell) and not CLOCK.fullmatch(cell) for cell in sheet.head(1000).cells(c))
     ]
     if len(others) != 1:
         listed = choices(others or sheet.columns)
@@ -63,7 +65,7 @@ def _celsius(sheet: Sheet, column: Column, unit: str | None, notes: list[str]) -
             "would start far below room temperature. temperature_unit says otherwise."
         )
     factor, offset = units.CELSIUS[unit or "C"]
-    return values * factor + offset
+    return readings.without_codes(values) * factor + offset
 
 
 def _usable_rows(
@@ -94,7 +96,7 @@ def _usable_rows(
 
 
 def read_fire_log(fire: Log, duration: float, notes: list[str]) -> dict[str, list[float]]:
-    sheet = read_sheet(Path(fire.file))
+    sheet = read_sheet(Path(fire.file), fire.sheet)
     if fire.time_column is None:
         time = readings.time_column(sheet, "Set time_column to")
     else:
@@ -110,6 +112,13 @@ def read_fire_log(fire: Log, duration: float, notes: list[str]) -> dict[str, lis
     rows = _usable_rows(sheet, column, times, celsius, fire, duration)
     if bridged := int(fire.gaps == "interpolate" and len(rows) and np.ptp(rows) + 1 - len(rows)):
         notes.append(f"{sheet.path.name}: {bridged} gaps in {column.label} are bridged by lines.")
+    used = np.zeros(len(times), dtype=bool)
+    used[rows if not bridged else slice(rows[0], rows[-1] + 1)] = True
+    if dropped := int((~used & np.isfinite(times)).sum()):
+        notes.append(
+            f"{sheet.path.name}: {dropped} rows of {column.label} are dropped, at or after a gap "
+            "or an open circuit outside the run."
+        )
     times, celsius = times[rows], celsius[rows]
     if (length := times.max(initial=0.0)) < duration - 1e-6:
         raise sheet.error(f"{column.label} {too_short(length, duration)}")

@@ -14,10 +14,12 @@ import numpy as np
 from spall_fenics.errors import InputError
 from spall_fenics.libraries import gmsh_model
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers.text import read_bytes
+from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon
+from spall_fenics.readers.text import read_bytes, read_text
 
 UNNAMED = "unnamed"
-_MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4}
+_PIECES = 8  # of a curved edge
+_NODES = {1: 2, 2: 3, 3: 4, 8: 3, 9: 6, 10: 9, 15: 1, 16: 8, 21: 10, 26: 4}  # by kind of element
 type Edge = tuple[int, int]
 
 
@@ -28,6 +30,56 @@ def _elements(gmsh: Any, dim: int, entity: int = -1) -> list[list[int]]:
         *_, count, _, primary = gmsh.model.mesh.getElementProperties(kind)
         corners += nodes.reshape(-1, count)[:, :primary].tolist()
     return corners
+
+
+def _curves(gmsh: Any, nodes: dict[int, Array]) -> dict[Edge, Array]:
+    """Points along each edge of higher order, from its first node up to its last."""
+    found = {}
+    for kind in gmsh.model.mesh.getElementTypes(2):
+        if (order := gmsh.model.mesh.getElementProperties(kind)[2]) > 1:
+            shares = np.linspace(0.0, 1.0, order + 1)
+            fit = np.vander(np.linspace(0, 1, _PIECES + 1), order + 1) @ np.linalg.inv(
+                np.vander(shares)
+            )
+            for a, b, *inner in (
+                gmsh.model.mesh.getElementEdgeNodes(kind).reshape(-1, order + 1).tolist()
+            ):
+                points = fit @ [nodes[node] for node in (a, *inner, b)]
+                found[a, b], found[b, a] = points[:-1], points[:0:-1]
+    return found
+
+
+def _tagged_by_entity(data: bytes) -> bytes:
+    """MSH 2 gives each element its group, but gmsh reads groups by entity, which may all be 0."""
+    start, end = data.find(b"$Elements"), data.rfind(b"$EndElements")
+    if not (version := re.match(rb"\$MeshFormat\s+2\S*\s+(\d)", data)) or not 0 < start < end:
+        return data
+    start = data.index(b"\n", data.index(b"\n", start) + 1) + 1
+    if version[1] == b"0":
+        tags = rb"(?m)^([ \t]*\d+[ \t]+\d+[ \t]+[2-9][ \t]+)([1-9]\d*)[ \t]+\d+"
+        return data[:start] + re.sub(tags, rb"\1\2 \2", data[start:end]) + data[end:]
+    words, at = np.frombuffer(data, "<i4", (end - start) // 4, start).copy(), 0
+    while at + 3 <= len(words) and words[at] in _NODES:
+        kind, count, tags_each = words[at : at + 3].tolist()
+        size = count * (1 + tags_each + _NODES[kind])
+        if count < 1 or tags_each < 2:
+            break
+        block = words[at + 3 : at + 3 + size].reshape(count, -1)
+        block[:, 2] = np.where(block[:, 1] > 0, block[:, 1], block[:, 2])
+        at += 3 + size
+    return data[:start] + words.tobytes() + data[start + words.nbytes :]
+
+
+def _mesh_bytes(path: Path) -> bytes:
+    data = read_bytes(path)
+    if not re.search(rb"\$MeshFormat\s+\S+\s+1", data[:100_000]):  # text, however it was saved
+        data = read_text(path).encode()
+    # gmsh runs anything else as a script, and also runs a ".opt" file that lies beside a mesh.
+    if not (
+        found := re.match(rb"(?s)\s*(?:\$Comments\s.*?\$EndComments\s+)*(?=\$MeshFormat\s)", data)
+    ):
+        raise InputError(f"{path}: is not a gmsh mesh. In gmsh, mesh in 2-D and save as .msh.")
+    return data[found.end() :]
 
 
 def _read(gmsh: Any, path: Path, notes: list[str]) -> tuple[dict[int, Array], dict[Edge, str]]:
@@ -64,9 +116,9 @@ def _read(gmsh: Any, path: Path, notes: list[str]) -> tuple[dict[int, Array], di
     }
 
 
-def _rings(path: Path, nodes: dict[int, Array], faces: dict[Edge, str]) -> list[dict[str, Any]]:
-    """The outline and then its holes, without the nodes that lie along a straight face."""
-    import shapely
+def _rings(
+    path: Path, nodes: dict[int, Array], faces: dict[Edge, str], curves: dict[Edge, Array]
+) -> list[Ring]:
 
     neighbours: dict[int, list[int]] = {}
     for a, b in faces:
@@ -79,36 +131,21 @@ def _rings(path: Path, nodes: dict[int, Array], faces: dict[Edge, str]) -> list[
         loop = [start := min(neighbours), neighbours.pop(start)[0]]
         while loop[-1] != start:
             loop.append(next(n for n in neighbours.pop(loop[-1]) if n != loop[-2]))
-        points = np.array([nodes[node] for node in loop])
-        names = np.array([faces[min(e), max(e)] for e in pairwise(loop)])
-        after = np.diff(points, axis=0) @ [1.0, 1.0j]
-        kept = (np.abs(np.angle(after / np.roll(after, 1))) > 1e-7) | (names != np.roll(names, 1))
-        rings.append(
-            {"vertices_mm": points[:-1][kept].round(9).tolist(), "edges": names[kept].tolist()}
-        )
-    rings.sort(key=lambda ring: -shapely.Polygon(ring["vertices_mm"]).area)
-    outline, *holes = (ring["vertices_mm"] for ring in rings)
-    if not shapely.Polygon(outline, holes).is_valid:
-        raise InputError(f"{path}: is in several pieces. Join them, or mesh one section.")
+        parts = [curves.get(edge, nodes[edge[0]][None]) for edge in pairwise(loop)]
+        names = [faces[min(e), max(e)] for e in pairwise(loop)]
+        rings.append((np.concatenate(parts), np.repeat(names, [len(part) for part in parts])))
     return rings
 
 
 def read_outline(path: Path, unit: str, notes: list[str]) -> dict[str, Any]:
     """The keys of the same section as a polygon."""
-    data = read_bytes(path).removeprefix(b"\xef\xbb\xbf")
-    # gmsh runs anything else as a script, and also runs a ".opt" file that lies beside a mesh.
-    if not re.match(rb"\$MeshFormat\s", data):
-        raise InputError(f"{path}: is not a gmsh mesh. In gmsh, mesh in 2-D and save as .msh.")
+    data = _mesh_bytes(path)
     with tempfile.TemporaryDirectory() as folder, gmsh_model() as gmsh:
-        (copy := Path(folder, "section.msh")).write_bytes(data)
         try:
+            (copy := Path(folder, "section.msh")).write_bytes(_tagged_by_entity(data))
             gmsh.merge(str(copy))
         except Exception:  # gmsh raises nothing narrower
             raise InputError(f"{path}: is damaged or cut short. Save it again.") from None
         nodes, faces = _read(gmsh, path, notes)
-    scale = _MILLIMETRES[unit]
-    outline, *holes = _rings(path, {tag: scale * point for tag, point in nodes.items()}, faces)
-    size = np.ptp(outline["vertices_mm"], axis=0).max()
-    if not 5.0 <= size <= 20_000.0:
-        raise InputError(f"{path}: is {size:g} mm across. Check geometry.length_unit.")
-    return {"shape": "polygon"} | outline | ({"holes": holes} if holes else {})
+        rings = _rings(path, nodes, faces, _curves(gmsh, nodes))
+    return as_polygon(path, rings, MILLIMETRES[unit])

@@ -4,12 +4,17 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+
+from spall_fenics.physics.ops import Array
+
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
 CLOCK = re.compile(
-    r"(?P<date>\d{1,4}[-./]\d{1,2}[-./]\d{1,4}[ T]+)?"
-    r"(?P<a>\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?))?"
-    r" ?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
+    r"(?P<date>(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ]+\d{2,4}"
+    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4})[ T,_-]+)?"
+    r"(?P<a>\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?)?"
+    r"\s?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
 )
 
 
@@ -29,7 +34,7 @@ def _grouped(digits: str, mark: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that these cells prove; "?" if all that have one look like 1,234 or 1.234."""
     doubt = None
-    for cell in map(_tidy, cells):
+    for cell in map(_tidy, (cell for cell in cells if not cell.isdigit())):
         marks = re.findall("[.,]", cell)
         if not marks or not _NUMBER.fullmatch(cell):
             continue
@@ -54,3 +59,9 @@ def number(cell: str, mark: str) -> float:
     except ValueError:
         return float("nan")
     return value if abs(value) < 1e300 else float("nan")
+
+
+def numbers(cells: list[str], mark: str) -> Array:
+    """`number` for a whole column. Plain cells, which nearly all are, take a short cut."""
+    plain = re.compile(rf"[-+]?\d{{1,99}}(?:[{mark}]\d*)?(?:[eE][-+]?0?\d\d?)?", re.ASCII).fullmatch
+    return np.array([float(c.replace(mark, ".")) if plain(c) else number(c, mark) for c in cells])

@@ -54,7 +54,7 @@ def read_text(path: Path) -> str:
     """UTF-8, UTF-16 and UTF-32 with or without a mark, or else cp1252; any line ending."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: is a workbook or an archive. Save it as CSV or plain text.")
+        raise InputError(f"{path}: is an old workbook or an archive. Save it as .xlsx or text.")
     text = _decode(data).replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{path}: is not a text file. Save it as plain text.")

@@ -49,11 +49,16 @@ def _is_other(text: str) -> bool:
 def is_unit_row(cells: list[str]) -> bool:
     known = sum(named(cell) is not None for cell in cells)
     units = known + sum(_is_other(cell) for cell in cells if named(cell) is None)
+    # A cell that is nothing but "Deg C" or "°F" is no name.
+    if sum(named(cell) in CELSIUS and len(cell) > 1 for cell in cells) >= max(1, 0.2 * len(cells)):
+        return len(cells) > 2 or not is_time_name(cells[0])
     # Gauges called A, B, C are names, although one of them spells a unit.
     return known > 0 and (units > 0.7 * len(cells) or (cells[0] in SECONDS and known > 1))
 
 
 def _split(heading: str) -> tuple[str, str | None]:
+    if heading == "X_Value":  # a waveform's axis, in LabVIEW
+        return "time", "s"
     if found := _BRACKETED.fullmatch(heading):
         if (unit := named(found[2])) or _is_other(found[2]):
             return found[1], unit or ""

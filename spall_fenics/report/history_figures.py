@@ -54,7 +54,7 @@ def probes(result: Result) -> Picture:
     wet = result.summary["peak_pressure_MPa"] is not None
     figure, all_axes = panels(1 + wet, height=4.2)
     heat, times = all_axes[0], history["time_s"]
-    fires = {face.fire: face.fire.law() for face in case.faces.values() if face.fire}
+    fires = {case.faces[name].fire: fire for name, fire in case.fires().items()}
     for number, fire in enumerate(fires.values()):
         gas = [fire(time) - ZERO_CELSIUS for time in times]
         heat.plot(times / 60.0, gas, ":", color=FIRE, **({} if number else {"label": "gas"}))

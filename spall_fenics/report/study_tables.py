@@ -37,21 +37,42 @@ def fit_tables(found: dict[str, Any]) -> list[tuple[str, list[list[str]]]]:
 
 
 def score_table(scores: dict[str, Any]) -> list[list[str]]:
-    def show(value: float | None, form: str = "{:.0%}") -> str:
-        return "–" if value is None else form.format(value)
+    verdict, rule, constant = scores["verdict"], scores["rule_of_thumb"], scores["constant"]
 
-    def verdict(label: str, key: str, count: int) -> list[str]:
-        return [label, str(count), show(scores["verdict"][key]), show(scores["rule_of_thumb"][key])]
+    def line(label: str, count: int, form: str, *values: float | None) -> list[str]:
+        cells = ["–" if value is None else form.format(value) for value in values]
+        return [label, str(count), *cells, *[""] * (3 - len(cells))]
 
-    onset, depths = show(scores["median_onset_error_min"], "{:.1f} min"), str(scores["depths"])
+    def beside_a_guess(label: str, count: str, form: str, key: str) -> list[str]:
+        return line(label, scores[count], form, scores[key], None, constant[key])
+
+    tests, spalled, share = scores["tests"], scores["spalled"], "{:.0%}"
+    on_spalled, on_others = (
+        (verdict[k], rule[k]) for k in ("right_on_spalled", "right_on_unspalled")
+    )
+    briers = scores["brier"], scores["rule_of_thumb_brier"], constant["brier"]
     return [
-        ["Score", "Tests", "Model", f"Rule: spalls below {RULE_OF_THUMB} kg/m³ of fibres"],
-        verdict("Verdict right", "right", scores["tests"]),
-        verdict("… of those that spalled", "right_on_spalled", scores["spalled"]),
-        verdict(
-            "… of those that did not", "right_on_unspalled", scores["tests"] - scores["spalled"]
+        [
+            "Score",
+            "Tests",
+            "Model",
+            f"Spalls below {RULE_OF_THUMB} kg/m³ of fibres",
+            "Constant guess",
+        ],
+        line("Verdict right", tests, share, verdict["right"], rule["right"], constant["right"]),
+        line("… of those that spalled", spalled, share, *on_spalled),
+        line("… of those that did not", tests - spalled, share, *on_others),
+        line("Brier score", tests, "{:.3f}", *briers),
+        beside_a_guess("RMS of ln(mean depth + 5 mm)", "mean_depths", "{:.2f}", "mean_depth_rms"),
+        beside_a_guess(
+            "Mean depth within 2×", "deep_mean_depths", share, "mean_depth_within_factor_2"
         ),
-        ["Median onset error", str(scores["onsets"]), onset, ""],
-        ["Depth within a factor of 2", depths, show(scores["depth_within_factor_2"]), ""],
-        ["Median depth / measured", depths, show(scores["median_depth_ratio"], "{:.2f}"), ""],
+        line("Mean depth inside the range", scores["mean_depths"], share, scores["range_coverage"]),
+        line("Deepest pit within 2×", scores["depths"], share, scores["depth_within_factor_2"]),
+        line(
+            "Median onset error", scores["onsets"], "{:.1f} min", scores["median_onset_error_min"]
+        ),
+        beside_a_guess(
+            "Median error of the last event", "ends", "{:.1f} min", "median_end_error_min"
+        ),
     ]

@@ -5,14 +5,15 @@ Its memory grows with the rows and profiles that were asked for, never with the 
 
 from dataclasses import dataclass, field
 from math import floor, isfinite
+from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.measured import GENERAL_COLUMNS
-from spall_fenics.models import Model
 from spall_fenics.physics.ops import Array
+from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.results.gauges import GONE, ISOTHERM, Gauges
 from spall_fenics.results.result import Profile
+from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
@@ -31,12 +32,18 @@ class Notes:
     """When each signal first reached zero, in s."""
     pressure_share: float | None = None
     next_profile: float = 0.0
+    last_spall: float | None = None
+    steel_is_warming: bool = False
+    capacities: list[list[float]] = field(default_factory=list)
+    """Rows of a time, the load factor and the deflection."""
+    diagrams: list[dict[str, Any]] = field(default_factory=list)
 
 
 class Recorder:
-    def __init__(self, model: Model, start: State) -> None:
-        self.model, self.case, self.start = model, model.case, start
-        self.gauges = Gauges(self.case, start.domain)
+    def __init__(self, simulation: Simulation) -> None:
+        self.model, self.case, self.start = simulation.model, simulation.case, simulation.start
+        self.member, self._surroundings = simulation.stepper.member, simulation.stepper.surroundings
+        self.gauges = Gauges(self.case, self.start)
         self.notes = Notes()
         self.rows: list[Array] = []
         self.profiles: list[Profile] = []
@@ -49,6 +56,7 @@ class Recorder:
         while (time := len(self.rows) * interval) <= state.time * (1.0 + 1e-12):
             self.rows.append(self._row_at(time))
         self._track(state, row)
+        self._track_capacity(state)
         if state.time >= notes.next_profile * (1.0 - 1e-12):
             self.profiles.append(self.profile(state))
             gap = self.case.field_interval
@@ -64,49 +72,88 @@ class Recorder:
             row = row + (time - times[-1]) * (slopes[-1] + (time - times[-2]) * bend)
             row = np.clip(row, rows[-2:].min(axis=0), rows[-2:].max(axis=0))
         values, margins = np.split(row.copy(), [len(self.gauges.columns)])
-        values[len(GENERAL_COLUMNS) :][margins.repeat(2) < GONE] = np.nan
+        values[np.append(margins, 0.0)[self.gauges.probe_of] < GONE] = np.nan
         return np.concatenate([[time], values])
 
-    def _track(self, state: State, row: Array) -> None:
-        notes, output, grid, fields = self.notes, self.case.output, state.domain.grid, state.fields
-        steel = self.gauges.steel_C(state)
-        rises = np.array(self.gauges.unheated_C(state)) - self.case.initial.temperature_C
+    def _extremes(self, state: State, row: Array, cover_left: float) -> dict[str, float]:
+        grid, T = state.domain.grid, state.fields["T"]
         values = {
             "depth": row[0],
             "failure": row[1],
             "pressure": row[2],
-            "temperature": fields["T"].max(),
+            "temperature": T.max(),
+            "surface": self.gauges.surface_C(state),
             "isotherm": self.gauges.isotherm_depth(state),
-            "steel": steel,
+            "steel": self.gauges.steel_C(state, row[0], cover_left),
         }
+        if "P_a" in state.names:
+            values["gas"] = (state.fields["P"] + state.fields["P_a"]).max() / 1e6
         if grid.dim == 2:
             original = self.start.domain.grid.sizes.sum()
-            values["area_lost"] = grid.copies * (original - grid.sizes.sum())
-            values["area_lost_or_hot"] = grid.copies * (
-                original - grid.area_below(fields["T"], ISOTHERM)
-            )
+            values["area_lost"] = grid.copies * (original - grid.sizes.sum()) * (row[0] > 0.0)
+            values["area_lost_or_hot"] = grid.copies * (original - grid.area_below(T, ISOTHERM))
+        if len(layers := state.levels[0].layers):
+            # The step that made this state began just before it, perhaps with more layers.
+            cover = self._surroundings.exposure(state.domain, state.levels[:2][-1].time).cover
+            for (face, number), cells in cover.cells.items() if cover else ():
+                values[f"layer {number} {face}"] = np.append(T, layers)[cells].max()
+        return values
+
+    def _signals(
+        self, state: State, values: dict[str, float], cover_left: float
+    ) -> dict[str, float]:
+        """Each reaches zero at its event."""
+        case, depth = self.case, values["depth"]
+        rises = np.array(self.gauges.unheated_C(state)) - case.initial.temperature_C
+        limited = {
+            "surface_C": values["surface"],
+            "steel_C": values["steel"],
+            "spalling_depth_mm": depth - 1e-9,
+        }
+        pitting = case.spalling_model.deepest_pit(depth) - depth
+        return {name: limited[name] - limit for name, limit in case.limits.items()} | {
+            "cover": -cover_left,
+            "steel": values["steel"] - case.output.critical_temperature_C,
+            "insulation": (rises - INSULATION_RISES).max(),
+            "hole": pitting - 1e3 * state.domain.grid.sizes.sum() if case.is_wall else np.nan,
+        }
+
+    def _track_capacity(self, state: State) -> None:
+        notes, capacity = self.notes, state.capacity
+        if not (self.member and capacity):
+            return
+        if capacity.time == state.time:
+            notes.capacities.append([capacity.time, capacity.factor, capacity.deflection])
+        if any(abs(state.time - time) < 1e-3 for time in self.case.interaction_times):
+            N, M = self.member.interaction(state.domain, state.fields["T"], state.bars)
+            diagram = {"N_kN": N.round(3).tolist(), "M_kNm": M.round(3).tolist()}
+            notes.diagrams.append({"time_min": state.time / 60.0} | diagram)
+
+    def _track(self, state: State, row: Array) -> None:
+        notes, fields, cover_left = self.notes, state.fields, self.gauges.cover_left(state, row[0])
+        values = self._extremes(state, row, cover_left)
+        notes.steel_is_warming = bool(values["steel"] > notes.peaks.get("steel", np.inf))
+        notes.last_spall = state.time if state.receded else notes.last_spall
         for name, value in values.items():
             if isfinite(value):
                 notes.peaks[name] = max(float(value), notes.peaks.get(name, -np.inf))
-        signals = {
-            "cover": row[0] - (output.cover_mm or np.nan),
-            "steel": steel - output.critical_temperature_C,
-            "insulation": (rises - INSULATION_RISES).max(),
-        }
-        for name, value in signals.items():
-            if value >= 0.0 and name not in notes.events:
-                notes.events[name] = self._time_of(name, value, state.time)
-            notes.signals[name] = float(value)
-        if state.onset is not None and notes.pressure_share is None and "P" in fields:
+        signals = self._signals(state, values, cover_left)
+        for name in sorted(signals, key=lambda name: name != "cover"):
+            if signals[name] >= 0.0 and name not in notes.events:
+                notes.events[name] = self._time_of(name, signals[name], state.time)
+            notes.signals[name] = float(signals[name])
+        explained = notes.pressure_share is not None or not self.case.predicts_spalling
+        if state.onset is not None and not explained and "P" in fields:
             worst = fields["F"].argmax()
-            dry = self.model.failure(fields | {"P": 1e-12 * fields["P"]})[worst]
+            vented = {"P": 1e-12 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
+            dry = self.model.failure(fields | vented)[worst]
             notes.pressure_share = float(np.clip(1.0 - dry / fields["F"][worst], 0.0, 1.0))
 
     def _time_of(self, name: str, value: float, time: float) -> float:
         if not (before := self.notes.signals.get(name, 0.0)) < 0.0:
             return time
         earlier = self.notes.recent[-2][0]
-        if name == "steel" and self.notes.events.get("cover", -1.0) >= earlier:
+        if name.startswith("steel") and self.notes.events.get("cover", -1.0) >= earlier:
             return self.notes.events["cover"]  # it jumped to the fire's temperature then
         return float(earlier + (time - earlier) * before / (before - value))
 
@@ -124,9 +171,15 @@ class Recorder:
     def history(self, state: State) -> dict[str, Array]:
         """With a last row at the last state, if that falls between two."""
         tail = [self._row_at(state.time)] if state.time > self.rows[-1][0] * (1 + 1e-12) else []
-        return dict(
-            zip(["time_s", *self.gauges.columns], np.array(self.rows + tail).T, strict=True)
-        )
+        columns = np.array(self.rows + tail).T
+        history = dict(zip(["time_s", *self.gauges.columns], columns, strict=True))
+        if self.member:
+            times, factors, deflections = np.transpose(self.notes.capacities)
+            capacity = np.interp(columns[0], times, self.member.load * factors)
+            history[f"capacity_{self.member.unit}"] = capacity
+            if self.case.force and self.case.mechanics.buckling_length_m:
+                history["deflection_mm"] = np.interp(columns[0], times, 1e3 * deflections)
+        return history
 
     def all_profiles(self, state: State) -> list[Profile]:
         return self.profiles + [self.profile(state)] * (state.time > self.profiles[-1].time_s)

@@ -1,8 +1,11 @@
 """How well predictions match furnace tests."""
 
 from collections.abc import Sequence
-from statistics import mean, median
+from math import exp, log, sqrt
+from statistics import mean, median, pstdev
 from typing import Any
+
+from spall_fenics.results.odds import OFFSET
 
 RULE_OF_THUMB = 0.5
 """kg/m³ of polypropylene fibres below which the rule expects spalling."""
@@ -10,11 +13,70 @@ type Row = dict[str, Any]
 """As in validation.csv."""
 
 
+def _mean(values: Sequence[float]) -> float | None:
+    return float(mean(values)) if values else None
+
+
 def _verdicts(rows: Sequence[Row], said: Sequence[bool | None]) -> dict[str, float | None]:
     pairs = [(row["measured_spalled"], verdict) for row, verdict in zip(rows, said, strict=True)]
     groups = {"right": (True, False), "right_on_spalled": (True,), "right_on_unspalled": (False,)}
     hits = {name: [a == b for a, b in pairs if a in kinds] for name, kinds in groups.items()}
-    return {name: float(mean(right)) if right else None for name, right in hits.items()}
+    return {name: _mean(right) for name, right in hits.items()}
+
+
+def _mean_depths(rows: Sequence[Row]) -> dict[str, Any]:
+    """A test that did not spall has a mean depth of 0. The constant guess is the best there is."""
+    known = [
+        (row, row.get("measured_mean_depth_mm") or 0.0)
+        for row in rows
+        if row.get("measured_mean_depth_mm") is not None or not row["measured_spalled"]
+    ]
+    measured = [log(depth + OFFSET) for _, depth in known]
+    errors = [log(((row["predicted_depth_mm"] or 0.0) + OFFSET) / (d + OFFSET)) for row, d in known]
+    deep = [((row["predicted_depth_mm"] or 0.0), d) for row, d in known if d >= OFFSET]
+    guess = exp(mean(measured)) - OFFSET if known else 0.0
+    ranged = [(row, d) for row, d in known if row.get("predicted_low_mm") is not None]
+    inside = [(row["predicted_low_mm"] <= d <= row["predicted_high_mm"], d) for row, d in ranged]
+    return {
+        "mean_depths": len(known),
+        "mean_depth_rms": sqrt(mean(error**2 for error in errors)) if known else None,
+        "deep_mean_depths": len(deep),
+        "mean_depth_within_factor_2": _mean([0.5 <= predicted / d <= 2.0 for predicted, d in deep]),
+        "range_coverage": _mean([hit for hit, _ in inside]),
+        "range_coverage_on_spalled": _mean([hit for hit, d in inside if d > 0.0]),
+        "constant": {
+            "mean_depth_mm": guess,
+            "mean_depth_rms": pstdev(measured) if known else None,
+            "mean_depth_within_factor_2": _mean([0.5 <= guess / d <= 2.0 for _, d in deep]),
+        },
+    }
+
+
+def _odds_and_ends(rows: Sequence[Row], constant: dict[str, Any]) -> dict[str, Any]:
+    """A model without a probability is scored as if it were sure."""
+    outcomes = [float(row["measured_spalled"]) for row in rows]
+    said = [
+        float(bool(row["predicted_spalled"]))
+        if (p := row.get("predicted_probability")) is None
+        else p
+        for row in rows
+    ]
+    rule = [float(row["pp_fibres_kg_m3"] < RULE_OF_THUMB) for row in rows]
+    ends = [(row.get("predicted_end_min"), row.get("measured_end_min")) for row in rows]
+    pairs = [(a, b) for a, b in ends if a is not None and b is not None]
+    usual, share = median([b for _, b in pairs] or [0.0]), mean(outcomes or [0.0])
+    return {
+        "brier": _mean([(p - o) ** 2 for p, o in zip(said, outcomes, strict=True)]),
+        "rule_of_thumb_brier": _mean([(p - o) ** 2 for p, o in zip(rule, outcomes, strict=True)]),
+        "ends": len(pairs),
+        "median_end_error_min": median(abs(a - b) for a, b in pairs) if pairs else None,
+        "constant": constant
+        | {
+            "right": max(share, 1.0 - share),
+            "brier": share * (1.0 - share),
+            "median_end_error_min": median(abs(usual - b) for _, b in pairs) if pairs else None,
+        },
+    }
 
 
 def score(rows: Sequence[Row]) -> dict[str, Any]:
@@ -27,7 +89,7 @@ def score(rows: Sequence[Row]) -> dict[str, Any]:
         if None not in (row["predicted_onset_min"], row["measured_onset_min"])
     ]
     ratios = [
-        (row["predicted_depth_mm"] or 0.0) / row["measured_depth_mm"]
+        (row.get("predicted_pit_mm") or row["predicted_depth_mm"] or 0.0) / row["measured_depth_mm"]
         for row in spalled
         if row["measured_depth_mm"]
     ]
@@ -41,4 +103,6 @@ def score(rows: Sequence[Row]) -> dict[str, Any]:
         "depths": len(ratios),
         "depth_within_factor_2": float(mean(0.5 <= r <= 2.0 for r in ratios)) if ratios else None,
         "median_depth_ratio": median(ratios) if ratios else None,
+        **(depths := _mean_depths(rows)),
+        **_odds_and_ends(rows, depths["constant"]),
     }

@@ -1,5 +1,7 @@
 """The figures of summary.json."""
 
+import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +9,11 @@ import numpy as np
 from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.write import estimates
 from spall_fenics.libraries import versions
+from spall_fenics.models.base import Routine
 from spall_fenics.physics.ops import Array
+from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
+from spall_fenics.results.criteria import judge, rating
+from spall_fenics.results.odds import odds_of
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
@@ -20,28 +26,76 @@ def _scaled(value: float | None, factor: float) -> float | None:
     return None if value is None else float(value * factor)
 
 
-def _water(start: State, state: State) -> Summary:
+def _balances(recorder: Recorder, state: State) -> Summary:
     """Each term is computed on its own; none is taken as the remainder."""
-    if "m" not in state.names:
-        return {"water_balance_error": None}
-    flows = state.levels[0].flows[0]
-    terms = {
-        "initial": float(start.fields["m"] @ start.domain.grid.weights),
-        "dehydrated": float(flows[DEHYDRATED]),
-        "through_faces": float(flows[THROUGH_FACES]),
-        "spalled": float(flows[SPALLED]),
-        "left": float(state.fields["m"] @ state.domain.grid.weights),
+    found: Summary = {"water_balance_error": None}
+    start, grid = recorder.start, state.domain.grid
+    for balance, flows in zip(recorder.model.balances(), state.levels[0].flows, strict=True):
+        terms = {
+            "initial": start.fields[balance.held] @ start.domain.grid.weights,
+            "dehydrated": flows[DEHYDRATED],
+            "through_faces": flows[THROUGH_FACES],
+            "spalled": flows[SPALLED],
+            "left": state.fields[balance.held] @ grid.weights,
+        }
+        terms = {name: float(grid.copies * mass) for name, mass in terms.items()}
+        supplied = terms["initial"] + terms["dehydrated"]
+        gap = supplied - terms["through_faces"] - terms["spalled"] - terms["left"]
+        found[f"{balance.name}_balance_error"] = abs(gap) / supplied
+        found[f"{balance.name}_kg_m{'2' * (grid.dim == 1)}"] = terms
+    return found
+
+
+def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
+    """How sure the run is, what the member can carry, and whether it passes."""
+    case, notes, odds = recorder.case, recorder.notes, odds_of(recorder.case, summary)
+    found: Summary = {
+        "spalling_probability": odds and odds.probability,
+        "depth_range_mm": odds and [odds.depth(0.1), odds.depth(0.9)],
     }
-    terms = {name: start.domain.grid.copies * mass for name, mass in terms.items()}
-    supplied = terms["initial"] + terms["dehydrated"]
-    error = abs(supplied - terms["through_faces"] - terms["spalled"] - terms["left"]) / supplied
-    per = "water_kg_m2" if start.domain.grid.dim == 1 else "water_kg_m"
-    return {"water_balance_error": error, per: terms}
+    if member := recorder.member:
+        first, last = (member.load * notes.capacities[row][1] for row in (0, -1))
+        found |= {f"cold_capacity_{member.unit}": first, f"capacity_{member.unit}": last}
+        found |= {"bars_C": (state.bars - ZERO_CELSIUS).tolist(), "interaction": [*notes.diagrams]}
+    if member or (case.criteria and case.criteria.rating):
+        found["rating"] = rating(case, summary, _scaled(notes.events.get("hole"), 1 / 60))
+    return found | judge(case, summary | found, notes.events, odds)
+
+
+def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
+    case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
+    if law.fitted and not peaks["depth"] and peaks.get("failure", 0.0) > law.near_miss:
+        yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
+    yield from input_warnings(case)
+    for name, face in case.faces.items():
+        for number, layer in enumerate(face.layers or ()):
+            hottest = peaks.get(f"layer {number} {name}", 0.0) - ZERO_CELSIUS
+            if hottest > max(layer.valid_to, case.initial.temperature_C) + 5.0:
+                yield (
+                    f"The {layer.material or 'layer'} reached {hottest:.0f} °C, but its properties "
+                    f"are known only to {layer.valid_to:g} °C and are held above that. That "
+                    "flatters it: get the maker's tested values for this fire."
+                )
+    if (
+        "steel_C" in case.limits
+        and recorder.notes.steel_is_warming
+        and summary["status"] == "completed"
+    ):
+        yield "The steel is still warming as the run ends. It peaks later, even if the fire cools."
+    if case.bars and summary["cover_exposed_min"] is not None and law.deepest_pit(1.0) > 1.0:
+        yield (
+            f"The deepest pit bares some steel from {summary['cover_exposed_min']:.0f} min. "
+            "The capacity takes the bars to be buried until the mean face reaches them."
+        )
+    for balance in recorder.model.balances():
+        if (error := summary[f"{balance.name}_balance_error"]) > WORST_BALANCE:
+            yield f"The {balance.name} balance is off by {error:.1%}. Rerun with smaller steps."
 
 
 def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -> Summary:
     case, peaks, events = recorder.case, recorder.notes.peaks, recorder.notes.events
     spalled = peaks["depth"] > 0.0
+    pit = case.spalling_model.deepest_pit(peaks["depth"])
     summary: Summary = {
         "format": FORMAT,
         "title": case.title,
@@ -50,7 +104,11 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
         "collapse_time_min": state.time / 60.0 if status == "collapsed" else None,
         "spalling_depth_mm": peaks["depth"],
         "spalling_onset_min": _scaled(state.onset, 1 / 60) if spalled else None,
+        "spalling_end_min": None if state.receded else _scaled(recorder.notes.last_spall, 1 / 60),
+        "deepest_pit_mm": min(pit, case.geometry.thickness_mm or pit),
+        "surface_peak_C": peaks.get("surface"),
         "peak_pressure_MPa": peaks.get("pressure"),
+        **({"peak_gas_pressure_MPa": peaks["gas"]} if "gas" in peaks else {}),
         "peak_failure": peaks.get("failure"),
         "pore_pressure_share": recorder.notes.pressure_share if spalled else None,
         "onset_without_pressure_min": None,
@@ -66,25 +124,28 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
         area = state.domain.grid.copies * float(recorder.start.domain.grid.sizes.sum())
         summary["spalled_area_mm2"] = 1e6 * peaks["area_lost"]
         summary["area_below_500C_mm2"] = 1e6 * max(area - peaks["area_lost_or_hot"], 0.0)
-    summary |= {"steps": state.steps} | _water(recorder.start, state)
+    summary |= _judged(recorder, state, summary)
+    summary |= {"steps": state.steps} | _balances(recorder, state)
+    ranges = recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
+    return summary | {
+        "estimated": estimates(case),
+        "warnings": [*filter(None, [reason]), *_warnings(recorder, summary), *ranges],
+        "routine_warnings": [warning for warning in ranges if isinstance(warning, Routine)],
+        "versions": versions(),
+    }
 
-    warnings = [reason] if reason else []
-    law = case.spalling_model
-    if law.fitted and not spalled and peaks.get("failure", 0.0) > law.near_miss:
-        warnings.append(
-            "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
-        )
-    warnings += input_warnings(case)
-    warnings += recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
-    if (summary["water_balance_error"] or 0.0) > WORST_BALANCE:
-        error = summary["water_balance_error"]
-        warnings.append(f"The water balance is off by {error:.1%}. Rerun with smaller steps.")
-    return summary | {"estimated": estimates(case), "warnings": warnings, "versions": versions()}
+
+def as_gauged(history: dict[str, Array], column: str) -> Array:
+    """What a gauge reads. Where the air is modelled, that is all the gas less an atmosphere."""
+    total = re.sub("^P_", "Pg_", column).replace("max_pressure", "max_gas_pressure")
+    if total != column and total in history:
+        return history[total] - AIR_PRESSURE / 1e6
+    return history[column]
 
 
 def predicted(history: dict[str, Array], column: str, times: Array) -> Array:
     """A column at a gauge's times; NaN after the run's end, or once the probe has gone."""
-    return np.interp(times, history["time_s"], history[column], right=np.nan)
+    return np.interp(times, history["time_s"], as_gauged(history, column), right=np.nan)
 
 
 def gauge_errors(history: dict[str, Array], gauges: dict[str, tuple[Array, Array]]) -> Summary:

@@ -18,6 +18,7 @@ from dolfinx import fem
 
 from spall_fenics.errors import RunError
 from spall_fenics.models import Model, Step
+from spall_fenics.models.layers import layer_terms
 from spall_fenics.parallel import Comm, alone, on_root
 
 # Not -march=native: a cache may be shared between machines, as the Docker image's is.
@@ -36,6 +37,11 @@ class Kernels:
     face_numbers: Any
     cell: list[tuple[Any, ...]]
     face: list[tuple[Any, ...]]
+    before: Any
+    layer_numbers: Any
+    layer: list[tuple[Any, ...]]
+    outer: list[tuple[Any, ...]]
+    """The last four serve the layers, if there are any."""
 
 
 _compiled: dict[Any, Kernels] = {}
@@ -107,7 +113,9 @@ def _by_quadrature(terms: dict[str, Any]) -> list[Any]:
     return [ufl.Form(integrals) for integrals in groups.values()]
 
 
-def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face: Any) -> Kernels:
+def _build(
+    comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face: Any, tables: Any
+) -> Kernels:
     def element(size: int, family: str = "P", degree: int = 1) -> Any:
         return basix.ufl.element(family, ("interval", "triangle")[dim - 1], degree, shape=(size,))
 
@@ -136,28 +144,38 @@ def _build(comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face
         parameters=_named(shapes, constants, shapes),
         x=ufl.SpatialCoordinate(geometry),
         to_middle=centres - ufl.SpatialCoordinate(geometry),
-        dx=ufl.dx(domain=geometry, metadata=vertices),
+        dx=ufl.dx(1, domain=geometry, metadata=vertices),
         ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
         implicit=implicit,
     )
-    cell = _by_quadrature(model.cell_terms(step))
     surroundings = _named(face, iter(face_numbers))
     if "T_gas" in face:
         surroundings.T_gas += next(fields)
-    faces = _by_quadrature(model.face_terms(step, surroundings))
-    forms = [form for r in cell + faces for form in (r, ufl.derivative(r, unknowns))]
-    pairs = list(batched(_compile(comm, forms), 2))
+    before = ufl.Coefficient(ufl.FunctionSpace(geometry, element(3)))
+    layer_numbers = ufl.Constant(geometry, (1 + int(np.prod(tables or 0)),))
+    parts = [model.cell_terms(step), model.face_terms(step, surroundings), {}, {}]
+    if tables:
+        layer = _named(("lean", "tables"), iter(layer_numbers), {"lean": (), "tables": tables})
+        levels = _named(("newest", "older", "outside"), iter(before))
+        parts[2:] = layer_terms(step, layer, levels), Model.face_terms(model, step, surroundings)
+
+    def compiled(terms: dict[str, Any]) -> list[tuple[Any, ...]]:
+        forms = [f for r in _by_quadrature(terms) for f in (r, ufl.derivative(r, unknowns))]
+        return list(batched(_compile(comm, forms), 2)) if forms else []
+
+    cell, faces, layers, outer = map(compiled, parts)
     symbols = (geometry, unknowns, known, centres, numbers, face_numbers)
-    return Kernels(*symbols, pairs[: len(cell)], pairs[len(cell) :])
+    return Kernels(*symbols, cell, faces, before, layer_numbers, layers, outer)
 
 
-def kernels(comm: Comm, model: Model, dim: int, implicit: bool) -> Kernels:
+def kernels(comm: Comm, model: Model, dim: int, implicit: bool, tables: tuple[int, ...]) -> Kernels:
+    """`tables` is the shape of a layer's tables, and empty without layers."""
     shapes = {name: np.shape(value) for name, value in model.parameters().items()}
     face = tuple(model.face_parameters(model.case.heated[0], 0.0))
-    key = (type(model), dim, implicit, tuple(shapes.items()), face)
+    key = (type(model), dim, implicit, tuple(shapes.items()), face, tables)
     if all(comm.allgather(key in _compiled)):
         return _compiled[key]
-    built = _build(comm, model, dim, implicit, shapes, face)
+    built = _build(comm, model, dim, implicit, shapes, face, tables)
     if model.is_built_in:
         _compiled[key] = built
     return built

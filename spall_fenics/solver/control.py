@@ -24,7 +24,9 @@ _ENDINGS = (SpalledThrough, Collapse, Breakdown)
 def _stops(case: Case) -> list[float]:
     """The times that no step may jump over, and the end."""
     kinks = {time for fire in case.fires().values() for time in fire.kinks}
-    kinks |= set(case.spalling_model.schedule())
+    kinks |= {*case.spalling_model.schedule(), *case.interaction_times}
+    layers = (layer for face in case.faces.values() for layer in face.layers or ())
+    kinks |= {60.0 * layer.falls_off_min for layer in layers if layer.falls_off_min}
     return [*sorted(time for time in kinks if 0.0 < time < case.time.duration), case.time.duration]
 
 

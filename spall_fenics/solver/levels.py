@@ -9,7 +9,7 @@ from spall_fenics.geometry.grid import Domain
 from spall_fenics.geometry.transfer import carry
 from spall_fenics.models import Model
 from spall_fenics.physics.ops import Array
-from spall_fenics.solver.state import SPALLED, Level
+from spall_fenics.solver.state import SPALLED, Level, State
 
 
 def backward_differences(levels: tuple[Level, ...], time: float) -> tuple[float, float]:
@@ -41,3 +41,18 @@ def carried(
         own = values[len(names) * number : len(names) * (number + 1)]
         found.append(replace(level, values=own, flows=flows))
     return tuple(found)
+
+
+def under(state: State, layer_x: Array) -> State:
+    """The state with these nodes in its layers. Each takes the nearest old one's temperature."""
+    if len(layer_x) == len(state.layer_x) and (
+        not len(layer_x) or np.array_equal(layer_x, state.layer_x)
+    ):
+        return state
+    nearest = np.zeros(0, dtype=np.int64)
+    if len(layer_x):
+        from scipy.spatial import KDTree
+
+        nearest = KDTree(state.layer_x).query(layer_x)[1]
+    levels = tuple(replace(level, layers=level.layers[nearest]) for level in state.levels)
+    return replace(state, levels=levels, layer_x=layer_x)

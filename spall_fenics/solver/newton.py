@@ -16,6 +16,7 @@ from spall_fenics.solver.compiler import flatten, kernels
 
 MOST_ITERATIONS = 20
 _FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
+_LARGEST_LAYER_UPDATE = 200.0  # K
 _VOID_TOLERANCE, _VOID_PASSES = 0.05, 12  # K
 
 
@@ -33,6 +34,10 @@ class Problem:
     """From which the model works out its `given` fields."""
     start: Fields
     """Only the first iterate."""
+    layers: Array
+    """Rows of the layers' temperatures: the first iterate, the newest level, and the one before."""
+    temperatures: Array
+    """Those two levels in the concrete."""
 
 
 class Unconverged(Exception):
@@ -58,7 +63,9 @@ class Newton:
     ) -> None:
         self.comm, self._model, self._tolerance = comm, model, tolerance
         self._surroundings = surroundings
-        self._kernels = kernels(comm, model, dim, model.case.time.step_s is None)
+        tables = next((t.shape for t in surroundings.layer_tables.values()), ())
+        self._kernels = kernels(comm, model, dim, model.case.time.step_s is None, tables)
+        self._is_heat = np.array(model.unknowns) == model.heat
         self._parameters = flatten(model.parameters())
         scales = model.residual_scales()
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
@@ -67,8 +74,10 @@ class Newton:
 
     def _bind(self, exposure: Exposure) -> Assembler:
         self.close()
-        grid = exposure.grid
+        grid = exposure.mesh
         assembler = self._assembler = Assembler(self.comm, self._kernels, exposure)
+        inside = assembler.owned < len(exposure.grid.x)
+        self._in_concrete = slice(None) if inside.all() else inside
         self._x, self._residual = assembler.matrix.createVecs()
         self._row_scale = self._residual.duplicate()
         snes = self._snes = PETSc.SNES().create(self.comm)
@@ -120,14 +129,21 @@ class Newton:
 
     def _limit(self, x: Any, update: Any) -> bool:
         names = self._model.unknowns
-        old = x.array_r.reshape(-1, len(names)).T
+        old = x.array_r.reshape(-1, len(names)).T[:, self._in_concrete]
         change = update.array_w.reshape(-1, len(names)).T
-        new = self._model.limit(
-            dict(zip(names, old, strict=True)), dict(zip(names, old - change, strict=True))
-        )
+        wanted = old - change[:, self._in_concrete]
+        new = self._model.limit(*(dict(zip(names, u, strict=True)) for u in (old, wanted)))
+        if not isinstance(self._in_concrete, slice):
+            np.clip(change, -_LARGEST_LAYER_UPDATE, _LARGEST_LAYER_UPDATE, out=change)
         for row, name in enumerate(names):
-            change[row] = old[row] - new[name]
+            change[row, self._in_concrete] = old[row] - new[name]
         return True
+
+    def _with_layers(self, rows: Array, T: Array) -> Array:
+        """Rows that start with the unknowns, taken on into the layers, where all but T is 0."""
+        more = np.zeros((len(rows), len(T)))
+        more[np.flatnonzero(self._is_heat)] = T
+        return np.hstack([rows, more])
 
     def load(self, problem: Problem, gas_offsets: Array) -> Assembler:
         """Set up a step's forms."""
@@ -137,32 +153,44 @@ class Newton:
         grid, given = exposure.grid, model.prepare(problem.guess, exposure.grid, problem.time)
         known = [problem.past[name] for name in model.unknowns + model.stored]
         known += [given[name] for name in model.given]
-        assembler.load(grid, np.array([*known, gas_offsets]))
+        known_rows = np.array([*known, gas_offsets])
+        if exposure.cover:
+            known_rows = self._with_layers(known_rows, problem.layers[1])
+            outside = np.arange(known_rows.shape[1]) >= len(grid.x)
+            levels = np.hstack([problem.temperatures, problem.layers[1:]])
+            assembler.load_levels(np.vstack([levels, outside]))
+        assembler.load(exposure.mesh, known_rows)
+        for layer, numbers in assembler.layer_numbers.items():
+            numbers.value[:] = np.append(problem.lean, self._surroundings.layer_tables[layer])
         assembler.numbers.value[:] = [problem.dt, problem.time, *self._parameters]
         for patch, numbers in assembler.face_numbers.items():
             numbers.value[:] = list(self._surroundings.numbers(patch, problem.time).values())
-        weights = grid.weights[assembler.owned, None]
+        weights = exposure.mesh.weights[assembler.owned, None]
         self._row_weights = (problem.dt / (weights * self._scales)).ravel()
         self._row_scale.array_w[:] = self._row_weights
         return assembler
 
-    def solve(self, problem: Problem) -> Fields:
-        """The walls of a closed void warm each other, so a step with one is repeated to agree."""
-        model, exposure, fields = self._model, problem.exposure, problem.start
-        ambient = model.case.initial.temperature
-        offsets = exposure.gas_offsets(model.temperature(fields), ambient)
+    def solve(self, problem: Problem) -> tuple[Fields, Array]:
+        """The unknowns in the concrete, and the layers' temperatures.
+
+        The walls of a closed void warm each other, so a step with one is repeated until they agree.
+        """
+        model, exposure, count = self._model, problem.exposure, len(problem.exposure.grid.x)
+        u = np.array([problem.start[name] for name in model.unknowns])
+        u, ambient = self._with_layers(u, problem.layers[0]), model.case.initial.temperature
+        offsets = exposure.gas_offsets(problem.start[model.heat], ambient)
         for _ in range(_VOID_PASSES):
-            fields, used = self._solve(problem, fields, offsets), offsets
-            offsets = exposure.gas_offsets(model.temperature(fields), ambient)
+            u, used = self._solve(problem, u, offsets), offsets
+            T = u[self._is_heat][0]
+            offsets = exposure.gas_offsets(T[:count], ambient)
             if (gaps := np.abs(offsets - used)).max() < _VOID_TOLERANCE:
-                return fields
+                return dict(zip(model.unknowns, u[:, :count], strict=True)), T[count:]
         raise Unconverged("the void's radiation has not settled", exposure.grid.x[gaps.argmax()])
 
-    def _solve(self, problem: Problem, start: Fields, gas_offsets: Array) -> Fields:
-        grid = problem.exposure.grid
+    def _solve(self, problem: Problem, first: Array, gas_offsets: Array) -> Array:
+        grid = problem.exposure.mesh
         try:
             assembler = self.load(problem, gas_offsets)
-            first = np.array([start[name] for name in self._model.unknowns])
             self._x.array_w[:] = first.T[assembler.owned].ravel()
             self._snes.solve(None, self._x)
         except PETSc.Error as error:
@@ -178,7 +206,7 @@ class Newton:
             names = {value: name for name, value in vars(PETSc.SNES.ConvergedReason).items()}
             why = names[reason] if reason <= 0 else "stopped short of the tolerance"
             raise Unconverged(f"SNES: {why}", grid.x[left.max(axis=0).argmax()])
-        return dict(zip(self._model.unknowns, assembler.gather(self._x.array_r), strict=True))
+        return assembler.gather(self._x.array_r)
 
     def close(self) -> None:
         if self._assembler is not None:

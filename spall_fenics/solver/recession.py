@@ -10,7 +10,7 @@ from spall_fenics.geometry.grid import Rays
 from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Surroundings
 from spall_fenics.physics.ops import Array
-from spall_fenics.solver.levels import backward_differences, extrapolate
+from spall_fenics.solver.levels import backward_differences, extrapolate, under
 from spall_fenics.solver.state import Level, State
 from spall_fenics.spalling.base import SpallingModel
 
@@ -55,7 +55,8 @@ class RayFront:
 
     def inflow_midway(self) -> Array:
         exposure = self.surroundings.exposure(self.state.domain, self.start)
-        T = self.model.temperature(self.state.fields)
+        layers = under(self.state, exposure.layer_x).levels[0].layers
+        T = np.concatenate([self.state.fields[self.model.heat], layers])
         return self.surroundings.inflow(exposure, T, self.start + 0.5 * self.dt)[self.rays.nodes]
 
     def failure_after(self, moves: Array) -> Array:

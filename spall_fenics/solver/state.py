@@ -1,10 +1,13 @@
 """Everything that the next step needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.ops import Array
+from spall_fenics.structure.resistance import Capacity
 
 THROUGH_FACES, DEHYDRATED, SPALLED = range(3)
 
@@ -19,6 +22,8 @@ class Level:
     flows: Array
     """For each balance, kg so far per m² of wall or m of member: THROUGH_FACES, DEHYDRATED and
     SPALLED."""
+    layers: Array = field(default_factory=lambda: np.zeros(0))
+    """The temperatures at the state's `layer_x`."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,12 @@ class State:
     """When F first reached 1."""
     settling: int = 0
     """Steps until no level dates from before the mesh was last rebuilt."""
+    layer_x: Array = field(default_factory=lambda: np.zeros((0, 1)))
+    """The nodes of the layers on the faces."""
+    bars: Array = field(default_factory=lambda: np.zeros(0))
+    """The temperature of each."""
+    capacity: Capacity | None = None
+    """As last worked out."""
 
     @property
     def time(self) -> float:

@@ -8,16 +8,19 @@ import numpy as np
 from spall_fenics.errors import MeshError
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.models import Fields, Model
-from spall_fenics.models.surroundings import Surroundings
+from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array
-from spall_fenics.solver.levels import backward_differences, carried, extrapolate
+from spall_fenics.solver.levels import backward_differences, carried, extrapolate, under
 from spall_fenics.solver.newton import Newton, Problem, Unconverged
 from spall_fenics.solver.recession import Recession
 from spall_fenics.solver.state import DEHYDRATED, THROUGH_FACES, Level, State
 from spall_fenics.spalling.base import SpallingModel
+from spall_fenics.structure.mechanics import Collapse
+from spall_fenics.structure.resistance import Member
 
 _SETTLING_STEPS = 4
+_LAYER_SCALE = 200.0  # K; an error in a layer reaches the concrete damped
 
 
 class SpalledThrough(Exception):
@@ -56,8 +59,15 @@ class Stepper:
         """How the steps of a second-order scheme shrink with the tolerance."""
         fields = model.initial(domain.grid)
         values = np.array([fields[name] for name in self.names], dtype=float)
-        first = Level(0.0, values, np.zeros((len(self._balances), 3)))
-        self.start = State(domain, self.names, (first,))
+        layer_x = self.surroundings.exposure(domain, 0.0).layer_x
+        layers = np.full(len(layer_x), model.case.initial.temperature)
+        first = Level(0.0, values, np.zeros((len(self._balances), 3)), layers)
+        self.start = State(domain, self.names, (first,), layer_x=layer_x)
+        self.member = Member(model.case) if model.case.is_structural else None
+        if self.member:
+            bars, T = self.member.bars.start, fields[model.heat]
+            capacity = self.member.capacity(domain, T, bars, 0.0)
+            self.start = replace(self.start, bars=bars, capacity=capacity)
         tolerance = min(1e-3, max(time.tolerance, 1e-6)) if self.implicit else 1e-5
         self.newton = Newton(comm, model, self.surroundings, domain.grid.dim, tolerance)
 
@@ -84,7 +94,7 @@ class Stepper:
         levels = carried(self.model, domain, left, state.levels, quadratic=self.implicit)
         return replace(state, domain=left, levels=levels), moved
 
-    def problem(self, state: State, time: float) -> Problem:
+    def problem(self, state: State, exposure: Exposure, time: float) -> Problem:
         """The equations of a step on the state's own domain."""
         levels = state.levels
         c, dt = backward_differences(levels if self.implicit else levels[:1], time)
@@ -92,17 +102,20 @@ class Stepper:
         past = self._named(newest.values + c * (newest.values - older.values))
         # The paper's scheme takes its coefficients from the past. Only Newton starts further on.
         start = self.model.predict(self._named(extrapolate(levels, time)))
-        exposure = self.surroundings.exposure(state.domain, state.time)
-        return Problem(exposure, time, dt, c, past, start if self.implicit else past, start)
+        layers = np.array([extrapolate(levels, time, "layers"), newest.layers, older.layers])
+        heat = self.names.index(self.model.heat)
+        before = np.array([newest.values[heat], older.values[heat]])
+        guess = start if self.implicit else past
+        return Problem(exposure, time, dt, c, past, guess, start, layers, before)
 
-    def _check(self, problem: Problem, solved: Fields) -> None:
+    def _check(self, problem: Problem, solved: Fields, layers: Array) -> None:
         """Newton can converge to nonsense."""
         model, grid = self.model, problem.exposure.grid
-        T = model.temperature(solved)
-        if T.max() > self.surroundings.ceiling(problem.time):
+        T = solved[model.heat]
+        if max(T.max(), layers.max(initial=0.0)) > self.surroundings.ceiling(problem.time):
             raise Unconverged("the concrete would be hotter than the fire", grid.x[T.argmax()])
-        if not model.is_physical(solved):
-            surprise = np.abs(T - model.temperature(problem.start))
+        if not (model.is_physical(solved) and (layers > 0.0).all()):
+            surprise = np.abs(T - problem.start[model.heat])
             raise Unconverged("the solution is not physical", grid.x[surprise.argmax()])
         if not self.implicit:
             excess = model.instability(grid, solved, problem.past, problem.start)
@@ -116,7 +129,7 @@ class Stepper:
         newest, older = state.levels[0], state.levels[:2][-1]
         flows = newest.flows + problem.lean * (newest.flows - older.flows)
         for row, balance in zip(flows, self._balances, strict=True):
-            outflow = balance.outflow(fields, problem.exposure.part("bare"), problem.time)
+            outflow = balance.outflow(fields, problem.exposure.part("bare", "behind"), problem.time)
             row[THROUGH_FACES] += problem.dt * outflow
             if name := balance.released:
                 row[DEHYDRATED] += (fields[name] - problem.past[name]) @ state.domain.grid.weights
@@ -131,33 +144,58 @@ class Stepper:
         low = min(before.max(), 1.0)
         return float(state.time + (time - state.time) * (1.0 - low) / (after.max() - low))
 
-    def _error(self, state: State, problem: Problem, fields: Fields) -> tuple[float, Array]:
+    def _error(
+        self, state: State, problem: Problem, fields: Fields, layers: Array
+    ) -> tuple[float, Array]:
         """Milne's device: the error is a known share of the prediction's."""
         errors = self.model.step_errors(fields, problem.guess)
         # On a new mesh the pressure finds its level again, however short the step.
-        gaps = [self.model.temperature(errors)] if state.settling else errors.values()
+        gaps = [errors[self.model.heat]] if state.settling else errors.values()
         worst = max(gaps, key=lambda gap: gap @ gap)
         share = problem.dt / (problem.time - state.levels[-1].time + problem.dt)
         place = state.domain.grid.x[np.abs(worst).argmax()]
-        return share * float(np.sqrt(np.mean(worst * worst))), place
+        of_layers = (layers - problem.layers[0]) / _LAYER_SCALE
+        square = max(np.mean(worst * worst), of_layers @ of_layers / max(len(layers), 1))
+        return share * float(np.sqrt(square)), place
+
+    def _complete(self, state: State, problem: Problem, solved: Fields) -> tuple[State, Fields]:
+        """Warm the bars, see that the member stands, and add the model's stored fields."""
+        member, domain, T = self.member, state.domain, solved[self.model.heat]
+        if member and state.capacity:
+            bars = member.bars.warmed(state.bars, domain, T, state.time, problem.time)
+            capacity = member.checked(state.capacity, domain, T, bars, problem.time)
+            state = replace(state, bars=bars, capacity=capacity)
+        self.model.feel(domain, state.bars)
+        try:
+            fields = self.model.complete(
+                solved, problem.guess, problem.past, domain.grid, problem.dt
+            )
+        except Collapse:
+            # A search that fails is no collapse, unless the capacity says so too.
+            if member and not member.is_spent(domain, T, state.bars):
+                raise Unconverged("no strain was found that carries the load") from None
+            raise
+        return state, fields
 
     def attempt(self, old: State, time: float, order: int = 2, reach: float = inf) -> Attempt:
         """Raises Unconverged, TooFar, SpalledThrough, Breakdown or Collapse."""
         state = old if order == 2 else replace(old, levels=old.levels[:1])
         state, moved = self._recede(state, time, reach)
-        grid, problem = state.domain.grid, self.problem(state, time)
-        solved = self.newton.solve(problem)
-        self._check(problem, solved)
-        fields = self.model.complete(solved, problem.guess, problem.past, grid, problem.dt)
+        grid, exposure = state.domain.grid, self.surroundings.exposure(state.domain, state.time)
+        state = under(state, exposure.layer_x)
+        problem = self.problem(state, exposure, time)
+        solved, layers = self.newton.solve(problem)
+        self._check(problem, solved, layers)
+        state, fields = self._complete(state, problem, solved)
         values = np.array([fields[name] for name in self.names])
         if not np.isfinite(values).all():
             raise Unconverged("a field is not finite", grid.x[np.isfinite(values).all(0).argmin()])
 
         rebuilt = grid.cells is not old.domain.grid.cells
         state = replace(state, settling=_SETTLING_STEPS if rebuilt else max(old.settling - 1, 0))
-        error, worst = self._error(state, problem, fields) if self.implicit else (0.0, None)
+        error, worst = self._error(state, problem, fields, layers) if self.implicit else (0.0, None)
         # The next step extrapolates along a parabola, or in the paper's scheme along a line.
-        level = Level(time, values, self._flows(state, problem, fields))
+        level = Level(time, values, self._flows(state, problem, fields), layers)
         new = replace(
             state,
             levels=(level, *state.levels[: 2 if self.implicit else 1]),

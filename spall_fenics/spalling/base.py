@@ -1,6 +1,7 @@
 """What the rest of the program asks of a spalling model."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Protocol
 
 import numpy as np
@@ -37,6 +38,22 @@ class Front(Protocol):
         """The shortest and the longest move that are worth trying."""
 
 
+@dataclass(frozen=True)
+class Scatter:
+    """How furnace tests fall about a model's answers."""
+
+    even: float
+    """The peak F at which half of the specimens spall."""
+    width: float
+    """The change of ln F that multiplies the odds of spalling by e."""
+    depth: float
+    """The standard deviation of ln(mean depth + 5 mm) among those that spall."""
+    bias: float = 0.0
+    """The mean of that, less the model's."""
+    tested: float = 1.0
+    """What is left of `depth` once a mix is fitted to a furnace test of its own."""
+
+
 class CommonKeys(Table):
     fibre_gain_m3_kg: Annotated[float, within(0, 1e4)] = key(
         "Permeability gained per kg/m³ of melted fibres, in all models but flaking", 3.0
@@ -70,6 +87,8 @@ class SpallingModel:
     fitted: ClassVar[Mapping[str, tuple[float, float]]] = {}
     """The range of the tests behind it, by the names in `Case.traits`."""
 
+    scatter: ClassVar[Scatter | None] = None
+
     def __init__(self, table: Any) -> None:
         self.table = table
 
@@ -92,6 +111,10 @@ class SpallingModel:
     def moves(self, front: Front) -> Array:
         """How far each ray recedes in the step, in m."""
         return np.zeros(len(front.depth))
+
+    def varied(self, susceptibility: float, speed: float) -> dict[str, float]:
+        """The keys that multiply its F and its speed by these factors."""
+        return {}
 
     def deepest_pit(self, depth_mm: float) -> float:
         """In mm, where the face has receded this far."""

@@ -1,5 +1,7 @@
 """Plane sections in equilibrium under the Eurocode stress law, with tension capped at f_t."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from spall_fenics.physics import eurocode
@@ -31,41 +33,44 @@ def stress(hot: HotConcrete, strain: Array) -> tuple[Array, Array]:
 
 
 def solve_plane(
-    hot: HotConcrete, areas: Array, modes: Array, force: float, start: Array
+    hot: HotConcrete,
+    areas: Array,
+    modes: Array,
+    load: Array,
+    start: Array,
+    steel: Callable[[Array], tuple[Array, Array]] | None = None,
 ) -> Array | None:
-    """The amplitudes of the strain `modes` (rows, the first uniform) that carry `force`.
+    """The amplitudes of the strain `modes` (rows, the first uniform) that carry the `load` on each.
 
-    `force` is positive in compression and does no work on the other modes. The search goes
-    downhill in energy from `start`, so it finds the stable state that follows from it, or
-    None when there is none.
+    `steel` gives the bars' share of that, and its stiffness. The search goes downhill in energy
+    from `start`, so it finds the stable state that follows from it, or None when there is none.
     """
-    load = np.zeros(len(modes))
-    load[0] = -force
     weighted = modes * areas
     squash = hot.concrete.compressive_strength * areas.sum()
     elastic = (weighted * eurocode.modulus(hot.compressive_strength, hot.peak_strain)) @ modes.T
 
-    def imbalance(plane: Array) -> tuple[Array, Array]:
+    def imbalance(plane: Array) -> tuple[Array, Array, Array | float]:
         sigma, tangent = stress(hot, plane @ modes)
-        return weighted @ sigma - load, tangent
+        force, stiffness = steel(plane) if steel else (0.0, 0.0)
+        return weighted @ sigma + force - load, tangent, stiffness
 
     plane = start
-    residual, tangent = imbalance(plane)
+    residual, tangent, of_bars = imbalance(plane)
     for _ in range(_ITERATIONS):
         if np.abs(residual).max() <= _TOLERANCE * squash:
             return plane
-        stiffness = (weighted * tangent) @ modes.T
+        stiffness = (weighted * tangent) @ modes.T + of_bars
         if np.linalg.eigvalsh(stiffness)[0] <= 1e-9 * elastic[0, 0]:
-            stiffness = (weighted * np.maximum(tangent, 0.0)) @ modes.T + 1e-4 * elastic
+            stiffness = (weighted * np.maximum(tangent, 0.0)) @ modes.T + of_bars + 1e-4 * elastic
         move = -np.linalg.solve(stiffness, residual)
         move *= min(1.0, _LONGEST_MOVE / np.abs(move @ modes).max())
         downhill = -residual @ move
         for _ in range(30):
-            residual, tangent = imbalance(plane + move)
+            residual, tangent, of_bars = imbalance(plane + move)
             if residual @ move <= 0.5 * downhill:
                 break
             move, downhill = 0.5 * move, 0.5 * downhill
         plane = plane + move
-        if force > 0.0 and (plane @ modes).min() < -_CRUSHED:
+        if load.any() and (plane @ modes).min() < -_CRUSHED:
             break
     return None

@@ -20,7 +20,7 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.readers.text import read_text
 from spall_fenics.results.files import write_json, write_text
 from spall_fenics.results.result import Result
-from spall_fenics.results.summary import gauge_errors
+from spall_fenics.results.summary import as_gauged, gauge_errors
 from spall_fenics.runner import FINISHED
 from spall_fenics.studies.pool import Outcome, Pool, digest
 
@@ -114,7 +114,8 @@ class Calibration:
         columns = ["time_s", *self.measured.gauges]
         return {
             "history": {
-                c: [v if v == v else None for v in result.history[c].tolist()] for c in columns
+                c: [v if v == v else None for v in as_gauged(result.history, c).tolist()]
+                for c in columns
             }
         }
 

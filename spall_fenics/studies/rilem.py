@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from spall_fenics.errors import InputError
-from spall_fenics.readers.sheet import split_rows
-from spall_fenics.readers.text import read_text
+from spall_fenics.readers.rows import read_rows
 
 DURATION = 60.0  # min, where none is given
 SATURATION = 0.75  # where no moisture is given
@@ -188,16 +187,15 @@ def _tests(rows: list[list[str]], start: int) -> Iterator[Test]:
         yield Test(dict(zip(headings, cells, strict=False)))
 
 
-def read_database(path: Path) -> list[Test]:
-    text = read_text(path)
-    separator = max(",;\t", key=text[:20_000].count)
-    rows = [cells for _, cells in split_rows(path, text, separator)]
-    for start, cells in enumerate(rows[:20]):
-        if all(any(_fold(cell).startswith(name) for cell in cells) for name in _NEEDED):
-            if tests := list(_tests(rows, start)):
-                return tests
-            raise InputError(f"{path}: has headings but no tests.")
+def read_database(path: Path, sheet: str | int | None = None) -> list[Test]:
+    for part in read_rows(path, sheet, separators=",;\t"):
+        rows = [cells for _, cells in part.rows]
+        for start, cells in enumerate(rows[:20]):
+            if all(any(_fold(cell).startswith(name) for cell in cells) for name in _NEEDED):
+                if tests := list(_tests(rows, start)):
+                    return tests
+                raise InputError(f"{part.place}: has headings but no tests.")
     raise InputError(
         f"{path}: is not the RILEM spalling database, which has the columns 'Library ID', 'Test "
-        "sample type', 'Heating condition' and 'Spalling occurred'. Save its sheet as CSV."
+        "sample type', 'Heating condition' and 'Spalling occurred'."
     )

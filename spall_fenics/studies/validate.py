@@ -11,16 +11,17 @@ from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv, write_json
 from spall_fenics.results.scores import Row, score
 from spall_fenics.runner import FINISHED
+from spall_fenics.spalling import RECOMMENDED
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.rilem import Skipped, Test, read_database
 
 FORMAT = 1
-MODEL = "poro-mechanical"
 
 
 def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
     finished = summary.get("status") in FINISHED
     onset = summary["spalling_onset_min"] if finished else None
+    low, high = summary.get("depth_range_mm") or (None, None)
     return {
         "id": test.name,
         "predicted_depth_mm": summary["spalling_depth_mm"] if finished else None,
@@ -34,6 +35,15 @@ def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
         "peak_failure": summary.get("peak_failure"),
         "pp_fibres_kg_m3": None if isinstance(case, str) else test.fibres,
         "study": test.study,
+        "predicted_probability": summary.get("spalling_probability") if finished else None,
+        "predicted_low_mm": low if finished else None,
+        "predicted_high_mm": high if finished else None,
+        "predicted_pit_mm": summary["deepest_pit_mm"] if finished else None,
+        "predicted_end_min": (summary["spalling_end_min"] or summary["end_time_min"])
+        if onset
+        else None,
+        "measured_mean_depth_mm": test.mean_depth,
+        "measured_end_min": test.last_event,
         "warnings": " ".join(summary.get("warnings", [])),
     }
 
@@ -46,9 +56,9 @@ class Validation:
     model: str
 
     @classmethod
-    def plan(cls, database: Path, overrides: Overrides) -> "Validation":
-        changes, tests = parse_overrides(overrides), read_database(database)
-        model = changes.get("spalling.model", MODEL)
+    def plan(cls, database: Path, overrides: Overrides, sheet: str | None = None) -> "Validation":
+        changes, tests = parse_overrides(overrides), read_database(database, sheet)
+        model = changes.get("spalling.model", RECOMMENDED)
         cases: list[Case | str] = []
         invalid = []
         for test in tests:

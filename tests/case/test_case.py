@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from spall_fenics import load_case
-from spall_fenics.case.load import case_data, shipped
+from spall_fenics.case.load import case_data
+from spall_fenics.case.shipped import shipped
 from spall_fenics.case.write import case_toml
 from spall_fenics.report.inputs import entries
 from tests.helpers import ROOT, refusal

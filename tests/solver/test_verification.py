@@ -111,7 +111,8 @@ def test_the_jacobian_matches_finite_differences(step, celsius, humidity):
         P = humidity * (1 + 0.01 * wave[::-1]) * water.saturation_pressure(T)
         guess = simulation.start.fields | {"P": P, "T": T}
         past = guess | {"P": 0.999 * P, "T": T - 0.1}
-        problem = simulation.stepper.problem(simulation.start, 1.0)
+        exposure = simulation.stepper.surroundings.exposure(simulation.start.domain, 0.0)
+        problem = simulation.stepper.problem(simulation.start, exposure, 1.0)
         problem = replace(problem, guess=guess, past=past)
         assembler = simulation.stepper.newton.load(problem, np.zeros(9))
         u = np.array([P, T]).T[assembler.owned].ravel()

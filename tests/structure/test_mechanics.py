@@ -25,7 +25,7 @@ def wall_stress(restraint, load, celsius):
     grid = initial_wall(case, refinement=4).grid
     depth = grid.x[:, 0] / 0.15
     hot = HotConcrete(case.material, 0.0, 273.15 + celsius(depth))
-    return depth, stress(hot, Mechanics(case.mechanics, grid).strain(hot, grid, 0 * depth))[0]
+    return depth, stress(hot, Mechanics(case, grid).strain(hot, grid, 0 * depth))[0]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Fit the poro-mechanical model to a RILEM database, and score it with each study left out.
 
-    mpirun -n 2 python -m benchmarks.fit DATABASE.csv
+    mpirun -n 2 python -m benchmarks.fit_poro_mechanical DATABASE.csv
 
 Verdict and onset do not depend on how fast the face then recedes. So the constants of F and the
 fibres' gain come first, from runs without recession, and the flaking time then from the depths.
@@ -18,7 +18,6 @@ import numpy as np
 from spall_fenics import Case, load_case
 from spall_fenics.parallel import alone, world
 from spall_fenics.physics.concrete import HotConcrete
-from spall_fenics.physics.failure import poro_mechanical
 from spall_fenics.report.study_tables import score_table
 from spall_fenics.results.scores import Row, score
 from spall_fenics.solver.loop import Simulation
@@ -53,9 +52,9 @@ def onsets(case: Case) -> np.ndarray:
         simulation.stepper.law = None
         for state in simulation.states(simulation.start):
             hot = HotConcrete(case.material, *(state.fields[k] for k in ("P", "T", "strain")))
-            inputs = hot.P, hot.saturation, hot.utilisation, hot.tensile_strength
+            opening = hot.P / hot.tensile_strength * hot.wetness
             times.append(state.time / 60.0)
-            peaks.append([poro_mechanical(*inputs, 1.0, power).max() for power in POWERS])
+            peaks.append([(opening * hot.utilisation**power).max() for power in POWERS])
     so_far = np.maximum.accumulate(peaks).T
     return np.array([np.interp(1.0 / BIOTS, peak, times, right=np.nan) for peak in so_far])
 
@@ -94,7 +93,7 @@ def main() -> None:
         if world().rank == 0:
             print(*parts, flush=True)
 
-    plan = Validation.plan(Path(sys.argv[1]), {})
+    plan = Validation.plan(Path(sys.argv[1]), {"spalling.model": "poro-mechanical"})
     tests = [t for t, case in zip(plan.tests, plan.cases, strict=True) if isinstance(case, Case)]
     known = [load_case(name, keys | {"spalling.model": plan.model}) for name, keys, _ in KNOWN]
     table = onset_table(plan.valid + known)

@@ -1,0 +1,42 @@
+"""The [criteria] table: what a member must meet to pass."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import StrictStr, model_validator
+
+from spall_fenics.keys import KELVIN, KeyProblem, Table, key, within
+
+STANDARDS = {
+    "nfpa502": {"surface_C": 380.0, "steel_C": 250.0, "spalling_depth_mm": 0.0},
+    "ztv-ing": {"steel_C": 300.0},
+}
+STANDARD_FIRES = {"nfpa502": {"rws": 120.0}, "ztv-ing": {"rabt-car": 140.0, "rabt-train": 170.0}}
+"""The curves that each asks for, and their minutes."""
+_RATING = re.compile(r"(REI|RE|EI|R|E|I)[ -]?([1-9]\d{1,2})")
+
+
+class CriteriaTable(Table):
+    standard: Literal["nfpa502", "ztv-ing"] | None = key("Fills in the limits that are not given")
+    rating: StrictStr | None = key('The fire resistance to reach, such as "REI90" or "R120"')
+    surface_C: Annotated[float, within(30, 1400, KELVIN)] | None = key(
+        "Limit on the hottest point of the concrete's heated faces"
+    )
+    steel_C: Annotated[float, within(30, 1200, KELVIN)] | None = key("Limit on the hottest steel")
+    spalling_depth_mm: Annotated[float, within(0, 20_000)] | None = key("Limit on the mean depth")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.rating is not None and not _RATING.fullmatch(self.rating.strip().upper()):
+            message = f'must be letters and minutes, such as "REI90", not {self.rating!r:.40}'
+            raise KeyProblem("rating", message)
+        return self
+
+    def limits(self) -> dict[str, float]:
+        given = {k: v for k, v in self.given().items() if k not in ("standard", "rating")}
+        return STANDARDS.get(self.standard or "", {}) | given
+
+    def required(self) -> dict[str, float]:
+        """Minutes, by the letters of the rating."""
+        found = _RATING.fullmatch((self.rating or "").strip().upper())
+        return dict.fromkeys(found[1], float(found[2])) if found else {}

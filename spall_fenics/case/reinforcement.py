@@ -1,0 +1,112 @@
+"""The [[reinforcement]] tables: bars and tendons of one size and steel, and where they lie."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from spall_fenics.case.shape import GeometryTable, Vertices
+from spall_fenics.keys import METRES, KeyProblem, Table, key, within
+from spall_fenics.physics.ops import Array
+from spall_fenics.physics.steel import Steel
+
+MOST_GROUPS, MOST_BARS = 50, 500
+type Count = Annotated[int, within(1, 100)]
+
+
+@dataclass(frozen=True, eq=False)
+class BarGroup:
+    steel: Steel
+    x: Array
+    """Bars × dimensions, in m."""
+    area: float
+    """m² of each bar; in a wall, per m."""
+    diameter: float
+
+
+class ReinforcementTable(Table):
+    diameter_mm: Annotated[float, within(1, 100, METRES)] = key("Of each bar or tendon", ...)
+    area_mm2: Annotated[float, within(0.5, 8000)] | None = key(
+        "Of each, as for a strand", absent="that of the circle"
+    )
+    yield_MPa: Annotated[float, within(150, 2200, {"in Pa": 1e-6})] = key(
+        "f_y of a bar; f_pk of a tendon", ...
+    )
+    kind: Literal["hot-rolled", "cold-worked", "tendon"] = key(
+        "Sets the hot strength", "hot-rolled"
+    )
+    prestress_MPa: Annotated[float, within(0, 2000)] | None = key(
+        "Tendon: after its losses, where the concrete beside it has no strain"
+    )
+    at_mm: Annotated[Vertices, Field(max_length=MOST_BARS)] | None = key(
+        "Section: the centres [[x, y], …]"
+    )
+    depth_mm: Annotated[float, within(1, 20_000, METRES)] | None = key(
+        "To the centres: from a wall's exposed face, or with bars from a section's faces"
+    )
+    spacing_mm: Annotated[float, within(2, 5000, METRES)] | None = key("Wall: between the centres")
+    bars: tuple[Count, ...] | None = key(
+        "In place of at_mm. Round a rectangle: [across, up]; [n, 1] is a bottom row. Circle: [n]"
+    )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_tendon = self.kind == "tendon"
+        if is_tendon and self.prestress_MPa is None:
+            raise KeyProblem("prestress_MPa", "is missing. A tendon needs it, even if it is 0")
+        if self.prestress_MPa and not is_tendon:
+            raise KeyProblem("prestress_MPa", 'is for kind = "tendon". Remove it, or set the kind')
+        if (self.prestress_MPa or 0.0) > 0.9 * self.yield_MPa:
+            raise KeyProblem("prestress_MPa", "is above 0.9 of the tendon's strength. Lower it")
+        if self.yield_MPa > 900.0 and not is_tendon:
+            raise KeyProblem("yield_MPa", 'is beyond any bar. Lower it, or set kind = "tendon"')
+        return self
+
+    def _centres(self, geometry: GeometryTable) -> Array:
+        """In mm."""
+        given = self.given().keys() & {"at_mm", "depth_mm", "spacing_mm", "bars"}
+        depth, counts = self.depth_mm or 0.0, self.bars or ()
+        if geometry.shape == "wall":
+            for name in sorted(given ^ {"depth_mm", "spacing_mm"}):
+                raise KeyProblem(name, "a wall's bars take depth_mm and spacing_mm, and no other")
+            return np.array([[depth]])
+        if given == {"at_mm"} and self.at_mm:
+            return np.array(self.at_mm)
+        if given == {"depth_mm", "bars"} and geometry.diameter_mm and len(counts) == 1:
+            angle = 2.0 * np.pi * np.arange(counts[0]) / counts[0]
+            return (0.5 * geometry.diameter_mm - depth) * np.c_[np.sin(angle), -np.cos(angle)]
+        if given == {"depth_mm", "bars"} and geometry.width_mm and len(counts) == 2:
+            x = np.linspace(depth, geometry.width_mm - depth, counts[0])
+            y = np.linspace(depth, (geometry.height_mm or 0.0) - depth, counts[1])
+            x = x if len(x) > 1 else np.array([0.5 * geometry.width_mm])
+            return np.array([(a, b) for b in y for a in x if a in x[[0, -1]] or b in y[[0, -1]]])
+        raise KeyProblem(
+            "at_mm",
+            "a section's bars take at_mm = [[x, y], …]. Or give depth_mm with bars = [across, up] "
+            "in a rectangle, or bars = [n] in a circle",
+        )
+
+    def group(self, geometry: GeometryTable) -> BarGroup:
+        area = 1e-6 * (self.area_mm2 or 0.25 * np.pi * self.diameter_mm**2)
+        steel = Steel(self.kind, 1e6 * self.yield_MPa, 1e6 * (self.prestress_MPa or 0.0))
+        x = 1e-3 * self._centres(geometry)
+        return BarGroup(steel, x, area * 1e3 / (self.spacing_mm or 1e3), 1e-3 * self.diameter_mm)
+
+    def check_place(self, geometry: GeometryTable) -> None:
+        centres = self._centres(geometry)
+        if geometry.thickness_mm:
+            room = np.minimum(centres[:, 0], geometry.thickness_mm - centres[:, 0])
+        else:
+            import shapely
+
+            polygon, points = geometry.polygon(), shapely.points(1e-3 * centres)
+            room = 1e3 * shapely.distance(points, polygon.boundary) * polygon.contains(points)
+        for centre in centres[room < 0.5 * self.diameter_mm - 1e-9][:1]:
+            place = ", ".join(f"{c:g}" for c in centre)
+            message = f"the bar at {place} mm is wholly or partly outside the concrete. Move it in"
+            raise KeyProblem("at_mm" if self.at_mm else "depth_mm", message)
+        gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + 1e9 * np.eye(len(centres))
+        if min(gaps.min(), self.spacing_mm or np.inf) < self.diameter_mm - 1e-9:
+            name = "spacing_mm" if self.spacing_mm else "at_mm" if self.at_mm else "bars"
+            raise KeyProblem(name, "the bars overlap. Set them further apart")
