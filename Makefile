@@ -21,6 +21,8 @@ verify: setup
 stress: setup
 	$(RUN) mpirun -n 2 python -m benchmarks.stress
 	$(RUN) mpirun -n 2 python -m benchmarks.stress --step 5
+	$(RUN) mpirun -n 2 python -m benchmarks.stress --varied --cases 120
+	$(RUN) mpirun -n 2 python -m benchmarks.stress --sections --cases 40
 
 bench: setup
 	$(RUN) python -m benchmarks.bench

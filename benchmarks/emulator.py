@@ -90,7 +90,8 @@ class Emulator:
         low, high = (np.log1p(gain * self._dose) for gain in GAINS)
         fibres = (np.log1p(law.fibre_gain(self._dose, self._diameter)) - low) / (high - low + 1e-30)
         propensity = law.propensity(*self._nature)
-        depth, drained, recent, peak, last, before = np.zeros((6, len(rows)))
+        depth, drained, recent, peak = np.zeros((4, len(rows)))
+        history = [depth]
         for time, record in zip(TIMES[1:], self._records[1:], strict=True):
             place = np.minimum(np.interp(recent, SPEEDS, range(len(SPEEDS))), len(SPEEDS) - 1.001)
             slower, share = place.astype(int), (place % 1.0)[:, None, None]
@@ -100,13 +101,16 @@ class Emulator:
             drained += 60.0 * STEP * law.draining(cracks)
             failure = propensity * law.drive(opening, compression, drained, 1e-3 * depth)
             failure *= time <= self._duration
-            ending = time - STEP + STEP * (before - 1.0) / np.maximum(before - failure, 1e-12)
-            last = np.where(failure > 1.0, time, np.where(before > 1.0, ending, last))
             speed = 6e4 * law.speed(failure, inflow)
-            depth, peak, before = depth + STEP * speed, np.maximum(peak, failure), failure
+            depth, peak = depth + STEP * speed, np.maximum(peak, failure)
+            history.append(depth)
             if time > 1.0:
                 pace = min(1.0, STEP / min(time - 0.75, MEMORY)) * np.where(
                     speed > recent, 1.0, 0.5
                 )
                 recent += pace * (speed - recent)
-        return np.array([depth, peak, last])
+        ends = depth - np.minimum(law.last_flake, 0.5 * depth)
+        last = [
+            np.interp(end, own, TIMES) for end, own in zip(ends, np.transpose(history), strict=True)
+        ]
+        return np.array([depth, peak, last * (depth > 0.0)])

@@ -13,17 +13,35 @@ from spall_fenics.version import VERSION as __version__
 if TYPE_CHECKING:
     from spall_fenics.case.load import load_case
     from spall_fenics.case.schema import Case
-    from spall_fenics.results.result import Profile, Result
+    from spall_fenics.report.result import Result, load_result
+    from spall_fenics.results.result import Profile
     from spall_fenics.runner import run
+    from spall_fenics.studies.functions import calibrate, design, risk, sweep
 
-__all__ = ["Case", "InputError", "Profile", "Result", "RunError", "__version__", "load_case", "run"]
+__all__ = [
+    "Case",
+    "InputError",
+    "Profile",
+    "Result",
+    "RunError",
+    "__version__",
+    "calibrate",
+    "design",
+    "load_case",
+    "load_result",
+    "risk",
+    "run",
+    "sweep",
+]
 
 # Imported on first use, so that --help need not wait for DOLFINx.
 _HOMES = {
     "Case": "case.schema",
     "load_case": "case.load",
     "Profile": "results.result",
-    "Result": "results.result",
+    "Result": "report.result",
+    "load_result": "report.result",
+    **dict.fromkeys(("calibrate", "design", "risk", "sweep"), "studies.functions"),
     "run": "runner",
 }
 

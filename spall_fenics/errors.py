@@ -5,6 +5,10 @@ class InputError(ValueError):
     """A case, a file or an argument cannot be used. The message says where, and the fix."""
 
 
+class OverloadError(InputError):
+    """The member cannot carry its load before the fire."""
+
+
 class RunError(RuntimeError):
     """The machine let the run down: a full disk, no compiler, no gmsh."""
 

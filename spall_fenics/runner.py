@@ -1,40 +1,23 @@
-"""One case from start to finish: the time loop, its record, and its folder."""
+"""One case from start to finish: its inputs, its ranks and its folder."""
 
 import os
-import time
-from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from spall_fenics.case.load import load_case
+from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.measured import Measured, read_measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
-from spall_fenics.models.select import plugin_errors
-from spall_fenics.parallel import Comm, all_arrive, any_rank, on_root, world
-from spall_fenics.physics.water import AIR_PRESSURE
+from spall_fenics.job import Job, Progress
+from spall_fenics.parallel import Comm, all_arrive, on_root, world
+from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
-from spall_fenics.results import checkpoint, folder, summary
-from spall_fenics.results.recorder import Recorder
-from spall_fenics.results.result import Result
-from spall_fenics.results.resume import as_begun, capture, restore
-from spall_fenics.signals import stop_requested
-from spall_fenics.solver.loop import Simulation
-from spall_fenics.solver.state import State
+from spall_fenics.results import checkpoint, folder
+from spall_fenics.results.result import Record
 from spall_fenics.structure.resistance import refuse_overload
-
-type Progress = Callable[[str, float, float], None]
-"""Told the stage of the work, the time reached in s, and the spalling depth in mm."""
 
 NODES_PER_RANK = 2000
 """With fewer, a rank costs more in messages than it saves."""
-FINISHED = ("completed", "consumed", "collapsed")
-_CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
 
 
 def useful_ranks(case: Case, available: int) -> int:
@@ -47,133 +30,8 @@ def useful_ranks(case: Case, available: int) -> int:
     return max(1, min(available, nodes // max(int(chosen), 10)))
 
 
-@dataclass(frozen=True)
-class Job:
-    """A case on a communicator, all of whose ranks take part."""
-
-    case: Case
-    comm: Comm
-    progress: Progress | None = None
-    out: Path | None = None
-    measured: Measured | None = None
-    kept: dict[str, Any] = field(default_factory=dict)
-    """As in a checkpoint."""
-
-    @cached_property
-    def _as_begun(self) -> tuple[Case, list[str]]:
-        return as_begun(self.case, self.kept)
-
-    def _result(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Result:
-        figures, history = (
-            summary.summarise(recorder, state, status, reason),
-            recorder.history(state),
-        )
-        figures["warnings"] += self._as_begun[1]
-        if tensile := self.kept.get("concrete.tensile_strength_MPa"):
-            figures["estimated"]["tensile_strength_MPa"] = tensile
-        gauges = self.measured.gauges if self.measured else {}
-        if self.measured:
-            figures["measured"] = summary.gauge_errors(history, gauges)
-            figures["warnings"] += self.measured.notes
-        return Result(self.case, figures, history, recorder.all_profiles(state), gauges)
-
-    def save(self, saved: checkpoint.Checkpoint) -> None:
-        def write() -> None:
-            if self.out is not None:
-                checkpoint.save(self.out, replace(saved, kept=self.kept))
-                folder.write_tables(self.out, saved.result)
-
-        on_root(self.comm, write)
-
-    def simulate(
-        self,
-        saved: checkpoint.Checkpoint | None = None,
-        refinement: int = 1,
-        stage: str = "Running",
-    ) -> checkpoint.Checkpoint:
-        case = self._as_begun[0]
-        refuse_overload(case)
-        # A section that was begun whole goes on whole.
-        fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
-        with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
-            recorder = Recorder(simulation)
-            state = restore(saved, recorder) if saved else simulation.start
-            if not saved:
-                recorder.observe(state)
-            due, states = 0.0, simulation.states(state)
-            for state in states:
-                recorder.observe(state)
-                if self.progress:
-                    self.progress(stage, state.time, recorder.notes.peaks["depth"])
-                if any_rank(self.comm, stop_requested()):
-                    break
-                if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
-                    self.save(
-                        capture(self._result(recorder, state, "interrupted"), recorder, state)
-                    )
-                    due = now + max(_CHECKPOINT_GAP, 25.0 * (time.monotonic() - now))
-            result = self._result(recorder, state, simulation.status, simulation.reason)
-            return capture(result, recorder, state)
-
-    def onset_without_pressure(self) -> float | None:
-        """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
-        changes = {"spalling.model": "none", "time.step_s": None, "time.tolerance": 5e-3}
-        case = on_root(self.comm, lambda: load_case(self._as_begun[0], changes))
-        shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
-        with plugin_errors(case), Simulation(case, self.comm) as simulation:
-            for state in simulation.states(simulation.start):
-                new, old = state.levels[:2]
-                fields = {
-                    name: before + shares[:, None] * (after - before)
-                    for name, before, after in zip(state.names, old.values, new.values, strict=True)
-                }
-                fields |= {"P": 0.0 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
-                failed = simulation.model.failure(fields).max(axis=1) > 1
-                if failed.any():
-                    return float(old.time + shares[failed.argmax()] * (new.time - old.time)) / 60.0
-        return None
-
-    def rating_without_spalling(self) -> dict[str, Any]:
-        """In longer steps, as nothing recedes."""
-        changes = {"spalling.model": "none", "time.step_s": None, "output.interval_s": 1e6}
-        changes["time.tolerance"] = min(3.0 * self.case.time.tolerance, 0.1)
-        case = on_root(self.comm, lambda: load_case(self.case, changes))
-        job = Job(case, self.comm, self.progress)
-        figures = job.simulate(stage="Without spalling").result.summary
-        return figures["rating"] if figures["status"] in FINISHED else {}
-
-    def finer(self) -> summary.Summary:
-        """With cells and steps half as long."""
-        table = self.case.time
-        update = {"tolerance": table.tolerance / 8.0, "step_s": table.step_s and table.step_s / 2.0}
-        case = self.case.model_copy(update={"time": table.model_copy(update=update)})
-        job = Job(case, self.comm, self.progress, kept=self.kept)
-        return job.simulate(refinement=2, stage="Finer run").result.summary
-
-    def complete(self, saved: checkpoint.Checkpoint | None, check_convergence: bool) -> Result:
-        """Simulate, then answer the questions that take a further run."""
-        if saved and saved.result.measured and not self.measured:
-            return replace(self, measured=Measured(saved.result.measured)).complete(
-                saved, check_convergence
-            )
-        ended = self.simulate(saved)
-        figures, law = ended.result.summary, self.case.spalling_model
-        finished = figures["status"] in FINISHED
-        if finished and (check_convergence or not self.case.is_wall):  # the rest takes long
-            self.save(ended)
-        if finished and law.spalls_dry and figures["pore_pressure_share"] is not None:
-            figures["onset_without_pressure_min"] = self.onset_without_pressure()
-        if finished and "rating" in figures:
-            spalled, own = figures["spalling_depth_mm"] > 0.0, figures["rating"]
-            figures["rating_without_spalling"] = self.rating_without_spalling() if spalled else own
-        if finished and check_convergence:
-            figures["convergence"] = summary.convergence(figures, self.finer())
-        self.save(ended)
-        return ended.result
-
-
 def run(
-    case: "Case | str | os.PathLike[str]",
+    case: Source,
     out: str | os.PathLike[str] | None = None,
     *,
     overwrite: bool = False,
@@ -183,6 +41,7 @@ def run(
     check_convergence: bool = False,
     progress: Progress | None = None,
     comm: Comm = None,
+    sheet: str | int | None = None,
 ) -> Result:
     """Run a case. Files are written only if `out` names a folder.
 
@@ -198,7 +57,8 @@ def run(
         def start() -> tuple[Case, Measured | None, checkpoint.Checkpoint | None]:
             loaded, gauges = case if isinstance(case, Case) else load_case(case), None
             if measured is not None:
-                gauges, loaded = read_measured(measured, loaded)
+                gauges, loaded = read_measured(measured, loaded, sheet)
+            refuse_overload(loaded)
             if path is None:
                 return loaded, gauges, None
             if resume and not path.is_dir():
@@ -208,7 +68,7 @@ def run(
 
         loaded, gauges, saved = on_root(comm, start)
         team = comm.Split(int(comm.rank >= useful_ranks(loaded, comm.size)))
-        outcome: Result | Exception | None = None
+        outcome: Record | Exception | None = None
         if comm.rank < useful_ranks(loaded, comm.size):
             try:
                 job = Job(
@@ -227,10 +87,10 @@ def run(
         team.Free()
 
         def finish() -> Result:
-            if not isinstance(outcome, Result):
+            if not isinstance(outcome, Record):
                 raise outcome or RunError("Rank 0 took no part in the run.")
             if path is not None:
                 write_views(path, outcome, report)
-            return outcome
+            return Result(**vars(outcome))
 
         return on_root(comm, finish)

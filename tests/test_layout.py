@@ -8,7 +8,7 @@ from tests.helpers import ROOT
 FLOORS = [
     *("version", "errors", "parallel", "signals", "libraries", "keys", "physics", "readers"),
     *("spalling", "case", "geometry", "structure", "forms", "models", "solver", "results"),
-    *("report", "runner", "studies", "cli", "__main__"),
+    *("report", "job", "runner", "studies", "cli", "__main__"),
 ]
 
 

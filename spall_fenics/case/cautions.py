@@ -110,12 +110,20 @@ def _spalling(case: Case) -> Iterator[str]:
             yield f"spalling.{key} is not used by {table.model}."
 
 
+def follows_its_standard(case: Case) -> bool:
+    """Whether the fire is one that the criteria's standard asks for, and lasts as long."""
+    if not (case.criteria and case.criteria.standard):
+        return True
+    wanted = STANDARD_FIRES[case.criteria.standard]
+    curves = {face.fire.curve or "" for face in case.faces.values() if face.fire}
+    return any(case.time.duration_min >= wanted.get(curve, inf) for curve in curves)
+
+
 def _criteria(case: Case) -> Iterator[str]:
     criteria = case.criteria
     if criteria and criteria.standard:
         wanted = STANDARD_FIRES[criteria.standard]
-        curves = {face.fire.curve or "" for face in case.faces.values() if face.fire}
-        if not any(case.time.duration_min >= wanted.get(curve, inf) for curve in curves):
+        if not follows_its_standard(case):
             asked = " or ".join(f"{minutes:g} min of {curve}" for curve, minutes in wanted.items())
             yield f"{criteria.standard} asks for {asked}. This run does not show that it is met."
     if criteria and criteria.rating:

@@ -86,6 +86,9 @@ class ConcreteTable(Table):
         "Intrinsic, undamaged", absent=_RULE
     )
 
+    susceptibility: Annotated[float, within(0.05, 20)] = key(
+        "How prone this mix is to spall, as a factor on F. calibrate --spalled-mm fits it", 1.0
+    )
     furnace_tested: StrictBool | None = key(
         "calibrate sets this once the mix is fitted to a spalling test. It narrows the range"
     )

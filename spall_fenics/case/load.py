@@ -88,12 +88,12 @@ def parse_overrides(overrides: Overrides) -> Data:
     return parsed
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """NumPy numbers and paths as TOML would give them."""
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
@@ -224,7 +224,7 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
 
 
 def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text: str = "") -> Case:
-    changes = _plain(parse_overrides(overrides))
+    changes = plain(parse_overrides(overrides))
     origin = Origin(file or name, text, tuple(changes))
     data = {"title": name} | copy.deepcopy(data)
     for key, value in changes.items():
@@ -260,7 +260,7 @@ def load_case(source: Source, overrides: Overrides = None) -> Case:
         case._notes = tuple(dict.fromkeys(source._notes + case._notes))
         return case
     if isinstance(source, Mapping):
-        return build_case(_plain(source), overrides, "case")
+        return build_case(plain(source), overrides, "case")
     path = _find(source)
     text = read_text(path)
     data = _parse(path, text)

@@ -29,8 +29,11 @@ for command in (
     cases.check,
     cases.report,
     studies.sweep,
+    studies.risk,
+    studies.design,
     studies.calibrate,
     studies.validate,
+    studies.transport,
 ):
     app.command()(command)
 

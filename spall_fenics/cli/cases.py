@@ -23,6 +23,7 @@ def case(
     check_convergence: Annotated[
         bool, Option("--check-convergence", help="Rerun finer, to estimate the numerical error.")
     ] = False,
+    sheet: options.Sheet = None,
 ) -> None:
     """Run a case, and write its results and report."""
     signals.listen()
@@ -31,13 +32,15 @@ def case(
     from spall_fenics.case.schema import Case
     from spall_fenics.report import answers, headline
     from spall_fenics.results import folder
+    from spall_fenics.structure.resistance import refuse_overload
 
     def choose() -> tuple[Case, Path]:
         if overwrite and resume:
             raise InputError("Give --overwrite or --resume, not both.")
         loaded = load_case(source, changes)
         if measured:  # before a folder is made for a run that cannot start
-            read_measured(measured, loaded)
+            read_measured(measured, loaded, sheet)
+        refuse_overload(loaded)
         if out or not resume:
             return loaded, out or folder.new_folder(loaded._name)
         path = Path(source).parent if Path(source).name == "case.toml" else Path(source)
@@ -64,17 +67,22 @@ def case(
             measured=measured,
             check_convergence=check_convergence,
             progress=progress,
+            sheet=sheet,
         )
     status = result.summary["status"]
     if result.summary.get("convergence", {}).get("finer_status") == "interrupted":
         status = "interrupted"
     say(f"\n{headline.verdict(result)}")
+    if criteria := answers.criteria_rows(result.summary):
+        say_table(criteria)
+        say()
     say_pairs(answers.findings(result))
+    warnings, routine = answers.sorted_warnings(result.summary)
     if status == "failed":
-        say(f"Error: {result.summary['warnings'][0]}", error=True)
-    say_warnings(result.summary["warnings"][status == "failed" :])
-    if caveat := answers.model_caveat(result):
-        say_pairs([("Limits", caveat)])
+        say(f"Error: {warnings.pop(0)}", error=True)
+    say_warnings(warnings)
+    notes = {"Limits": answers.limits(result), "As in any hot run": " ".join(routine)}
+    say_pairs((label, text) for label, text in notes.items() if text)
     if rows := answers.gauge_rows(result):
         say()
         say_table(rows)
@@ -85,17 +93,19 @@ def case(
 
 
 def list_() -> None:
-    """List the shipped cases, concretes and fire curves."""
+    """List the shipped cases, concretes, materials and fire curves."""
     import tomllib
 
     from spall_fenics.case.faces import CURVES
-    from spall_fenics.case.shipped import shipped
+    from spall_fenics.case.shipped import materials, shipped
 
     say("Cases:")
     say_table([(n, tomllib.loads(p.read_text("utf-8"))["title"]) for n, p in shipped().items()])
     say("Concretes, for concrete.base:")
     concretes = {n: tomllib.loads(p.read_text("utf-8")) for n, p in shipped("concretes").items()}
     say_table([(name, data["concrete"]["source"]) for name, data in concretes.items()])
+    say("Materials, for a layer:")
+    say_table([(name, material["source"]) for name, material in materials().items()])
     say(f"Fire curves:\n  {', '.join(CURVES)}")
 
 
@@ -123,9 +133,10 @@ def check(source: options.Source, changes: options.Changes = None) -> None:
     from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
     from spall_fenics.report.inputs import entries
+    from spall_fenics.structure.resistance import refuse_overload
 
     if is_root():
-        loaded = load_case(source, changes)
+        refuse_overload(loaded := load_case(source, changes))
         say_table(
             [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
         )

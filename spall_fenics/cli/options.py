@@ -18,5 +18,6 @@ NoReport = Annotated[bool, Option("--no-report", help="Draw no report.")]
 ResumeStudy = Annotated[
     bool, Option("--resume", help="Not needed: repeating a study's command resumes it.")
 ]
-MEASURED = Option(metavar="CSV", help="Gauge readings, in columns named as in history.csv.")
-EXIT_STATUS = {"failed": 1, "invalid": 2, "interrupted": 130}
+MEASURED = Option(metavar="FILE", help="Gauge readings, in columns named as in history.csv.")
+EXIT_STATUS = {"failed": 1, "invalid": 2, "overloaded": 2, "interrupted": 130}
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of an .xlsx file.")]

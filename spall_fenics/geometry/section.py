@@ -99,7 +99,7 @@ class Section:
     @property
     def crater_depth(self) -> float:
         depths, shares = self._lost
-        return float(depths**2 @ shares / max(depths @ shares, 1e-30))
+        return float(depths**2 @ shares / (depths @ shares + 1e-30))
 
     @cached_property
     def _directions(self) -> Array:

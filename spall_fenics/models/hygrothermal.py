@@ -42,6 +42,7 @@ class Hygrothermal(Model):
         self._P_air = case.initial_state.P
         self._spalling, self.concrete = case.spalling_model, case.material
         self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
+        self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
@@ -172,7 +173,9 @@ class Hygrothermal(Model):
         )
 
     def failure(self, fields: Fields) -> Array:
-        return self._spalling.failure(self._hot(fields), fields | self._first)
+        return self._susceptibility * self._spalling.failure(
+            self._hot(fields), fields | self._first
+        )
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """The lagged flow of water makes a long step unstable."""

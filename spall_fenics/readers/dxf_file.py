@@ -28,9 +28,15 @@ type Line = tuple[str, Array]
 
 
 def _with_subclasses(data: bytes) -> bytes:
-    """Scripts write polylines without the markers that CAD programs do, and ezdxf needs."""
+    """Scripts write polylines without the markers and the version that ezdxf needs."""
     bare = rb"(?m)^(LWPOLYLINE\s*\n)((?:[ \t]*(?:5|6|8|62)\s*\n.*\n)*)(?=[ \t]*(?:90|70|10)\s*\n)"
-    return re.sub(bare, rb"\g<1>100\nAcDbEntity\n\g<2>100\nAcDbPolyline\n", data)
+    marked = re.sub(bare, rb"\g<1>100\nAcDbEntity\n\g<2>100\nAcDbPolyline\n", data)
+    if b"LWPOLYLINE" not in data or b"$ACADVER" in data:
+        return marked
+    start = b"" if re.search(rb"(?m)^HEADER\s", data) else b"0\nSECTION\n2\nHEADER\n0\nENDSEC\n"
+    return re.sub(
+        rb"(?m)^HEADER\s*\n", b"HEADER\n9\n$ACADVER\n1\nAC1015\n", start + marked, count=1
+    )
 
 
 def _open(path: Path) -> Any:

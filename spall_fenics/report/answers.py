@@ -1,8 +1,19 @@
 """A summary in words, for the terminal and the report alike."""
 
-from spall_fenics.report.headline import millimetres
-from spall_fenics.results.result import Result
+from collections.abc import Iterator
+from typing import Any
 
+from spall_fenics.report.headline import millimetres, rating_label
+from spall_fenics.results.result import Record
+
+CRITERIA = {
+    "surface_C": ("Concrete surface", "°C"),
+    "steel_C": ("Steel", "°C"),
+    "spalling_depth_mm": ("Spalling depth", "mm"),
+    "R": ("R: carries its load", "min"),
+    "E": ("E: is not spalled through", "min"),
+    "I": ("I: insulates", "min"),
+}
 _FIGURES = {
     "spalling_depth_mm": ("depth", "mm"),
     "spalling_onset_min": ("onset", "min"),
@@ -12,24 +23,22 @@ _FIGURES = {
 }
 
 
-def _when(minutes: float | None, what: str, result: Result) -> str:
+def _when(minutes: float | None, what: str, result: Record) -> str:
     if minutes is None:
         return f"not {what} by {result.summary['end_time_min']:.4g} min"
     return f"{what} at {minutes:.1f} min"
 
 
-def _insulation(result: Result) -> str:
+def _insulation(result: Record) -> str:
     limit = "140 K warmer on average, or 180 K at any point"
     if (minutes := result.summary["insulation_failure_min"]) is None:
         return f"insulation holds for the {result.summary['end_time_min']:.4g} min"
     return f"insulation fails at {minutes:.1f} min ({limit})"
 
 
-def _cause(result: Result) -> str:
+def _cause(result: Record) -> str:
     share, dry = result.summary["pore_pressure_share"], result.summary["onset_without_pressure_min"]
-    if not result.case.spalling_model.spalls_dry:
-        return "pore pressure, with the help of compression: in this model neither spalls alone."
-    text = f"at onset, {share:.0%} of F is pore pressure and {1 - share:.0%} restraint and load."
+    text = f"at onset, {share:.0%} of it is pore pressure and {1 - share:.0%} restraint and load."
     if dry is not None:
         text += (
             f" With no pore pressure at all it would still spall, at {dry:.1f} min, so "
@@ -38,7 +47,7 @@ def _cause(result: Result) -> str:
     return text
 
 
-def _numerical_error(result: Result) -> str:
+def _numerical_error(result: Record) -> str:
     check = result.summary["convergence"]
     parts = [
         f"{name} ± {float(f'{check[key]["error"]:.2g}'):g} {unit}"
@@ -53,20 +62,72 @@ def _numerical_error(result: Result) -> str:
     return ", ".join(parts)
 
 
-def findings(result: Result) -> list[tuple[str, str]]:
-    s, case, found = result.summary, result.case, []
+def _resistance(rating: dict[str, Any]) -> str:
+    if not rating:
+        return "not known: that run failed"
+    times = (
+        f"{letter} {'' if entry['failed'] else 'at least '}{entry['minutes']:.0f} min"
+        for letter, entry in rating.items()
+    )
+    return f"{rating_label(rating)} ({', '.join(times)})"
+
+
+def _structure(result: Record) -> Iterator[tuple[str, str]]:
+    s, per = result.summary, "/m" * result.case.is_wall
+    if s.get("rating"):
+        yield "Fire resistance", _resistance(s["rating"])
+        if s["spalling_depth_mm"] and "rating_without_spalling" in s:
+            yield "Without spalling", _resistance(s["rating_without_spalling"])
+    for unit in ("kN", "kNm"):
+        if f"capacity_{unit}" in s:
+            cold, last = (abs(s[f"{when}capacity_{unit}"]) for when in ("cold_", ""))
+            yield "Capacity", f"{cold:,.0f} {unit}{per} cold, {last:,.0f} {unit}{per} at the end"
+
+
+def criteria_rows(summary: dict[str, Any]) -> list[list[str]]:
+    """A heading, then a row for each criterion."""
+    rows = [["Criterion", "Limit", "Reached", "Verdict"]]
+    for name, entry in summary.get("criteria", {}).items():
+        label, unit = CRITERIA[name]
+        said = "undecided: the run ends too soon"
+        if entry["passed"]:
+            said = f"pass, by {entry['margin']:.0f} {unit.replace('°C', 'K')}"
+            said = said if entry["margin"] >= 0.5 else "pass"
+        elif entry["passed"] is False:
+            said = f"FAIL at {entry['failed_at_min']:.1f} min"
+        reached = millimetres(entry["value"]) if unit == "mm" else f"{entry['value']:.0f} {unit}"
+        rows.append([label, f"{entry['limit']:g} {unit}", reached, said])
+    return rows if len(rows) > 1 else []
+
+
+def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
+    """Those that matter, and those that come with every hot run."""
+    routine = summary.get("routine_warnings", [])
+    return [warning for warning in summary["warnings"] if warning not in routine], routine
+
+
+def findings(result: Record) -> list[tuple[str, str]]:
+    s, case, found = result.summary, result.case, [*_structure(result)]
+    if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
+        end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
+        pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"
+        pit *= s["deepest_pit_mm"] > s["spalling_depth_mm"]
+        found.append(("Spalling", f"from {s['spalling_onset_min']:.1f} min {end}{pit}"))
     if s["peak_pressure_MPa"] is not None:
-        found.append(("Peak pore pressure", f"{s['peak_pressure_MPa']:.2f} MPa"))
-    if s["pore_pressure_share"] is not None:
+        gas = f" of vapour, {s.get('peak_gas_pressure_MPa', 0):.2f} MPa of all the gas"
+        gas *= "peak_gas_pressure_MPa" in s
+        found.append(("Peak pore pressure", f"{s['peak_pressure_MPa']:.2f} MPa{gas}"))
+    if s["pore_pressure_share"] is not None and case.spalling_model.spalls_dry:
         found.append(("What drove it", _cause(result)))
-    if cover := case.output.cover_mm:
+    if s["steel_peak_C"] is not None:
         critical = f"{case.output.critical_temperature_C:g} °C"
         bare = _when(s["cover_exposed_min"], "laid bare", result)
         hot = _when(s["steel_critical_min"], f"at {critical}", result).replace(
             f"at {critical} at", f"reaches {critical} at"
         )
         peak = f" (peak {s['steel_peak_C']:.0f} °C)" if s["steel_critical_min"] is None else ""
-        found.append((f"Steel under {cover:g} mm", f"{bare}; {hot}{peak}"))
+        label = "Steel" if case.bars else f"Steel under {case.output.cover_mm:g} mm"
+        found.append((label, f"{bare}; {hot}{peak}"))
     if case.meets_air:
         found.append(("Unexposed face", _insulation(result)))
     depth = s["isotherm_500C_depth_mm"]
@@ -86,7 +147,7 @@ def findings(result: Result) -> list[tuple[str, str]]:
     return found
 
 
-def gauge_rows(result: Result) -> list[list[str]]:
+def gauge_rows(result: Record) -> list[list[str]]:
     """A heading, then a row for each measured gauge."""
     rows = [["Gauge", "RMS error", "Mean error", "Largest", "Points"]]
     for column, error in result.summary.get("measured", {}).items():
@@ -95,9 +156,17 @@ def gauge_rows(result: Result) -> list[list[str]]:
     return rows if len(rows) > 1 else []
 
 
-def model_caveat(result: Result) -> str:
+def model_caveat(result: Record) -> str:
     case, wet = result.case, result.summary["peak_pressure_MPa"] is not None
     if not (wet and case.concrete):
         return "" if case.spalling_model.predicts else case.spalling_model.caveat
     steam = " With the paper's law of steam, its temperatures are too low: do not design by them."
     return (case.spalling_model.caveat + steam * (not case.material.superheated)).strip()
+
+
+def limits(result: Record) -> str:
+    unchecked = (
+        " The capacity does not cover shear, bond, anchorage, the buckling of bare bars, "
+        "continuity or the surrounding frame."
+    )
+    return (model_caveat(result) + unchecked * result.case.is_structural).strip()

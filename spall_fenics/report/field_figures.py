@@ -3,68 +3,67 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.collections import LineCollection
 
-from spall_fenics.report.plotting import GREY, INK, Picture, panels, picture
-from spall_fenics.results.result import Profile, Result
+from spall_fenics.report.plotting import GREY, INK, Picture, colour_bar, panels, shade
+from spall_fenics.results.result import Profile, Record
 
 _LOOKS = {
     "T_C": ("Temperature θ (°C)", "inferno"),
     "P_MPa": ("Pore pressure P (MPa)", "viridis"),
     "m_kg_m3": ("Moisture m (kg/m³)", "cividis_r"),
-    "m_d_kg_m3": ("Dehydrated water m_d (kg/m³)", "copper_r"),
-    "S_w": ("Saturation S_w", "cividis_r"),
-    "F": ("Failure function F", "RdYlBu_r"),
+    "F": ("How near to spalling (F)", "RdYlBu_r"),
 }
 _DEPTH = "Depth under the original exposed face (mm)"
 
 
-def _present(result: Result, *names: str) -> list[str]:
+def _present(result: Record, *names: str) -> list[str]:
     return [name for name in names if name in result.profiles[0].fields]
 
 
-def _spread(result: Result, count: int, start: float = 0.0) -> list[Profile]:
+def _spread(result: Record, count: int, start: float = 0.0) -> list[Profile]:
     """Profiles at about even times after `start`, the last included."""
     times = np.array([profile.time_s for profile in result.profiles])
     wanted = np.linspace(start, times[-1], count + 1)[1:]
     return [result.profiles[i] for i in np.unique(np.abs(times - wanted[:, None]).argmin(axis=1))]
 
 
-def _shade(number: int, count: int) -> Any:
-    return colormaps["plasma"](0.82 * (1.0 - number / max(count - 1, 1)))
-
-
 def _minutes(profile: Profile) -> str:
     return f"{profile.time_s / 60.0:.3g} min"
 
 
-def wall_profiles(result: Result) -> Picture:
+def wall_profiles(result: Record) -> Picture:
     names, shown = _present(result, "T_C", "P_MPa", "m_kg_m3", "F"), _spread(result, 6)
-    figure, all_axes = panels(len(names))
+    figure, all_axes = panels(len(names), height=2.6, below=0.3)
     for axes, name in zip(all_axes, names, strict=True):
         for number, p in enumerate(shown):
-            axes.plot(p.x_mm, p[name], color=_shade(number, len(shown)), label=_minutes(p))
+            axes.plot(p.x_mm, p[name], color=shade(number, len(shown)), label=_minutes(p))
         axes.set(title=_LOOKS[name][0], xlabel=_DEPTH, xlim=(0, result.case.geometry.thickness_mm))
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
-    return picture(figure, "Profiles", "Each curve covers the concrete that is left at its time.")
+    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="lower center", ncols=6)
+    return Picture("Profiles", figure, "Each curve covers the concrete that is left at its time.")
 
 
-def wall_maps(result: Result) -> Picture:
-    names, profiles = _present(result, "T_C", "P_MPa", "m_kg_m3", "m_d_kg_m3"), result.profiles
-    figure, all_axes = panels(len(names))
-    kept = slice(None, None, 1 + len(profiles[0].x_mm) // 1000)
-    x = np.array([p.x_mm[kept] for p in profiles])
-    t = np.broadcast_to([[p.time_s / 60.0] for p in profiles], x.shape)
+def wall_maps(result: Record) -> Picture:
+    names, profiles = _present(result, "T_C", "P_MPa"), result.profiles
+    figure, all_axes = panels(len(names), right=0.75)
+    minutes = np.array([p.time_s / 60.0 for p in profiles])
+    depths = np.linspace(0.0, result.case.geometry.thickness_mm or 0.0, 300)
+    even = np.linspace(0.0, minutes[-1], 300)
     for axes, name in zip(all_axes, names, strict=True):
-        values = np.array([p[name][kept] for p in profiles])
-        mesh = axes.pcolormesh(t, x, values, shading="gouraud", cmap=_LOOKS[name][1])
-        axes.plot(t[:, [0, -1]], x[:, [0, -1]], color=INK, linewidth=0.8)
+        rows = np.array([np.interp(depths, p.x_mm, p[name]) for p in profiles])
+        values = np.array([np.interp(even, minutes, column) for column in rows.T])
+        first, last = (np.interp(even, minutes, [p.x_mm[end] for p in profiles]) for end in (0, -1))
+        values[(depths[:, None] < first - 1e-9) | (depths[:, None] > last + 1e-9)] = np.nan
+        extent = (0.0, minutes[-1], depths[-1], 0.0)
+        mesh = axes.imshow(
+            values, _LOOKS[name][1], aspect="auto", extent=extent, interpolation="nearest"
+        )
+        axes.plot(even, np.c_[first, last], color=INK, linewidth=1.2)
         axes.grid(False)
         axes.set(title=_LOOKS[name][0], xlabel="Time (min)", ylabel="Depth (mm)")
         axes.set_ylim(result.case.geometry.thickness_mm, 0)
-        figure.colorbar(mesh, ax=axes, pad=0.02)
-    return picture(figure, "In space and time", "The exposed face is on top. White has spalled.")
+        colour_bar(axes, mesh)
+    return Picture("In space and time", figure, "The exposed face is on top. White has spalled.")
 
 
 def _outline(axes: Any, profile: Profile, **style: Any) -> None:
@@ -76,31 +75,33 @@ def _outline(axes: Any, profile: Profile, **style: Any) -> None:
     axes.grid(False)
 
 
-def _height(result: Result, width: float) -> float:
+def _height(result: Record, width: float) -> float:
     across, up = np.ptp(result.profiles[0].x_mm, axis=0)
-    return float(np.clip(0.7 + width * up / across, 1.8, 5.2))
+    return float(np.clip(0.9 + width * up / across, 1.8, 5.2))
 
 
-def section_outlines(result: Result) -> Picture:
-    figure, (axes,) = panels(1, height=_height(result, 8.0))
+def section_outlines(result: Record) -> Picture:
+    figure, (axes,) = panels(1, height=_height(result, 7.0), right=1.5)
     _outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
     onset = result.summary["spalling_onset_min"]
     shown = [] if onset is None else _spread(result, 6, 60.0 * onset)
     for number, profile in enumerate(shown):
-        _outline(axes, profile, color=_shade(number, len(shown)), linewidth=1.4)
-        axes.plot([], [], color=_shade(number, len(shown)), label=_minutes(profile))
+        _outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)
+        axes.plot([], [], color=shade(number, len(shown)), label=_minutes(profile))
     if shown:
         axes.legend(loc="center left", bbox_to_anchor=(1.02, 0.5))
     for name, (x, y) in result.case.output.points_mm.items():
         axes.plot(x, y, "+", color=INK)
         axes.annotate(name[:40], (x, y), (4, 4), textcoords="offset points", fontsize=8.5)
     axes.set(xlabel="x (mm)", ylabel="y (mm)")
-    return picture(figure, "The outline over time", "Grey is the section as cast; + is a probe.")
+    return Picture("The outline over time", figure, "Grey is the section as cast; + is a probe.")
 
 
-def section_maps(result: Result) -> Picture:
+def section_maps(result: Record) -> Picture:
     names, shown = _present(result, "T_C", "P_MPa", "F"), _spread(result, 3)
-    figure, all_axes = panels(len(names) * len(shown), len(shown), min(3.6, _height(result, 2.4)))
+    figure, all_axes = panels(
+        len(names) * len(shown), len(shown), min(3.3, _height(result, 2.0)), right=0.7
+    )
     for row, name in enumerate(names):
         low = min(profile[name].min() for profile in shown)
         high = max(low + 1e-6, *(profile[name].max() for profile in shown))
@@ -118,6 +119,6 @@ def section_maps(result: Result) -> Picture:
                 axes.tricontour(*p.x_mm.T, p.cells, p[name], [500.0], colors="c", linewidths=0.8)
             _outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
             axes.set_title(_minutes(p))
-        figure.colorbar(mesh, ax=in_row, label=_LOOKS[name][0], pad=0.02)
+        colour_bar(in_row[-1], mesh, _LOOKS[name][0])
     caption = "Lengths in mm. White has spalled; a cyan line is the 500 °C isotherm."
-    return picture(figure, "Across the section", caption)
+    return Picture("Across the section", figure, caption)

@@ -1,15 +1,20 @@
 """The one sentence that a reader may stop at. It carries every reason to doubt it."""
 
-from spall_fenics.case.cautions import FAR, distances, is_heated
-from spall_fenics.results.result import Result
+from typing import Any
+
+from spall_fenics.case.cautions import FAR, distances, follows_its_standard, is_heated
+from spall_fenics.results.result import Record
 from spall_fenics.results.summary import is_converged
+
+STANDARD_NAMES = {"nfpa502": "NFPA 502", "ztv-ing": "ZTV-ING"}
+_SURE = 0.85
 
 
 def millimetres(depth: float) -> str:
     return "under 1 mm" if 0.0 < depth < 0.95 else f"{depth:.0f} mm"
 
 
-def doubts(result: Result) -> list[str]:
+def _doubts_of_spalling(result: Record) -> list[str]:
     s, case, found = result.summary, result.case, []
     if case.predicts_spalling and s["peak_failure"] is not None:
         if s["spalling_onset_min"] is None and s["peak_failure"] > case.spalling_model.near_miss:
@@ -20,15 +25,75 @@ def doubts(result: Result) -> list[str]:
         finer = s["convergence"]["spalling_depth_mm"]["finer"]
         gives = f"loses {millimetres(finer)}" if finer or s["spalling_depth_mm"] else "differs"
         found.append(f"The answer is not converged: a finer run {gives}.")
-    if s["steel_critical_min"] is not None:
+    return found
+
+
+def doubts(result: Record) -> list[str]:
+    s, case, found = result.summary, result.case, _doubts_of_spalling(result)
+    if not all(layer["within_range"] for layer in s.get("layers", ())):
+        found.append("A layer is hotter than its properties are known for.")
+    if not follows_its_standard(case):
+        found.append("This is not the whole fire that the standard asks for.")
+    if s["steel_critical_min"] is not None and not ("rating" in s or "steel_C" in case.limits):
         limit = case.output.critical_temperature_C
         found.append(f"The steel passes {limit:g} °C at {s['steel_critical_min']:.0f} min.")
     return found
 
 
-def _spalling(result: Result) -> str:
+def per_cent(chance: float) -> str:
+    """No fit to a hundred tests can tell more than 99 in 100."""
+    return f"{min(max(100.0 * chance, 1.0), 99.0):.0f} %"
+
+
+def _with_odds(result: Record) -> str:
+    s = result.summary
+    chance, (low, high) = s["spalling_probability"], s["depth_range_mm"]
+    lead = "Likely to spall" if chance >= 0.65 else "May spall"
+    if chance < 0.35 and s["spalling_onset_min"] is None:
+        sure = s["status"] in ("completed", "collapsed") and not _doubts_of_spalling(result)
+        lead = "Unlikely to spall" if sure else "Spalling is not ruled out"
+    lead += f" ({per_cent(chance)})"
+    if s["spalling_onset_min"] is None:
+        return f"{lead}: none is predicted in {s['end_time_min']:.4g} min" + (
+            f", but it could reach {high:.0f} mm." if high >= 0.5 else "."
+        )
+    depth = "about " * (s["spalling_depth_mm"] >= 0.95) + millimetres(s["spalling_depth_mm"])
+    going = f" It is still spalling at {s['end_time_min']:.4g} min." * (not s["spalling_end_min"])
+    return f"{lead}: {depth}, {low:.0f} to {high:.0f}.{going}"
+
+
+def _judgement(result: Record) -> str:
+    s, table = result.summary, result.case.criteria
+    if not (table and s.get("criteria")):
+        return f"Reaches {rating_label(s['rating'])}." if s.get("rating") else ""
+    name = " and ".join(filter(None, [STANDARD_NAMES.get(table.standard or ""), table.rating]))
+    name = name or "its criteria"
+    if s["passed"] is None:
+        return f"Undecided on {name}: the run ends too soon."
+    if not s["passed"]:
+        times = [c["failed_at_min"] for c in s["criteria"].values() if c["passed"] is False]
+        return f"Fails {name} at {min(times, default=s['end_time_min']):.0f} min."
+    chance = s["pass_probability"]
+    if chance is None:
+        return f"Passes {name}."
+    return f"Passes {name}, with a probability of at least {per_cent(chance)}."
+
+
+def rating_label(rating: dict[str, Any]) -> str:
+    """Such as "REI 90", or "R 120, E 120, I 90"."""
+    classes = {letter: entry["class"] for letter, entry in rating.items()}
+    if not any(classes.values()):
+        return "no class"
+    if len(set(classes.values())) == 1:
+        return f"{''.join(classes)} {max(classes.values())}"
+    return ", ".join(f"{letter} {minutes}" for letter, minutes in classes.items())
+
+
+def _spalling(result: Record) -> str:
     s, case = result.summary, result.case
     end, onset = f"{s['end_time_min']:.4g} min", s["spalling_onset_min"]
+    if s.get("spalling_probability"):
+        return _with_odds(result)
     if onset is not None:
         depth = millimetres(s["spalling_depth_mm"])
         return f"Spalls from {onset:.1f} min, to a depth of {depth} at {end}."
@@ -43,25 +108,31 @@ def _spalling(result: Result) -> str:
     return f"No spalling in {end}: {reached}."
 
 
-def verdict(result: Result) -> str:
-    case = result.case
+def verdict(result: Record) -> str:
+    case, end = result.case, f"{result.summary['end_time_min']:.0f} min"
     through = "The wall has spalled through" if case.is_wall else "The section has split or gone"
     ending = {
         "completed": "",
-        "consumed": f"{through} (consumed).",
-        "collapsed": "It can then no longer carry its load (collapsed).",
+        "consumed": f"{through} at {end} (consumed).",
+        "collapsed": f"At {end} it can no longer carry its load (collapsed).",
         "interrupted": f"The run was interrupted before its {case.time.duration_min:g} min.",
         "failed": f"The run failed before its {case.time.duration_min:g} min.",
     }[result.summary["status"]]
-    return " ".join(filter(None, [_spalling(result), ending, *doubts(result)]))
+    return " ".join(filter(None, [_judgement(result), _spalling(result), ending, *doubts(result)]))
 
 
-def tone(result: Result) -> str:
+def tone(result: Record) -> str:
     """The headline's colour: "good", "doubt", "bad", or none."""
     s = result.summary
+    if s.get("passed") is not None and s["status"] != "failed":
+        hot = s["steel_critical_min"] is not None and "steel_C" not in result.case.limits
+        unsure = doubts(result) or hot or (s["pass_probability"] or 1.0) < _SURE
+        return "bad" if not s["passed"] else "doubt" if unsure else "good"
     ended = s["status"] in ("collapsed", "consumed", "failed")
     if ended or s["spalling_onset_min"] is not None or s["steel_critical_min"] is not None:
         return "bad"
+    if s.get("criteria") or (s.get("spalling_probability") or 0.0) > 1.0 - _SURE:
+        return "doubt"
     if doubts(result) or not is_heated(result.case) or s["insulation_failure_min"] is not None:
         return "doubt"
     judged = result.case.predicts_spalling and s["peak_failure"] is not None

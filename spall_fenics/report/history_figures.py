@@ -6,53 +6,94 @@ import numpy as np
 
 from spall_fenics.case.measured import probe_columns
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, picture
-from spall_fenics.results.result import Result
+from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, shade
+from spall_fenics.results.result import Record
+from spall_fenics.results.summary import as_gauged
+
+_PEAKS = {
+    "max_pressure_MPa": ("peak_pressure_min", "peak_pressure_MPa"),
+    "max_failure": ("peak_failure_min", "peak_failure"),
+}
 
 
-def _curve(axes: Any, result: Result, column: str, **style: Any) -> None:
+def _curve(axes: Any, result: Record, column: str, **style: Any) -> None:
     """A column, with its measurements as circles."""
-    (line,) = axes.plot(result.history["time_s"] / 60.0, result.history[column], **style)
+    minutes, values = result.history["time_s"] / 60.0, result.history[column]
+    if column in result.measured:
+        values = as_gauged(result.history, column)
+    elif column in _PEAKS and (when := result.summary.get(_PEAKS[column][0])) is not None:
+        # The peak is over every step, and may lie between two rows.
+        place, peak = minutes.searchsorted(when), result.summary[_PEAKS[column][1]]
+        minutes, values = np.insert(minutes, place, when), np.insert(values, place, peak)
+    (line,) = axes.plot(minutes, values, **style)
     if column in result.measured:
         times, readings = result.measured[column]
         axes.plot(times / 60.0, readings, "o", color=line.get_color(), ms=3.5, mfc="none", mew=0.8)
 
 
-def _finish(all_axes: list[Any], result: Result) -> None:
+def _finish(all_axes: list[Any], result: Record) -> None:
     for axes in all_axes:
         axes.set(xlabel="Time (min)", xlim=(0.0, result.summary["end_time_min"] or 1.0))
         legend(axes)
 
 
-def spalling(result: Result) -> Picture:
-    case, history = result.case, result.history
-    figure, (left, right) = panels(2, height=3.3)
-    cover = case.output.cover_mm
-    if case.is_wall:
-        times = [p.time_s / 60.0 for p in result.profiles]
-        left.plot(times, [np.ptp(p.x_mm) for p in result.profiles], color=INK, label="thickness")
-    _curve(left, result, "spalling_depth_mm", color=FIRE, label="spalling depth")
-    if cover:
-        left.axhline(cover, color=GREY, linestyle="--", linewidth=1.2, label="cover")
-    left.set(title="Thickness and spalling" if case.is_wall else "Deepest spalling", ylabel="mm")
-    _curve(right, result, "max_failure", color=FIRE, label="highest F")
-    if "D" in result.profiles[0].fields:
-        times = [p.time_s / 60.0 for p in result.profiles]
-        damage = [p["D"].max() for p in result.profiles]
-        right.plot(times, damage, color=INK, linewidth=1.1, label="highest damage D")
-    right.axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
-    right.set(
-        title="Failure function and damage",
-        ylim=(0, max(1.15, 1.05 * history["max_failure"].max())),
+def spalling(result: Record) -> Picture:
+    case, summary = result.case, result.summary
+    explained = summary["peak_failure"] is not None and not case.spalling_model.schedule()
+    figure, all_axes = panels(1 + explained, height=2.9, below=0.3)
+    left, depths = all_axes[0], result.history["spalling_depth_mm"]
+    _curve(
+        left,
+        result,
+        "spalling_depth_mm",
+        color=FIRE,
+        label="mean depth" if case.is_wall else "depth",
     )
-    _finish([left, right], result)
-    return picture(figure, "Spalling", "A heated face recedes for as long as F exceeds 1.")
+    if summary.get("deepest_pit_mm", 0.0) > summary["spalling_depth_mm"]:
+        pits = np.minimum(
+            [*map(case.spalling_model.deepest_pit, depths)], summary["deepest_pit_mm"]
+        )
+        left.plot(result.history["time_s"] / 60.0, pits, ":", color=FIRE, label="deepest pit")
+    if cover := case.output.cover_mm:
+        left.axhline(cover, color=GREY, linestyle="--", linewidth=1.2, label="cover")
+    left.set(title="Spalling depth", ylabel="mm", ylim=(0.0, max(left.get_ylim()[1], 5.0)))
+    caption = ""
+    if explained:
+        _curve(all_axes[1], result, "max_failure", color=INK, label="highest F")
+        all_axes[1].axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
+        top = max(1.15, 1.05 * summary["peak_failure"])
+        all_axes[1].set(title="How near to spalling (F)", ylim=(0, top))
+        caption = "F is what acts on the concrete over what it can bear. Above 1, the face recedes."
+    _finish(all_axes, result)
+    return Picture("Spalling", figure, caption)
 
 
-def probes(result: Result) -> Picture:
+def capacity(result: Record) -> Picture:
+    case, unit = result.case, "kN" if result.case.force else "kNm"
+    figure, (left, right) = panels(2, height=3.2, below=0.5)
+    per, moment = "/m" * case.is_wall, case.mechanics.moment_kNm
+    _curve(left, result, f"capacity_{unit}", color=INK, label="capacity")
+    if load := 1e-3 * case.force or moment:
+        left.axhline(load, color=FIRE, linestyle="--", linewidth=1.2, label="load")
+    left.axhline(0.0, color=GREY, linewidth=0.8)
+    left.set(title="Capacity", ylabel=unit + per)
+    _finish([left], result)
+    diagrams = result.summary["interaction"]
+    for number, diagram in enumerate(diagrams):
+        label, colour = f"{diagram['time_min']:g} min", shade(number, len(diagrams))
+        right.plot(diagram["M_kNm"], diagram["N_kN"], color=colour, label=label)
+    moment += 1e-6 * case.force * case.mechanics.eccentricity_mm
+    right.plot(moment, 1e-3 * case.force, "X", color=FIRE, ms=8, label="load", clip_on=False)
+    right.set(title="N–M diagram", xlabel=f"Moment (kNm{per})", ylabel=f"Compression (kN{per})")
+    legend(right)
+    caption = "The diagram is of the section alone. The capacity also counts buckling and bowing."
+    return Picture("What it can carry", figure, caption)
+
+
+def probes(result: Record) -> Picture:
     case, history = result.case, result.history
     wet = result.summary["peak_pressure_MPa"] is not None
-    figure, all_axes = panels(1 + wet, height=4.2)
+    figure, all_axes = panels(1 + wet, height=3.2, below=0.7)
     heat, times = all_axes[0], history["time_s"]
     fires = {case.faces[name].fire: fire for name, fire in case.fires().items()}
     for number, fire in enumerate(fires.values()):
@@ -64,18 +105,22 @@ def probes(result: Result) -> Picture:
             _curve(axes, result, column, color=f"C{number}", label=name)
     if np.isfinite(history["unexposed_C"]).any():
         _curve(heat, result, "unexposed_C", color=GREY, label="unexposed face")
+    if "surface_C" in case.limits:
+        heat.axhline(case.limits["surface_C"], color=INK, ls="--", lw=1.0, label="surface limit")
     heat.set(title="Temperature", ylabel="°C")
     if wet:
         _curve(all_axes[1], result, "max_pressure_MPa", color=INK, linestyle=":", label="highest")
+        if "max_gas_pressure_MPa" in history:
+            _curve(all_axes[1], result, "max_gas_pressure_MPa", color=GREY, label="with the air")
         all_axes[1].set(title="Pore pressure", ylabel="MPa")
     _finish(all_axes, result)
     caption = "A curve ends when its probe spalls away." + " Circles are measured." * bool(
         result.measured
     )
-    return picture(figure, "At the probes", caption)
+    return Picture("At the probes", figure, caption)
 
 
-def water(result: Result) -> Picture:
+def water(result: Record) -> Picture:
     figure, (left, right) = panels(2, height=2.6)
     _curve(left, result, "mass_loss_kg_m2", color=WATER)
     left.set(title="Mass loss through the faces", ylabel="kg per m² of heated face")
@@ -84,6 +129,7 @@ def water(result: Result) -> Picture:
     names = [name.replace("_", " ") for name in terms]
     bars = right.barh(names, list(terms.values()), color=[WATER] * 2 + [GREY] * 3)
     right.bar_label(bars, fmt="%.3g", padding=3)
+    right.set_position(right.get_position().shrunk(0.88, 1.0).translated(0.05, 0.0))
     right.invert_yaxis()
     right.margins(x=0.1)
     right.set(
@@ -91,4 +137,4 @@ def water(result: Result) -> Picture:
     )
     error = result.summary["water_balance_error"]
     caption = f"The first two bars equal the other three to within {100 * error:.2g} %."
-    return picture(figure, "Water", caption)
+    return Picture("Water", figure, caption)

@@ -1,14 +1,21 @@
 """A case in words: what will run, with every default and derived value."""
 
+from collections.abc import Callable
 from typing import Any
 
-from spall_fenics.case.faces import FireTable
+import numpy as np
+
+from spall_fenics.case.faces import FaceTable, FireTable
 from spall_fenics.case.schema import Case
+from spall_fenics.case.tables import TransportTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.case.write import estimates
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.physics import water
 
+_OF_CAPACITY = {"moment_kNm", "eccentricity_mm", "buckling_length_m", "moment_shape", "strength"}
+_FIRES = {"iso834": "ISO 834", "rws": "RWS", "hcm": "HCM", "astm-e119": "ASTM E119"}
+_HELD = {"full": "fully restrained", "no-bending": "held against bending", "free": "unrestrained"}
 type Entry = tuple[str, str, str]
 """A dotted key, its value, and where that came from if not from the user."""
 
@@ -20,12 +27,12 @@ def _show(value: Any) -> str:
         return f"{value:.6g}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_show, value))}]" if len(value) <= 12 else f"{len(value)} values"
-    if isinstance(value, FireTable) and value.time_s:
+    if isinstance(value, FireTable) and value.temperature_C and value.time_s:
         peak = max(value.temperature_C or ())
         return (
             f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, peak {peak:.0f} °C"
         )
-    if isinstance(value, FireTable) and len(value.given()) == 1:
+    if isinstance(value, FireTable) and value.given().keys() == {"curve"}:
         return str(value.curve)
     if isinstance(value, dict) or hasattr(value, "given"):
         items = value if isinstance(value, dict) else value.given()
@@ -44,6 +51,11 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
     for name, face in case.faces.items():
         found[f"faces.{name}"] = {"fire": ("none: air at the initial state", "default")}
         found[f"faces.{name}"] |= {key: (v, "default") for key, v in face.defaults().items()}
+    for name, face in case.faces.items():
+        for number, layer in enumerate(face.layers or ()):
+            own = {key: (value, str(layer.material)) for key, value in layer.values().items()}
+            found[f"faces.{name}.layers.{number}"] = own
+    found["criteria"] = {key: (limit, "the standard's") for key, limit in case.limits.items()}
     for name in {name for void in case.voids for name in void}:
         found[f"faces.{name}"]["fire"] = ("none: a closed void, where it is in a hole", "default")
     if case.concrete and case.initial.has_moisture:
@@ -79,15 +91,24 @@ def entries(case: Case) -> list[Entry]:
     tables = {
         "concrete": case.concrete,
         "thermal": case.thermal or (ThermalTable() if conduction else None),
+        "transport": case.transport or (TransportTable() if case.physics == "multiphase" else None),
         "geometry": case.geometry,
         "initial": case.initial,
         **{f"faces.{name}": face for name, face in case.faces.items()},
-        "spalling": None if conduction else case.spalling,
-        "mechanics": None if conduction else case.mechanics,
+        **{
+            f"faces.{name}.layers.{number}": layer
+            for name, face in case.faces.items()
+            for number, layer in enumerate(face.layers or ())
+        },
+        "spalling": None if conduction and case.spalling_model.predicts else case.spalling,
+        **{f"reinforcement.{n}": table for n, table in enumerate(case.reinforcement or ())},
+        "mechanics": case.mechanics if case.is_wet or case.is_structural else None,
+        "criteria": case.criteria,
         "time": case.time,
         "output": case.output,
     }
-    unused = {"tolerance"} if case.time.step_s else set()
+    unused = {"layers", "tolerance"} if case.time.step_s else {"layers"}
+    unused |= set() if case.is_structural else _OF_CAPACITY
     unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
     for prefix, table in tables.items():
@@ -102,3 +123,80 @@ def entries(case: Case) -> list[Entry]:
         for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
             rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
     return rows
+
+
+def _fire_in_words(fire: FireTable) -> str:
+    if fire.kind == "flux":
+        return f"a radiant flux of up to {max(np.ravel(fire.flux_kW_m2)):g} kW/m²"
+    return (
+        _FIRES.get(fire.curve or "", f"{fire.curve} fire")
+        if fire.curve
+        else f"a curve of {_show(fire)}"
+    )
+
+
+def _faces_in_words(case: Case, describe: Callable[[FaceTable], str]) -> str:
+    """Faces that are alike are named together."""
+    groups: dict[str, list[str]] = {}
+    for name, face in case.faces.items():
+        if words := describe(face):
+            groups.setdefault(words, []).append(name)
+    return "; ".join(f"{words} ({', '.join(names)})" for words, names in groups.items())
+
+
+def _layers_in_words(face: FaceTable) -> str:
+    return " + ".join(
+        f"{layer.thickness_mm:.3g} mm of {layer.material or 'a layer'}"
+        + ("" if layer.falls_off_min is None else f" until {layer.falls_off_min:g} min")
+        for layer in face.layers or ()
+    )
+
+
+def _loads_in_words(case: Case) -> str:
+    table, per = case.mechanics, "/m" * case.is_wall
+    parts = {
+        f"{1e-3 * case.force:,.0f} kN{per} ({1e-6 * case.force / case.area:.3g} MPa)": case.force,
+        f"{table.transverse_load_MPa:g} MPa across": table.transverse_load_MPa,
+        f"{table.eccentricity_mm:g} mm off centre": table.eccentricity_mm,
+        f"{table.moment_kNm:g} kNm{per}": table.moment_kNm,
+        f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
+    }
+    return (
+        f"{', '.join(w for w, given in parts.items() if given) or 'none'}; {_HELD[table.restraint]}"
+    )
+
+
+def outline(case: Case) -> list[tuple[str, str]]:
+    """What was analysed, in a few lines."""
+    shape, concrete, mix = case.geometry, case.concrete, ""
+    if case.is_wall:
+        member = f"a wall or slab, {shape.thickness_mm:g} mm thick"
+    else:
+        width, height = 1e3 * np.ptp(shape.rings()[0][0], axis=0)
+        member = f"a {shape.shape} section, {width:.4g} × {height:.4g} mm"
+    if concrete:
+        mix = f"{concrete.grade or ''} mean strength {concrete.compressive_strength_MPa:g} MPa"
+        fibres = concrete.pp_fibres_kg_m3
+        mix += f", {case.bulk[1]:.2g} % moisture, "
+        mix += f"{fibres:.3g} kg/m³ of fibres" if fibres else "no fibres"
+    steel = (
+        (
+            f"Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm"
+            if t.spacing_mm
+            else f"{len(g.x)} Ø{t.diameter_mm:g}"
+        )
+        + (f", {t.depth_mm:.3g} mm to the centre" if t.depth_mm else "")
+        for t, g in zip(case.reinforcement or (), case.bars, strict=True)
+    )
+    fires = _faces_in_words(case, lambda face: _fire_in_words(face.fire) if face.fire else "")
+    lines = {
+        "Member": member,
+        "Concrete": mix.strip(),
+        "Steel": "; ".join(steel),
+        "Protection": _faces_in_words(case, _layers_in_words),
+        "Fire": f"{case.time.duration_min:g} min of {fires}" if fires else "none",
+        "Load": _loads_in_words(case) if case.is_wet or case.is_structural else "",
+        "Model": case.physics.rpartition("/")[2]
+        + (f", {case.spalling.model}" if case.spalling else ""),
+    }
+    return [(label, text) for label, text in lines.items() if text]

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ _STYLE: Any = {
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or it is placed by measuring every tick
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
@@ -37,21 +39,47 @@ _STYLE: Any = {
 @dataclass(frozen=True)
 class Picture:
     heading: str
-    caption: str
-    png: str
+    figure: Figure
+    caption: str = ""
+
+    @cached_property
+    def png(self) -> str:
+        image = io.BytesIO()
+        with style():  # PNG's usual compression takes as long as the drawing
+            options = {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 2}}
+            self.figure.savefig(image, format="png", dpi=120, **options)  # type: ignore[arg-type]
+        return base64.b64encode(image.getvalue()).decode()
 
 
 @contextmanager
 def style() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def panels(count: int, columns: int = 2, height: float = 3.0) -> tuple[Figure, list[Any]]:
-    rows = -(-count // columns)
-    figure = Figure(figsize=(10.0, height * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, min(columns, count), i + 1) for i in range(count)]
+def panels(
+    count: int, columns: int = 2, height: float = 3.0, below: float = 0.0, right: float = 0.15
+) -> tuple[Figure, list[Any]]:
+    """With fixed margins, in inches: a layout engine would draw every figure three times.
+
+    `below` is room for a legend under the last row, and `right` for a colour bar beside each.
+    """
+    rows, columns = -(-count // columns), min(columns, count)
+    whole, width = height * rows + below, 10.0 / columns
+    figure, all_axes = Figure(figsize=(10.0, whole)), []
+    for number in range(count):
+        row, column = divmod(number, columns)
+        left, bottom = column * width + 0.7, whole - (row + 1) * height + 0.52
+        size = (width - 0.7 - right) / 10.0, (height - 0.87) / whole
+        all_axes.append(figure.add_axes((left / 10.0, bottom / whole, *size)))
+        all_axes[-1].locator_params(nbins=5)
+    return figure, all_axes
+
+
+def colour_bar(axes: Any, mesh: Any, label: str = "") -> None:
+    bar = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0.0, 0.035, 1.0)), label=label)
+    bar.ax.locator_params(nbins=4)
 
 
 def legend(axes: Any, most: int = 12, columns: int = 4) -> None:
@@ -65,13 +93,11 @@ def legend(axes: Any, most: int = 12, columns: int = 4) -> None:
         axes.legend(lines, labels, ncols=columns, columnspacing=1.2, **place)
 
 
-def picture(figure: Figure, heading: str, caption: str = "") -> Picture:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
-    return Picture(heading, caption, base64.b64encode(image.getvalue()).decode())
-
-
-def page(**content: Any) -> str:
+def page(template: str = "page.html", /, **content: Any) -> str:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    return environment.get_template("page.html").render(content)
+    return environment.get_template(template).render(content)
+
+
+def shade(number: int, count: int) -> Any:
+    return matplotlib.colormaps["plasma"](0.82 * (1.0 - number / max(count - 1, 1)))

@@ -1,25 +1,28 @@
-"""report.html: the verdict, the figures and the inputs on one page."""
+"""report.html: what was analysed, the verdict, the figures and the inputs on one page."""
+
+from typing import Any
 
 from spall_fenics.report import answers, field_figures, headline, history_figures
-from spall_fenics.report.inputs import entries
+from spall_fenics.report.inputs import entries, outline
 from spall_fenics.report.plotting import Picture, page, style
-from spall_fenics.results.result import Result
-
-_TILES = (
-    ("Spalling depth", "spalling_depth_mm", "{:.0f} mm"),
-    ("Onset", "spalling_onset_min", "{:.1f} min"),
-    ("Peak pore pressure", "peak_pressure_MPa", "{:.2f} MPa"),
-    ("Peak failure function", "peak_failure", "{:.2f}"),
-)
+from spall_fenics.report.sketch import sketch
+from spall_fenics.results.result import Record
 
 
-def _pictures(result: Result) -> list[Picture]:
-    if len(result.profiles) < 2:
-        return []
+def _member(result: Record) -> Picture:
+    spalled = result.profiles[-1] if result.summary["spalling_depth_mm"] else None
+    with style():
+        return sketch(result.case, spalled, result.summary.get("bars_C"))
+
+
+def pictures(result: Record) -> list[Picture]:
+    """The sketch comes first."""
     summary, wall = result.summary, result.case.is_wall
+    spalled = summary["spalling_depth_mm"] > 0.0
     drawings = [
+        (history_figures.capacity, "interaction" in summary),
+        (history_figures.spalling, spalled or summary["peak_failure"] is not None),
         (field_figures.section_outlines, not wall),
-        (history_figures.spalling, summary["peak_failure"] is not None),
         (history_figures.probes, True),
         (field_figures.wall_profiles, wall),
         (field_figures.wall_maps, wall),
@@ -27,30 +30,56 @@ def _pictures(result: Result) -> list[Picture]:
         (history_figures.water, summary["water_balance_error"] is not None),
     ]
     with style():
-        return [draw(result) for draw, wanted in drawings if wanted]
+        drawn = [draw(result) for draw, wanted in drawings if wanted and len(result.profiles) > 1]
+    return [_member(result), *drawn]
 
 
-def report_page(result: Result) -> str:
-    summary, caveat = result.summary, answers.model_caveat(result)
-    tiles = [
-        (label, "none" if summary[key] is None else form.format(summary[key]))
-        for label, key, form in _TILES
-        if result.case.predicts_spalling and summary["peak_failure"] is not None
-    ]
+def _tiles(result: Record) -> list[tuple[str, str]]:
+    s, tiles = result.summary, []
+    if s.get("rating"):
+        tiles.append(("Fire resistance", headline.rating_label(s["rating"])))
+    if s.get("spalling_probability"):
+        tiles.append(("Chance of spalling", headline.per_cent(s["spalling_probability"])))
+    if s["spalling_depth_mm"] or result.case.predicts_spalling:
+        tiles.append(("Spalling depth", headline.millimetres(s["spalling_depth_mm"])))
+    if s["steel_peak_C"] is not None:
+        tiles.append(("Hottest steel", f"{s['steel_peak_C']:.0f} °C"))
+    if s["peak_pressure_MPa"] is not None:
+        tiles.append(("Peak pore pressure", f"{s['peak_pressure_MPa']:.2f} MPa"))
+    return tiles
+
+
+def _first_screen(result: Record) -> dict[str, Any]:
+    tiles, (warnings, routine) = _tiles(result), answers.sorted_warnings(result.summary)
+    return {
+        "title": result.case.title,
+        "verdict": headline.verdict(result),
+        "tone": headline.tone(result),
+        "criteria": answers.criteria_rows(result.summary),
+        "outline": outline(result.case),
+        "tiles": tiles,
+        "findings": [row for row in answers.findings(result) if row not in tiles],
+        "warnings": warnings,
+        "routine": routine,
+        "caveat": answers.limits(result),
+    }
+
+
+def report_page(result: Record) -> str:
+    summary, (member, *drawn) = result.summary, pictures(result)
     stack = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
     return page(
         kind="Concrete in fire",
-        title=result.case.title,
-        verdict=headline.verdict(result),
-        tone=headline.tone(result),
-        tiles=tiles,
-        findings=[f for f in answers.findings(result) if f[0] not in dict(tiles)],
-        warnings=summary["warnings"],
-        caveat=caveat,
-        pictures=_pictures(result),
+        sketch=member,
+        pictures=drawn,
         tables=[
             ("Computed minus measured", answers.gauge_rows(result)),
             ("What was run", [("Key", "Value", "Note"), *entries(result.case)]),
         ],
         footer=f"{summary['steps']} steps. Computed with {stack}.",
+        **_first_screen(result),
     )
+
+
+def notebook_view(result: Record) -> str:
+    return page("summary.html", sketch=_member(result), **_first_screen(result))

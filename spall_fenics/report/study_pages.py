@@ -1,4 +1,4 @@
-"""The plot and the page of each kind of study."""
+"""The pages of the studies that compare with tests, and what all studies' pages share."""
 
 import base64
 from collections import Counter
@@ -8,53 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array
-from spall_fenics.report import plotting
-from spall_fenics.report.plotting import FIRE, GREY, INK, legend, panels, picture
-from spall_fenics.report.study_tables import SHOWN, fit_tables, score_table, show_value, sweep_table
+from spall_fenics.report import labels, plotting
+from spall_fenics.report.inputs import outline
+from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, legend, panels
+from spall_fenics.report.sketch import sketch
+from spall_fenics.report.study_tables import fit_tables, score_table
 from spall_fenics.results.files import replacing, write_text
 from spall_fenics.results.scores import Row
 from spall_fenics.version import VERSION
 
 
-def _write(out: Path, name: str, shown: plotting.Picture, **content: Any) -> None:
+def write_page(out: Path, name: str, shown: Picture, **content: Any) -> None:
+    """report.html, and its first picture as a file of its own."""
     with replacing(out / f"{name}.png") as file:
         file.write(base64.b64decode(shown.png))
     footer = f"Computed with spall_fenics {VERSION}."
     write_text(
-        out / "report.html", plotting.page(kind=name, pictures=[shown], footer=footer, **content)
+        out / "report.html",
+        plotting.page(**{"kind": name, "pictures": [shown], "footer": footer} | content),
     )
-
-
-def sweep_page(out: Path, title: str, keys: list[str], rows: Sequence[Row]) -> None:
-    across, *others = keys
-    values = [row[across] for row in rows]
-    numeric = all(isinstance(value, int | float) for value in values)
-    lines: dict[str, list[Row]] = {}
-    for row in sorted(rows, key=lambda row: row[across]) if numeric else rows:
-        label = ", ".join(f"{key.rpartition('.')[2]} {show_value(row[key])}" for key in others)
-        lines.setdefault(label, []).append(row)
-    figures = SHOWN
-    if all(row.get("peak_failure") is None for row in rows):
-        figures = {"isotherm_500C_depth_mm": "500 °C depth (mm)", "steel_peak_C": "Steel (°C)"}
-    with plotting.style():
-        figure, all_axes = panels(len(figures))
-        for axes, (key, heading) in zip(all_axes, figures.items(), strict=True):
-            for label, line in lines.items():
-                x = [row[across] if numeric else show_value(row[across])[:30] for row in line]
-                ended = [row["status"] not in ("failed", "interrupted") for row in line]
-                y = np.where(ended, np.array([row.get(key) for row in line], dtype=float), np.nan)
-                axes.plot(x, y, "o-" if numeric else "o", **({"label": label} if label else {}))
-            wide = numeric and min(values) > 0 and max(values) >= 50 * min(values)
-            axes.set(title=heading, xlabel=across, **({"xscale": "log"} if wide else {}))
-            axes.set_ylim(0.0, 1.08 * max(axes.get_ylim()[1], 1e-3))
-        legend(all_axes[0])
-        shown = picture(figure, "Results", "A run that does not spall has no onset.")
-    count = Counter(row["status"] for row in rows)
-    verdict = f"{len(rows)} runs: {', '.join(f'{n} {status}' for status, n in count.items())}."
-    warnings = list(dict.fromkeys(row["warnings"] for row in rows if row["warnings"]))[:20]
-    tables = [("Runs", sweep_table(keys, rows))]
-    _write(out, "sweep", shown, title=title, verdict=verdict, warnings=warnings, tables=tables)
 
 
 def calibration_page(
@@ -65,7 +39,7 @@ def calibration_page(
     histories: list[dict[str, Array]],
 ) -> None:
     with plotting.style():
-        figure, all_axes = panels(min(len(gauges), 24), 3, 2.4)
+        figure, all_axes = panels(min(len(gauges), 24), 3, 2.4, below=0.3)
         for axes, (name, (times, readings)) in zip(all_axes, gauges.items(), strict=False):
             axes.plot(times / 60.0, readings, "o", color=INK, ms=3, mfc="none", label="measured")
             for history, label, colour in zip(
@@ -73,22 +47,44 @@ def calibration_page(
             ):
                 axes.plot(history["time_s"] / 60.0, history[name], color=colour, label=label)
             axes.set(title=name, xlabel="Time (min)")
-        legend(all_axes[0])
-        shown = picture(figure, "Before and after")
+        figure.legend(*all_axes[0].get_legend_handles_labels(), loc="lower center", ncols=3)
+        shown = Picture("Before and after", figure)
     verdict = "; ".join(f"{key} = {entry['fitted']:.4g}" for key, entry in found["keys"].items())
     content = {"verdict": verdict, "warnings": found["warnings"], "tables": fit_tables(found)}
-    _write(out, "calibration", shown, title=title, **content)
+    write_page(out, "calibration", shown, title=title, **content)
 
 
-def _against(axes: Any, rows: Sequence[Row], quantity: str, floor: float) -> None:
+def own_test_page(out: Path, title: str, found: dict[str, Any]) -> None:
+    ((key, entry),) = found["keys"].items()
+    with plotting.style():
+        figure, (axes,) = panels(1, below=0.3)
+        axes.plot(*np.transpose(found["depths_mm"]), "o-", color=INK, ms=4, label="model")
+        axes.axhline(found["spalled_mm"], color=FIRE, linestyle="--", label="test")
+        axes.set(title="Mean spalling depth", xlabel=labels.label(key), ylabel="mm")
+        legend(axes)
+    verdict = (
+        f"For a test that lost {found['spalled_mm']:g} mm: {labels.setting(key, entry['fitted'])}."
+    )
+    content = {"verdict": verdict, "warnings": found["warnings"], "tables": fit_tables(found)}
+    write_page(out, "calibration", Picture("The fit", figure), title=title, **content)
+
+
+def base_case(case: Case) -> dict[str, Any]:
+    """For a page's first screen."""
+    with plotting.style():
+        drawing = sketch(case)
+    caveat = case.spalling_model.caveat if case.is_wet else ""
+    return {"title": case.title, "sketch": drawing, "outline": outline(case), "caveat": caveat}
+
+
+def _against(axes: Any, rows: Sequence[Row], predicted: str, measured: str, floor: float) -> None:
     """Predicted against measured, on logarithmic axes, between lines a factor of 2 off."""
     top = 10.0 * floor
     for number, study in enumerate(dict.fromkeys(row["study"] for row in rows)):
         pairs = [
-            (max(row[f"measured_{quantity}"], floor), max(row[f"predicted_{quantity}"], floor))
+            (max(row[measured], floor), max(row[predicted], floor))
             for row in rows
-            if row["study"] == study
-            and None not in (row[f"measured_{quantity}"], row[f"predicted_{quantity}"])
+            if row["study"] == study and None not in (row[measured], row[predicted])
         ]
         if pairs:
             top = max(top, 1.3 * np.max(pairs))
@@ -110,33 +106,37 @@ def _against(axes: Any, rows: Sequence[Row], quantity: str, floor: float) -> Non
 def validation_page(out: Path, scores: dict[str, Any], rows: Sequence[Row]) -> None:
     run = [row for row in rows if not row["skipped"]]
     with plotting.style():
-        figure, (bars, onsets, depths) = panels(3, 3, 3.5)
+        figure, (bars, onsets, depths) = panels(3, 3, 3.5, below=0.5)
         for shift, key, colour in ((-0.2, "verdict", FIRE), (0.2, "rule_of_thumb", GREY)):
             shares = [100.0 * (share or 0.0) for share in scores[key].values()]
-            label = "model" if key == "verdict" else "rule of thumb"
+            name = "model" if key == "verdict" else "rule of thumb"
             bars.bar_label(
-                bars.bar(np.arange(3) + shift, shares, 0.4, color=colour, label=label), fmt="%.0f"
+                bars.bar(np.arange(3) + shift, shares, 0.4, color=colour, label=name), fmt="%.0f"
             )
         bars.set_xticks(range(3), ["all", "spalled", "did not"])
         bars.set(title="Verdict right (%)", ylim=(0, 122))
         bars.legend(ncols=2, loc="upper center")
-        _against(onsets, run, "onset_min", 0.5)
-        _against(depths, run, "depth_mm", 1.0)
+        _against(onsets, run, "predicted_onset_min", "measured_onset_min", 0.5)
+        _against(depths, run, "predicted_depth_mm", "measured_mean_depth_mm", 1.0)
         onsets.set_title("Onset (min)")
-        depths.set_title("Depth (mm)")
-        figure.legend(*depths.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        depths.set_title("Mean depth (mm)")
+        figure.legend(*depths.get_legend_handles_labels(), loc="lower center", ncols=5)
         caption = "Dashed lines are a factor of 2 off. Depths under 1 mm are drawn at 1 mm."
-        shown = picture(figure, "Predicted against measured", caption)
+        shown = Picture("Predicted against measured", figure, caption)
     reasons = Counter(row["skipped"] for row in rows if row["skipped"])
+    shown_by_study = (1, 4, 5, 6, 10)
     by_study = [
-        [name, *(line[2] for line in score_table(found)[1:]), str(found["tests"])]
+        [name, *(score_table(found)[row][2] for row in shown_by_study), str(found["tests"])]
         for name, found in scores["by_study"].items()
     ]
     tables = [
         ("Scores", score_table(scores)),
         (
             "By study",
-            [["Study", *(line[0] for line in score_table(scores)[1:]), "Tests"], *by_study],
+            [
+                ["Study", *(score_table(scores)[row][0] for row in shown_by_study), "Tests"],
+                *by_study,
+            ],
         ),
         ("Skipped", [["Why", "Rows"], *([why, str(n)] for why, n in reasons.most_common())]),
     ]
@@ -146,4 +146,4 @@ def validation_page(out: Path, scores: dict[str, Any], rows: Sequence[Row]) -> N
     )
     caveat = "Tests: RILEM TC 306-CFR Concrete Fire Spalling Database, or a file in its layout."
     title = f"The {scores['model']} model against furnace tests"
-    _write(out, "validation", shown, title=title, verdict=verdict, caveat=caveat, tables=tables)
+    write_page(out, "validation", shown, title=title, verdict=verdict, caveat=caveat, tables=tables)

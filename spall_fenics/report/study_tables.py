@@ -1,25 +1,8 @@
 """The tables of the studies, for the terminal and their pages alike."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from spall_fenics.results.scores import RULE_OF_THUMB
-
-SHOWN = {
-    "spalling_depth_mm": "Spalling depth (mm)",
-    "spalling_onset_min": "Onset (min)",
-    "peak_pressure_MPa": "Peak pore pressure (MPa)",
-    "peak_failure": "Peak failure function",
-}
-
-
-def show_value(value: Any) -> str:
-    return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
-
-
-def sweep_table(keys: list[str], rows: Sequence[dict[str, Any]]) -> list[list[str]]:
-    header = [*keys, "status", *SHOWN]
-    return [header, *([show_value(row.get(key)) for key in header] for row in rows)]
 
 
 def fit_tables(found: dict[str, Any]) -> list[tuple[str, list[list[str]]]]:

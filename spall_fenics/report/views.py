@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from spall_fenics.results.files import write_text
-from spall_fenics.results.result import Result
+from spall_fenics.results.result import Record
 from spall_fenics.results.vtk import write_fields
 
 
-def write_views(folder: Path, result: Result, report: bool) -> None:
+def write_views(folder: Path, result: Record, report: bool) -> None:
     write_fields(folder, result.profiles)
     if report:
         from spall_fenics.report.run_page import report_page

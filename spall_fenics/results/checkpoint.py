@@ -14,7 +14,7 @@ from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing
-from spall_fenics.results.result import Profile, Result
+from spall_fenics.results.result import Profile, Record
 
 FORMAT = 2
 NAME = "checkpoint.npz"
@@ -22,7 +22,7 @@ NAME = "checkpoint.npz"
 
 @dataclass(frozen=True)
 class Checkpoint:
-    result: Result
+    result: Record
     progress: dict[str, Any]
     """The plain data of the solver and the recorder."""
     arrays: dict[str, Any]
@@ -59,7 +59,7 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
         np.savez(file, allow_pickle=False, **arrays)
 
 
-def _kept_from_format_1(result: Result) -> dict[str, Any]:
+def _kept_from_format_1(result: Record) -> dict[str, Any]:
     case, kept = result.case, dict[str, Any]()
     if case.concrete and case.physics != "conduction":
         if case.material.superheated:
@@ -88,7 +88,7 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     history = dict(zip(meta["columns"], arrays["history"], strict=True))
     measured = {name: tuple(arrays[f"measured_{i}"]) for i, name in enumerate(meta["measured"])}
     solver = {k.removeprefix("solver_"): v for k, v in arrays.items() if k.startswith("solver_")}
-    result = Result(case, meta["summary"], history, profiles, measured)
+    result = Record(case, meta["summary"], history, profiles, measured)
     return Checkpoint(
         result,
         meta["progress"],

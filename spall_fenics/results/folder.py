@@ -15,7 +15,7 @@ from spall_fenics.errors import InputError
 from spall_fenics.readers.text import read_text
 from spall_fenics.results import checkpoint
 from spall_fenics.results.files import PARTIAL, write_csv, write_json, write_text
-from spall_fenics.results.result import Result
+from spall_fenics.results.result import Record
 
 RESULTS = Path("results")
 _MADE_BY_A_RUN = (
@@ -105,7 +105,7 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
     return data | {"physics": read_text(plugin)} if case.is_plugin else data
 
 
-def _check_resumable(folder: Path, saved: Result, case: Case) -> None:
+def _check_resumable(folder: Path, saved: Record, case: Case) -> None:
     old = _comparable(saved.case, folder / PLUGIN_COPY)
     if key := _first_difference(old, _comparable(case, Path(case.physics))):
         raise InputError(
@@ -121,7 +121,6 @@ def prepare(
 ) -> checkpoint.Checkpoint | None:
     """Write the case into the folder. Returns the checkpoint to resume from, if there is one."""
     found, text, saved = contents(folder), case_toml(case), None
-    plugin = read_text(Path(case.physics)) if case.is_plugin else None
     # A run that was killed before its first checkpoint has left nothing to lose.
     unstarted = found - {PLUGIN_COPY} == {"case.toml"} and read_text(folder / "case.toml") == text
     if resume and not unstarted:
@@ -135,13 +134,18 @@ def prepare(
         )
     else:
         remove(folder, _MADE_BY_A_RUN)
-    write_text(folder / "case.toml", text)
-    if plugin is not None:
-        write_text(folder / PLUGIN_COPY, plugin)
+    write_case(folder / "case.toml", case)
     return saved
 
 
-def write_tables(folder: Path, result: Result) -> None:
+def write_tables(folder: Path, result: Record) -> None:
     columns = [values.tolist() for values in result.history.values()]
     write_csv(folder / "history.csv", list(result.history), zip(*columns, strict=True))
     write_json(folder / "summary.json", result.summary)
+
+
+def write_case(path: Path, case: Case) -> None:
+    """With a user's own physics beside it."""
+    write_text(path, case_toml(case))
+    if case.is_plugin:
+        write_text(path.with_name(PLUGIN_COPY), read_text(Path(case.physics)))

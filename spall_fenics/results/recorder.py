@@ -17,6 +17,7 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
+_QUIET = 600.0  # s without a flake, after which spalling has ended
 _LONGEST_PROFILE = 2000  # cells of a wall
 
 
@@ -32,7 +33,9 @@ class Notes:
     """When each signal first reached zero, in s."""
     pressure_share: float | None = None
     next_profile: float = 0.0
-    last_spall: float | None = None
+    peak_times: dict[str, float] = field(default_factory=dict)
+    last_flake: list[list[float]] = field(default_factory=list)
+    """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
     capacities: list[list[float]] = field(default_factory=list)
     """Rows of a time, the load factor and the deflection."""
@@ -118,6 +121,22 @@ class Recorder:
             "hole": pitting - 1e3 * state.domain.grid.sizes.sum() if case.is_wall else np.nan,
         }
 
+    def _track_last_flake(self, state: State, depth: float) -> None:
+        steps = self.notes.last_flake
+        if state.receded and (not steps or depth > steps[-1][1]):
+            steps += [self.notes.recent[-2][:2], [state.time, depth]]
+            while steps[2:] and steps[2][1] <= depth - self.case.spalling_model.last_flake:
+                del steps[:2]
+
+    def spalling_end(self, state: State) -> float | None:
+        """In s. None if nothing has spalled, or it still goes on."""
+        if not self.notes.last_flake:
+            return None
+        times, depths = np.transpose(self.notes.last_flake)
+        flake = min(self.case.spalling_model.last_flake, 0.5 * depths[-1])
+        end = float(np.interp(depths[-1] - flake, depths, times))
+        return None if state.receded and state.time - end < _QUIET else end
+
     def _track_capacity(self, state: State) -> None:
         notes, capacity = self.notes, state.capacity
         if not (self.member and capacity):
@@ -133,10 +152,10 @@ class Recorder:
         notes, fields, cover_left = self.notes, state.fields, self.gauges.cover_left(state, row[0])
         values = self._extremes(state, row, cover_left)
         notes.steel_is_warming = bool(values["steel"] > notes.peaks.get("steel", np.inf))
-        notes.last_spall = state.time if state.receded else notes.last_spall
+        self._track_last_flake(state, float(row[0]))
         for name, value in values.items():
-            if isfinite(value):
-                notes.peaks[name] = max(float(value), notes.peaks.get(name, -np.inf))
+            if isfinite(value) and value > notes.peaks.get(name, -np.inf):
+                notes.peaks[name], notes.peak_times[name] = float(value), state.time
         signals = self._signals(state, values, cover_left)
         for name in sorted(signals, key=lambda name: name != "cover"):
             if signals[name] >= 0.0 and name not in notes.events:

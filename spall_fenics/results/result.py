@@ -25,7 +25,9 @@ class Profile:
 
 
 @dataclass(frozen=True)
-class Result:
+class Record:
+    """The numbers of a run."""
+
     case: Case = field(repr=False)
     summary: dict[str, Any]
     """As in summary.json. Read its "status" first: a failed run is returned, not raised."""

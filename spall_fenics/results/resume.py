@@ -10,7 +10,7 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.results.checkpoint import Checkpoint
 from spall_fenics.results.recorder import Notes, Recorder
-from spall_fenics.results.result import Result
+from spall_fenics.results.result import Record
 from spall_fenics.solver.state import Level, State
 from spall_fenics.structure.resistance import Capacity
 
@@ -22,7 +22,7 @@ _CORRECTED = {
 }
 
 
-def capture(result: Result, recorder: Recorder, state: State) -> Checkpoint:
+def capture(result: Record, recorder: Recorder, state: State) -> Checkpoint:
     progress = {
         "state": {name: getattr(state, name) for name in _PLAIN},
         "capacity": state.capacity and asdict(state.capacity),

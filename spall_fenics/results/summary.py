@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from math import isfinite
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.cautions import input_warnings
+from spall_fenics.case.schema import Case
 from spall_fenics.case.write import estimates
 from spall_fenics.libraries import versions
 from spall_fenics.models.base import Routine
@@ -46,6 +48,21 @@ def _balances(recorder: Recorder, state: State) -> Summary:
     return found
 
 
+def _layers(case: Case, peaks: dict[str, float]) -> Iterator[Summary]:
+    """Those that were ever on."""
+    for name, face in case.faces.items():
+        for number, layer in enumerate(face.layers or ()):
+            if (hottest := peaks.get(f"layer {number} {name}")) is not None:
+                known = max(layer.valid_to, case.initial.temperature_C)
+                yield {
+                    "face": name,
+                    "material": layer.material,
+                    "peak_C": hottest - ZERO_CELSIUS,
+                    "known_to_C": layer.valid_to if isfinite(known) else None,
+                    "within_range": hottest - ZERO_CELSIUS < known + 5.0,
+                }
+
+
 def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     """How sure the run is, what the member can carry, and whether it passes."""
     case, notes, odds = recorder.case, recorder.notes, odds_of(recorder.case, summary)
@@ -53,6 +70,8 @@ def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
         "spalling_probability": odds and odds.probability,
         "depth_range_mm": odds and [odds.depth(0.1), odds.depth(0.9)],
     }
+    if layers := list(_layers(case, notes.peaks)):
+        found["layers"] = layers
     if member := recorder.member:
         first, last = (member.load * notes.capacities[row][1] for row in (0, -1))
         found |= {f"cold_capacity_{member.unit}": first, f"capacity_{member.unit}": last}
@@ -67,15 +86,13 @@ def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
     if law.fitted and not peaks["depth"] and peaks.get("failure", 0.0) > law.near_miss:
         yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
     yield from input_warnings(case)
-    for name, face in case.faces.items():
-        for number, layer in enumerate(face.layers or ()):
-            hottest = peaks.get(f"layer {number} {name}", 0.0) - ZERO_CELSIUS
-            if hottest > max(layer.valid_to, case.initial.temperature_C) + 5.0:
-                yield (
-                    f"The {layer.material or 'layer'} reached {hottest:.0f} °C, but its properties "
-                    f"are known only to {layer.valid_to:g} °C and are held above that. That "
-                    "flatters it: get the maker's tested values for this fire."
-                )
+    for layer in summary.get("layers", ()):
+        if not layer["within_range"]:
+            yield (
+                f"The {layer['material'] or 'layer'} reached {layer['peak_C']:.0f} °C, but its "
+                f"properties are known only to {layer['known_to_C']:g} °C and are held above that. "
+                "That flatters it: get the maker's tested values for this fire."
+            )
     if (
         "steel_C" in case.limits
         and recorder.notes.steel_is_warming
@@ -104,12 +121,14 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
         "collapse_time_min": state.time / 60.0 if status == "collapsed" else None,
         "spalling_depth_mm": peaks["depth"],
         "spalling_onset_min": _scaled(state.onset, 1 / 60) if spalled else None,
-        "spalling_end_min": None if state.receded else _scaled(recorder.notes.last_spall, 1 / 60),
+        "spalling_end_min": _scaled(recorder.spalling_end(state), 1 / 60),
         "deepest_pit_mm": min(pit, case.geometry.thickness_mm or pit),
         "surface_peak_C": peaks.get("surface"),
         "peak_pressure_MPa": peaks.get("pressure"),
         **({"peak_gas_pressure_MPa": peaks["gas"]} if "gas" in peaks else {}),
         "peak_failure": peaks.get("failure"),
+        "peak_pressure_min": _scaled(recorder.notes.peak_times.get("pressure"), 1 / 60),
+        "peak_failure_min": _scaled(recorder.notes.peak_times.get("failure"), 1 / 60),
         "pore_pressure_share": recorder.notes.pressure_share if spalled else None,
         "onset_without_pressure_min": None,
         "cover_exposed_min": _scaled(events.get("cover"), 1 / 60),
@@ -129,7 +148,11 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
     ranges = recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
     return summary | {
         "estimated": estimates(case),
-        "warnings": [*filter(None, [reason]), *_warnings(recorder, summary), *ranges],
+        "warnings": [
+            *filter(None, [reason]),
+            *dict.fromkeys(_warnings(recorder, summary)),
+            *ranges,
+        ],
         "routine_warnings": [warning for warning in ranges if isinstance(warning, Routine)],
         "versions": versions(),
     }

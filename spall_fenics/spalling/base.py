@@ -82,6 +82,8 @@ class SpallingModel:
     """m. In a section, the length of face over which points share their speed."""
     longest_move: ClassVar[float] = np.inf
     """m in one step, at the default tolerance."""
+    last_flake: ClassVar[float] = 0.0
+    """mm. A face that slows down for ever has ended spalling when this much is still to go."""
     near_miss: ClassVar[float] = 0.85
     """A peak F above this is not a safe "no"."""
     fitted: ClassVar[Mapping[str, tuple[float, float]]] = {}
@@ -112,8 +114,8 @@ class SpallingModel:
         """How far each ray recedes in the step, in m."""
         return np.zeros(len(front.depth))
 
-    def varied(self, susceptibility: float, speed: float) -> dict[str, float]:
-        """The keys that multiply its F and its speed by these factors."""
+    def faster(self, factor: float) -> dict[str, float]:
+        """The keys that multiply its speed by this."""
         return {}
 
     def deepest_pit(self, depth_mm: float) -> float:

@@ -23,28 +23,28 @@ _TENSILE, _SATURATION, _CRACK, _FIBRE = 4e6, 0.8, 1e-3, 18e-6
 
 class FlakingKeys(Table):
     pressure_factor: Annotated[float, within(0.01, 20)] = key(
-        "flaking: b, the tension across the face for a unit of pore pressure", 1.08
+        "flaking: b, the tension across the face for a unit of pore pressure", 1.06
     )
     compression_power: Annotated[float, within(0.01, 2)] = key(
-        "flaking: n, how much compression along the face helps", 0.16
+        "flaking: n, how much compression along the face helps", 0.159
     )
     brittleness_power: Annotated[float, within(0, 1)] = key(
-        "flaking: j, by which toughness lags behind the tensile strength", 0.2
+        "flaking: j, by which toughness lags behind the tensile strength", 0.204
     )
     saturation_power: Annotated[float, within(0, 2)] = key(
-        "flaking: k, how much fuller pores help", 0.2
+        "flaking: k, how much fuller pores help", 0.168
     )
     flake_heat_MJ_m3: Annotated[float, within(10, 1e5)] = key(
-        "flaking: H, the heat that leaves with the flakes", 740.0
+        "flaking: H, the heat that leaves with the flakes", 715.0
     )
     fibre_venting_m3_kg: Annotated[float, within(0, 30)] = key(
-        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.73
+        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.6
     )
     drainage_time_min: Annotated[float, within(0.1, 1e6)] = key(
-        "flaking: τ, in which cracks of 1 mm/m halve F", 13.0
+        "flaking: τ, in which cracks of 1 mm/m halve F", 13.8
     )
     crater_depth_mm: Annotated[float, within(1, 1e6)] = key(
-        "flaking: c, the depth of a crater that halves F", 120.0
+        "flaking: c, the depth of a crater that halves F", 129.0
     )
 
 
@@ -58,6 +58,8 @@ class Flaking(SpallingModel):
     drains = True
     flake_width = 12e-3
     longest_move = 1e-3
+    last_flake = 0.5
+    near_miss = 0.88
     fitted: ClassVar = {
         "strength": (30.0, 112.0),
         "density": (2100.0, 2600.0),
@@ -126,12 +128,11 @@ class Flaking(SpallingModel):
     def moves(self, front: Front) -> Array:
         return front.dt * self.speed(front.failure_midway(), front.inflow_midway())
 
-    def varied(self, susceptibility: float, speed: float) -> dict[str, float]:
+    def faster(self, factor: float) -> dict[str, float]:
         """A faster face also digs a deeper crater before it stops."""
         return {
-            "pressure_factor": min(max(self.table.pressure_factor * susceptibility, 0.01), 20.0),
-            "flake_heat_MJ_m3": min(max(self.table.flake_heat_MJ_m3 / speed, 10.0), 1e5),
-            "crater_depth_mm": min(max(self.table.crater_depth_mm * speed, 1.0), 1e6),
+            "flake_heat_MJ_m3": min(max(self.table.flake_heat_MJ_m3 / factor, 10.0), 1e5),
+            "crater_depth_mm": min(max(self.table.crater_depth_mm * factor, 1.0), 1e6),
         }
 
     def deepest_pit(self, depth_mm: float) -> float:

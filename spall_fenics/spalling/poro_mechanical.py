@@ -37,9 +37,8 @@ class PoroMechanical(PaperRecession):
     def most_excess(self) -> float:
         return float(self.table.characteristic_time_s / self.table.flaking_time_s)
 
-    def varied(self, susceptibility: float, speed: float) -> dict[str, float]:
-        biot, flaking = self.table.biot * susceptibility, self.table.flaking_time_s / speed
-        return {"biot": min(biot, 3.0), "flaking_time_s": min(max(flaking, 1.0), 1e6)}
+    def faster(self, factor: float) -> dict[str, float]:
+        return {"flaking_time_s": min(max(self.table.flaking_time_s / factor, 1.0), 1e6)}
 
     def failure(self, hot: HotConcrete, fields: Mapping[str, Array]) -> Array:
         """F = b (P/f_t) (σ/f_c)^n in wet pores. Neither pressure nor stress spalls alone."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.errors import InputError
+from spall_fenics.errors import OverloadError
 from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.ops import Array
@@ -152,7 +152,7 @@ def refuse_overload(case: Case) -> None:
     if (factor := member.cold_factor()) < 1.0:
         key = "moment_kNm" if member.unit == "kNm" else "load_kN"
         key = "load_MPa" if case.mechanics.load_MPa else key
-        raise InputError(
+        raise OverloadError(
             f"{case._name}: mechanics.{key}: the member cannot carry {member.load:.5g} "
             f"{member.unit} before the fire. Its cold capacity is {factor * member.load:.4g} "
             f"{member.unit}. Lower the load, or add [[reinforcement]]."

@@ -2,84 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import exp, log
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from spall_fenics.case.explain import unknown_key, walk_keys
-from spall_fenics.case.load import case_data, load_case
+from spall_fenics.case.load import load_case
 from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
-from spall_fenics.case.write import PLUGIN_COPY, case_toml, estimates
 from spall_fenics.errors import InputError
-from spall_fenics.keys import ranges
+from spall_fenics.job import FINISHED
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers.text import read_text
-from spall_fenics.results.files import write_json, write_text
-from spall_fenics.results.result import Result
+from spall_fenics.results.files import write_json
+from spall_fenics.results.folder import write_case
+from spall_fenics.results.result import Record
 from spall_fenics.results.summary import as_gauged, gauge_errors
-from spall_fenics.runner import FINISHED
+from spall_fenics.studies.parameters import Parameter
 from spall_fenics.studies.pool import Outcome, Pool, digest
 
 FORMAT = 1
 _NUDGE = 0.02  # of a key, for its derivative: well above the noise of adaptive steps
 _TOLERANCE = 1e-4  # of the time steps while fitting
 _MOST_TRIALS = 40
-
-
-class Stopped(Exception):
-    """A signal ended the fit."""
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A key as the optimiser sees it: 1 at the start, and logarithmic if it must be positive."""
-
-    key: str
-    start: float
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, case: Case, key: str) -> "Parameter":
-        parts = key.split(".")
-        general = ".".join(["faces", "NAME", *parts[2:]]) if parts[0] == "faces" else key
-        if (entry := dict(walk_keys()).get(general)) is None:
-            raise InputError(f"--fit {key}: {unknown_key(key)}")
-        valid = next(iter(ranges([entry.annotation, *entry.metadata])), None)
-        value: Any = case_data(case)
-        value["concrete"] = estimates(case) | value.get("concrete", {})
-        value["faces"] = {n: face.defaults() | value["faces"][n] for n, face in case.faces.items()}
-        for part in parts:
-            value = value.get(part) if isinstance(value, dict) else None
-        if valid is None or parts[0] in ("time", "output") or not isinstance(value, float | None):
-            raise InputError(
-                f"--fit {key}: only a physical quantity given by a number can be fitted."
-            )
-        if value is None:
-            raise InputError(f"--fit {key}: has no value to start from. Give one with --set.")
-        return cls(key, value, valid.low, valid.high)
-
-    @property
-    def _scale(self) -> float:
-        return abs(self.start) or 0.05 * (self.high - self.low)
-
-    def value(self, x: float) -> float:
-        value = (
-            self.start * exp(x - 1.0) if self.low > 0.0 else self.start + (x - 1.0) * self._scale
-        )
-        return min(max(value, self.low), self.high)
-
-    def position(self, value: float) -> float:
-        return 1.0 + (
-            log(value / self.start) if self.low > 0.0 else (value - self.start) / self._scale
-        )
-
-    def slope(self, x: float) -> float:
-        return self.value(x) if self.low > 0.0 else self._scale
 
 
 @dataclass
@@ -89,6 +34,8 @@ class Calibration:
     parameters: list[Parameter]
     runs: int = 0
     _known: dict[tuple[float, ...], Outcome] = field(default_factory=dict)
+    _ends: list[Any] = field(default_factory=list)
+    """The histories before and after."""
 
     @classmethod
     def plan(cls, case: Case, measured: Measured, keys: Sequence[str]) -> "Calibration":
@@ -102,6 +49,10 @@ class Calibration:
         return cls(case, Measured(gauges, measured.notes), parameters)
 
     @property
+    def name(self) -> str:
+        return f"{self.case._name}-calibration"
+
+    @property
     def identity(self) -> str:
         readings = {name: np.array(gauge).tolist() for name, gauge in self.measured.gauges.items()}
         return digest(self.case, [p.key for p in self.parameters], readings)
@@ -110,7 +61,7 @@ class Calibration:
         # Rounded, so that a resumed fit finds its runs again.
         return {p.key: float(f"{p.value(v):.6g}") for p, v in zip(self.parameters, x, strict=True)}
 
-    def _keep(self, result: Result) -> Outcome:
+    def _keep(self, result: Record) -> Outcome:
         columns = ["time_s", *self.measured.gauges]
         return {
             "history": {
@@ -130,11 +81,9 @@ class Calibration:
                 self._known[point] = {"summary": {"status": "invalid"}}
         order = sorted(cases)
         self._known |= zip(
-            order, pool.run([cases[point] for point in order], self._keep), strict=True
+            order, pool.finished([cases[point] for point in order], keep=self._keep), strict=True
         )
         self.runs += len(order)
-        if pool.stopped():
-            raise Stopped
         return [
             {name: np.array(values, dtype=float) for name, values in outcome["history"].items()}
             if (outcome := self._known[tuple(point)])["summary"]["status"] in FINISHED
@@ -181,8 +130,8 @@ class Calibration:
         errors = spread * np.sqrt(total / max(count - len(strengths), 1.0))
         return np.where(spread < 1e4, errors, np.inf)
 
-    def fit(self, pool: Pool) -> tuple[dict[str, Any], list[Any]]:
-        """The content of calibration.json, and the histories before and after."""
+    def run(self, pool: Pool) -> dict[str, Any]:
+        """The content of calibration.json."""
         start = np.ones(len(self.parameters))
         if not np.isfinite(self._flat(pool, [start])[0]).all():
             why = " ".join(self._known[tuple(start)]["summary"].get("warnings", [])[:1])
@@ -197,7 +146,7 @@ class Calibration:
             ftol=1e-4,
             max_nfev=_MOST_TRIALS,
         )
-        histories = self._histories(pool, [start, best.x])
+        histories = self._ends = self._histories(pool, [start, best.x])
         errors = self._errors(best.jac, self._residuals(histories[1]))
         keys, warnings = {}, list(self.measured.notes)
         for p, x, error in zip(self.parameters, best.x, errors, strict=True):
@@ -215,18 +164,16 @@ class Calibration:
             warnings.append(f"The fit had not settled after {_MOST_TRIALS} trials.")
         before, after = (gauge_errors(h or {}, self.measured.gauges) for h in histories)
         found = {"format": FORMAT, "converged": bool(best.success), "runs": self.runs, "keys": keys}
-        return found | {"before": before, "after": after, "warnings": warnings}, histories
+        return found | {"before": before, "after": after, "warnings": warnings}
 
-    def write(self, out: Path, found: dict[str, Any], histories: list[Any], report: bool) -> None:
+    def write(self, out: Path, found: dict[str, Any], report: bool) -> None:
         fitted = {key: entry["fitted"] for key, entry in found["keys"].items()}
         if self.case.concrete and any(key.startswith("concrete.") for key in fitted):
             source = f"{self.case.concrete.source or ''} Fitted to gauges: {', '.join(fitted)}."
             fitted["concrete.source"] = source.strip()
-        write_text(out / "calibrated.toml", case_toml(load_case(self.case, fitted)))
-        if self.case.is_plugin:
-            write_text(out / PLUGIN_COPY, read_text(Path(self.case.physics)))
+        write_case(out / "calibrated.toml", load_case(self.case, fitted))
         write_json(out / "calibration.json", found)
         if report:
             from spall_fenics.report.study_pages import calibration_page
 
-            calibration_page(out, self.case.title, found, self.measured.gauges, histories)
+            calibration_page(out, self.case.title, found, self.measured.gauges, self._ends)

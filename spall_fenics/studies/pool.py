@@ -15,14 +15,15 @@ from typing import Any
 
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
-from spall_fenics.errors import InputError, RunError
+from spall_fenics.errors import InputError, OverloadError, RunError
+from spall_fenics.job import FINISHED, Job
 from spall_fenics.parallel import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.readers.text import read_text
 from spall_fenics.results import folder
 from spall_fenics.results.files import write_json
-from spall_fenics.results.result import Result
-from spall_fenics.runner import FINISHED, Job
+from spall_fenics.results.result import Record
 from spall_fenics.signals import stop_requested
+from spall_fenics.structure.resistance import refuse_overload
 from spall_fenics.version import VERSION
 
 FORMAT = 1
@@ -30,9 +31,15 @@ MOST_RUNS = 10_000
 _MADE_BY_A_STUDY = (
     "study.json", "runs/*.json", "report.html", "sweep.csv", "sweep.png", "calibrated.toml",
     "calibration.json", "calibration.png", "validation.csv", "scores.json", "validation.png",
+    "risk.json", "risk.csv", "risk.png", "design.json", "design.png", "designed.toml",
+    "transport.csv", "transport.png",
 )  # fmt: skip
 type Outcome = dict[str, Any]
 """A run's "summary", and whatever else the study keeps of it."""
+
+
+class Stopped(Exception):
+    """A signal ended the study."""
 
 
 def digest(case: Case, *others: Any) -> str:
@@ -66,9 +73,15 @@ class Pool:
             raise RunError(f"{self.out}: cannot be written: {error.strerror}.") from None
         return True
 
-    def _one(self, case: Case, keep: Callable[[Result], Outcome], tick: Any) -> Outcome:
+    def _one(
+        self, case: Case, keep: Callable[[Record], Outcome], tick: Any, brief: bool
+    ) -> Outcome:
         try:
-            result = Job(case, alone(), tick).complete(None, check_convergence=False)
+            refuse_overload(case)
+            job = Job(case, alone(), tick)
+            result = job.simulate().result if brief else job.complete(None, check_convergence=False)
+        except OverloadError as error:
+            return {"summary": not_run("overloaded", str(error))["summary"] | {"passed": False}}
         except RunError:
             raise
         except Exception as error:  # one run must not stop the rest
@@ -76,9 +89,15 @@ class Pool:
         return {"format": FORMAT, "summary": result.summary} | keep(result)
 
     def run(
-        self, cases: Sequence[Case], keep: Callable[[Result], Outcome] = lambda result: {}
+        self,
+        cases: Sequence[Case],
+        keep: Callable[[Record], Outcome] = lambda result: {},
+        brief: bool = False,
     ) -> list[Outcome]:
-        """Every rank gets every outcome. After a signal, those not done are "interrupted"."""
+        """Every rank gets every outcome. After a signal, those not done are "interrupted".
+
+        A `brief` run is not followed by those that only explain it.
+        """
         runs = self.out / "runs"
 
         def look() -> tuple[list[str], dict[str, Outcome]]:
@@ -99,7 +118,7 @@ class Pool:
         try:
             for key, case in zip(keys, cases, strict=True):
                 if key not in done and not stop_requested() and self._claim(key):
-                    mine[key] = self._one(case, keep, tick)
+                    mine[key] = self._one(case, keep, tick, brief)
                     if mine[key]["summary"]["status"] in FINISHED:
                         write_json(runs / f"{key}.json", mine[key])
         except RunError as error:
@@ -113,6 +132,13 @@ class Pool:
         if not self.stopped() and keys:
             self.progress(len(keys), len(keys))
         return [done.get(key) or not_run("interrupted", "Not started.") for key in keys]
+
+    def finished(self, cases: Sequence[Case], **options: Any) -> list[Outcome]:
+        """As `run`, for a study that cannot use a part. Raises Stopped."""
+        outcomes = self.run(cases, brief=True, **options)
+        if self.stopped():
+            raise Stopped
+        return outcomes
 
     def stopped(self) -> bool:
         return any_rank(self.comm, stop_requested())

@@ -1,23 +1,23 @@
 """A grid of runs over any keys of a case."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.load import load_case, parse_overrides, parse_value
+from spall_fenics.case.load import Overrides, Source, load_case, parse_overrides, parse_value, plain
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv
 from spall_fenics.studies.pool import MOST_RUNS, Pool, digest, not_run
 
-_NOT_FIGURES = ("format", "title", "warnings")
+_NOT_FIGURES = ("format", "title", "depth_range_mm")
 
 
-def _values(text: str) -> list[str]:
+def split_values(text: str) -> list[str]:
     """Split at the commas that stand outside brackets and quotes."""
     parts, depth, quote = [""], 0, ""
     for letter in text:
@@ -31,16 +31,38 @@ def _values(text: str) -> list[str]:
     return parts
 
 
+def _expanded(key: str, text: str) -> list[Any]:
+    """One value, or those of START:STOP:STEP with both ends."""
+    ends = [parse_value(part) for part in text.split(":")]
+    if len(ends) < 2 or not all(type(end) in (int, float) for end in ends):
+        return [parse_value(text)]
+    steps = (ends[1] - ends[0]) / ends[2] if len(ends) == 3 and ends[2] else -1.0
+    if not 0.0 <= steps < MOST_RUNS:
+        fix = f"write START:STOP:STEP, such as 0:3:0.5, for at most {MOST_RUNS:,} values"
+        raise InputError(f"--vary {key}={text}: {fix}.")
+    values = [ends[0] + n * ends[2] for n in range(int(steps + 1e-9) + 1)]
+    return [value if isinstance(value, int) else float(f"{value:.12g}") for value in values]
+
+
+def _limited(grid: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    if not 0 < (runs := prod(map(len, grid.values()))) * len(grid) <= MOST_RUNS * len(grid):
+        problem = (
+            f"{runs:,} runs are above the limit of {MOST_RUNS:,}" if runs > 1 else "has no values"
+        )
+        raise InputError(f"--vary: {problem}.")
+    return grid
+
+
 def parse_grid(varied: Sequence[str]) -> dict[str, list[Any]]:
     grid: dict[str, list[Any]] = {}
     for item in varied:
         key, _, text = (part.strip() for part in item.partition("="))
         if not key or not text or key in grid:
             raise InputError(f"--vary {item}: give each key once, as KEY=V1,V2,…")
-        grid[key] = [parse_value(value) for value in _values(text.removesuffix(","))]
-    if (runs := prod(map(len, grid.values()))) > MOST_RUNS:
-        raise InputError(f"--vary: {runs:,} runs are above the limit of {MOST_RUNS:,}.")
-    return grid
+        grid[key] = [
+            v for part in split_values(text.removesuffix(",")) for v in _expanded(key, part)
+        ]
+    return _limited(grid)
 
 
 @dataclass(frozen=True)
@@ -49,10 +71,17 @@ class Sweep:
     points: list[tuple[Any, ...]]
     cases: list[Case | str]
     """The case at each point, or why there is none."""
+    summaries: list[dict[str, Any]] = field(default_factory=list)
+    """Of each point, once it has run."""
 
     @classmethod
-    def plan(cls, source: str, overrides: Sequence[str], varied: Sequence[str]) -> "Sweep":
-        grid, fixed = parse_grid(varied), parse_overrides(overrides)
+    def plan(
+        cls, source: Source, overrides: Overrides, varied: Mapping[str, Iterable[Any]]
+    ) -> "Sweep":
+        grid, fixed = (
+            _limited({key: [*plain(values)] for key, values in varied.items()}),
+            parse_overrides(overrides),
+        )
         points = list(product(*grid.values()))
         cases: list[Case | str] = []
         for point in points:
@@ -67,6 +96,10 @@ class Sweep:
     @property
     def valid(self) -> list[Case]:
         return [case for case in self.cases if isinstance(case, Case)]
+
+    @property
+    def name(self) -> str:
+        return f"{self.valid[0]._name}-sweep"
 
     @property
     def identity(self) -> str:
@@ -84,8 +117,12 @@ class Sweep:
                 for key, value in zip(self.grid, point, strict=True)
             }
             for key, value in summary.items():
-                if key not in _NOT_FIGURES and not isinstance(value, dict):
+                if key not in _NOT_FIGURES and not isinstance(value, dict | list):
                     row[key] = value
+            if summary.get("depth_range_mm"):
+                row["depth_low_mm"], row["depth_high_mm"] = summary["depth_range_mm"]
+            row |= {f"{k}_min": entry["minutes"] for k, entry in summary.get("rating", {}).items()}
+            self.summaries.append(summary)
             rows.append(row | {"warnings": " ".join(summary["warnings"])})
         return rows
 
@@ -94,6 +131,6 @@ class Sweep:
         header = [*dict.fromkeys(k for row in widest for k in row if k != "warnings"), "warnings"]
         write_csv(out / "sweep.csv", header, ([row.get(key) for key in header] for row in rows))
         if report:
-            from spall_fenics.report.study_pages import sweep_page
+            from spall_fenics.report.sweep_page import sweep_page
 
-            sweep_page(out, self.valid[0].title, list(self.grid), rows)
+            sweep_page(out, self.valid[0], list(self.grid), rows, self.summaries)

@@ -33,7 +33,7 @@ def test_a_run_answers_and_fills_a_new_folder():
     assert {"T_C", "P_MPa", "m_kg_m3", "m_d_kg_m3", "S_w", "F", "D"} < arrays.keys()
 
     page = (out / "report.html").read_text()
-    assert page.count('src="data:image/png') == page.count("src=") == 5
+    assert page.count('src="data:image/png') == page.count("src=") == 6
     (out / "report.html").unlink()
     cli("report", out)
     assert (out / "report.html").read_text() == page
@@ -46,7 +46,7 @@ def test_from_a_new_case_to_its_check():
     cli("new", "slab")
     assert "exists already" in cli("new", "slab", status=2)
     said = cli("check", "slab.toml")
-    assert "poro-mechanical" in said
+    assert "flaking" in said
     assert "(estimated)" in said
     assert "kalifa" in cli("list")
     assert "dolfinx 0.11" in cli("--version")

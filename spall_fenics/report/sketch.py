@@ -1,0 +1,93 @@
+"""A drawing of what was analysed: the member, its layers, its bars and its fire."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Polygon
+
+from spall_fenics.case.schema import Case
+from spall_fenics.geometry.grid import cross
+from spall_fenics.physics.ops import Array
+from spall_fenics.report.plotting import FIRE, GREY, INK, Picture
+from spall_fenics.results.result import Profile
+
+_CONCRETE, _LOST, _LAYERS = "#cbd2d9", "#fde8dc", ("#e9c46a", "#8ab17d")
+_MOST_LABELS = 16
+
+
+def _rings(case: Case) -> list[tuple[Array, tuple[str, ...]]]:
+    """In mm. A wall is a strip, with its exposed face below."""
+    if thickness := case.geometry.thickness_mm:
+        corners = thickness * np.array([[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]])
+        return [(corners, ("exposed", "", "unexposed", ""))]
+    return [(1e3 * corners, names) for corners, names in case.geometry.rings()]
+
+
+def _faces(axes: Any, case: Case, corners: Array, names: tuple[str, ...], outer: bool) -> None:
+    """Each edge's layers, and arrows where a fire meets it."""
+    ends, size = np.roll(corners, -1, axis=0), np.ptp(_rings(case)[0][0], axis=0).max()
+    side = np.sign(cross(corners, ends).sum()) * (1.0 if outer else -1.0)
+    gap, way = size / 9.0, 0.0
+    for start, end, name in zip(corners, ends, names, strict=True):
+        length, out = float(np.hypot(*(end - start))), 0.0
+        normal, face = side * (end - start)[::-1] * [1.0, -1.0] / length, case.faces.get(name)
+        for number, layer in enumerate(face.layers or () if face else ()):
+            near, out = out * normal, out + max(layer.thickness_mm, size / 200.0)
+            band = [start + near, end + near, end + out * normal, start + out * normal]
+            axes.add_patch(Polygon(band, facecolor=_LAYERS[number % 2], linewidth=0))
+        along = np.arange((0.5 * gap - way) % gap, length, gap)
+        way += length
+        if face and face.fire and len(along):
+            tails = start + along[:, None] * (end - start) / length + (out + 0.08 * size) * normal
+            shaft = -0.06 * size * normal
+            axes.quiver(
+                *tails.T, *shaft, color=FIRE, angles="xy", scale_units="xy", scale=1, width=0.006
+            )
+            axes.update_datalim(tails)
+
+
+def _what_is_left(axes: Any, last: Profile, width: float) -> None:
+    if last.x_mm.ndim == 1:
+        axes.fill_between([0.0, width], *last.x_mm[[0, -1]], color=_CONCRETE, linewidth=0)
+    else:
+        shades = np.zeros(len(last.cells))
+        axes.tripcolor(*last.x_mm.T, last.cells, shades, cmap=ListedColormap([_CONCRETE]))
+
+
+def _bars(axes: Any, case: Case, celsius: list[float] | None, width: float) -> None:
+    temperatures, labelled = iter(celsius or ()), sum(len(g.x) for g in case.bars) <= _MOST_LABELS
+    for table, group in zip(case.reinforcement or (), case.bars, strict=True):
+        for centre in 1e3 * group.x:
+            places = [centre]
+            if spacing := table.spacing_mm:
+                count = max(1, int(width / spacing))
+                across = 0.5 * width + spacing * (np.arange(count) - 0.5 * (count - 1))
+                places = [np.array([x, centre[0]]) for x in across]
+            for place in places:
+                axes.add_patch(Circle(tuple(place), 0.5 * table.diameter_mm, color=INK, zorder=3))
+            hot = next(temperatures, None)
+            if hot is not None and labelled:
+                x, y = places[len(places) // 2]
+                style = {"ha": "center", "va": "bottom", "fontsize": 8, "zorder": 4}
+                axes.text(x, y + 0.6 * table.diameter_mm, f"{hot:.0f} °C", **style)
+
+
+def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None = None) -> Picture:
+    """With `last`, what has spalled by then is pale."""
+    figure = Figure(figsize=(3.8, 2.9))
+    axes, rings = figure.add_axes((0.02, 0.02, 0.96, 0.96)), _rings(case)
+    width = float(np.ptp(rings[0][0][:, 0]))
+    for number, (corners, names) in enumerate(rings):
+        colour = "white" if number else _LOST if last else _CONCRETE
+        axes.add_patch(Polygon(corners, facecolor=colour, edgecolor=GREY, zorder=0))
+        _faces(axes, case, corners, names, outer=not number)
+    if last:
+        _what_is_left(axes, last, width)
+    _bars(axes, case, bars_C, width)
+    axes.autoscale_view()
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    caption = "Arrows are the fire." + " Pale concrete has spalled." * bool(last)
+    return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))

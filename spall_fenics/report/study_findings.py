@@ -1,0 +1,203 @@
+"""What a sweep, an ensemble, a design or a map has found, for the terminal and the page alike."""
+
+import re
+from collections.abc import Sequence
+from statistics import mean
+from typing import Any
+
+import numpy as np
+
+from spall_fenics.physics.ops import Array
+from spall_fenics.report.answers import CRITERIA, sorted_warnings
+from spall_fenics.report.headline import millimetres, per_cent
+from spall_fenics.report.labels import amount, label, name_and_unit, setting, show_value
+from spall_fenics.results.scores import Row
+
+FIGURES = {
+    "R_min": ("load-bearing time R", "min"),
+    "spalling_depth_mm": ("spalling depth", "mm"),
+    "steel_peak_C": ("hottest steel", "°C"),
+    "spalling_probability": ("chance of spalling", "%"),
+    "surface_peak_C": ("hottest concrete", "°C"),
+    "peak_pressure_MPa": ("pore pressure", "MPa"),
+    "isotherm_500C_depth_mm": ("depth of 500 °C", "mm"),
+}
+"""The most telling first."""
+EVENTS = {
+    "spalling": "Spalling",
+    "bare_steel": "Bare steel",
+    "hot_steel": "Hot steel",
+    "collapse": "Collapse",
+}
+_ENDED = ("completed", "consumed", "collapsed")
+
+
+def figure_of(row: Row, key: str) -> float | None:
+    value = row.get(key) if row["status"] in _ENDED else None
+    return None if value is None else value * (100.0 if key.endswith("probability") else 1.0)
+
+
+def shown_figures(rows: Sequence[Row]) -> list[str]:
+    return [key for key in FIGURES if any(figure_of(row, key) for row in rows)][:4]
+
+
+def heading(key: str) -> str:
+    name, unit = FIGURES[key]
+    return f"{name[0].upper()}{name[1:]} ({unit})"
+
+
+def _number(value: float | None, key: str) -> str:
+    return "–" if value is None else f"{value:.2f}" if key.endswith("MPa") else f"{value:.0f}"
+
+
+def sweep_table(keys: list[str], rows: Sequence[Row]) -> list[list[str]]:
+    figures, said = shown_figures(rows), {True: "passes", False: "fails"}
+    table = [["Run", *map(label, keys), *map(heading, figures), "Outcome"]]
+    for number, row in enumerate(rows, 1):
+        ending = (
+            "" if row["status"] == "completed" and row.get("passed") is not None else row["status"]
+        )
+        outcome = ", ".join(filter(None, [said.get(row.get("passed")), ending]))  # type: ignore[arg-type]
+        values = (_number(figure_of(row, key), key) for key in figures)
+        table.append([str(number), *(show_value(row[key]) for key in keys), *values, outcome])
+    return table
+
+
+def _effect(keys: list[str], rows: Sequence[Row]) -> str:
+    """On the most telling figure that moves, of the key that moves it most."""
+    for figure in FIGURES:
+        known = [(row, v) for row in rows if (v := figure_of(row, figure)) is not None]
+        if len({_number(value, figure) for _, value in known}) < 2:
+            continue
+        means = {
+            key: {row[key]: mean(v for r, v in known if r[key] == row[key]) for row, _ in known}
+            for key in keys
+        }
+        key = max(keys, key=lambda key: max(means[key].values()) - min(means[key].values()))
+        worst, best = (pick(means[key], key=means[key].__getitem__) for pick in (max, min))
+        high, low = (
+            f"{_number(means[key][at], figure)} {FIGURES[figure][1]}" for at in (worst, best)
+        )
+        return (
+            f"The {FIGURES[figure][0]} goes from {high} with {setting(key, worst)} to {low} with "
+            f"{amount(key, best)}{', on average over the other keys' * (len(keys) > 1)}."
+        )
+    return "The varied keys make no difference." if len(rows) > 1 else ""
+
+
+def sweep_finding(keys: list[str], rows: Sequence[Row]) -> str:
+    parts, passing = [_effect(keys, rows)], [row for row in rows if row.get("passed")]
+    if any(row.get("passed") is not None for row in rows):
+        which = ""
+        if len(keys) == 1 and 0 < len(passing) < min(len(rows), 7):
+            which = (
+                f": {name_and_unit(keys[0])[0]} "
+                f"{', '.join(amount(keys[0], r[keys[0]]) for r in passing)}"
+            )
+        parts.insert(0, f"{len(passing) or 'None'} of {len(rows)} runs pass{which}.")
+    if lost := sum(row["status"] not in _ENDED for row in rows):
+        parts.append(f"{lost} of the runs gave no answer.")
+    return " ".join(filter(None, parts))
+
+
+def _runs(numbers: list[int], of: int) -> str:
+    if len(numbers) == of:
+        return "All runs"
+    spans = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
+    listed = ", ".join(f"{s[0]}–{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
+    return f"Run{'s' * (len(numbers) > 1)} {listed}"
+
+
+def shared_warnings(summaries: Sequence[dict[str, Any]], routine: bool) -> list[str]:
+    """Each once, with its runs. Those that differ only in a number are the same warning."""
+    groups: dict[str, tuple[set[str], list[int]]] = {}
+    for number, summary in enumerate(summaries, 1):
+        for warning in sorted_warnings(summary)[routine]:
+            texts, numbers = groups.setdefault(re.sub(r"[\d.]*\d", "#", warning), (set(), []))
+            texts.add(warning)
+            numbers += [number] * (number not in numbers)
+    return [
+        f"{_runs(numbers, len(summaries))}{', for instance' * (len(texts) > 1)}: {max(texts)}"
+        for texts, numbers in groups.values()
+    ]
+
+
+def risk_finding(found: dict[str, Any]) -> str:
+    (low, high), chance = found["depth_range_mm"], found["pass_probability"]
+    passes = "" if chance is None else f"Passes in {chance:.0%} of {found['runs']} runs. "
+    spalls = (
+        f"Spalls in {found['spalling_probability']:.0%} of "
+        f"{'them' if passes else str(found['runs']) + ' runs'}"
+    )
+    depth = (
+        f": the median is {millimetres(found['median_depth_mm'])}, and 8 in 10 "
+        f"lose {low:.0f} to {high:.0f} mm"
+    )
+    return f"{passes}{spalls}{depth * (high > 0.0)}.".replace("%", " %")
+
+
+def risk_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
+    rows = [
+        (EVENTS[name], f"in {100 * curve[-1]:.0f} % of runs")
+        for name, curve in found["chances"].items()
+    ]
+    return rows[1:] + [
+        (label(key), f"drawn from {said}") for key, said in found["uncertain"].items()
+    ]
+
+
+def design_finding(found: dict[str, Any]) -> str:
+    key, (low, high), value = found["key"], found["between"], found["value"]
+    name, span = name_and_unit(key)[0], f"from {low:g} to {amount(key, high)}"
+    sure = f" with a probability of {per_cent(found['confidence'])}" if found["confidence"] else ""
+    if value is None:
+        text = f"Nothing passes{sure} with {name} {span}."
+    elif all(run["passed"] for run in found["runs"]):
+        text = f"All of the range passes{sure}, with {name} {span}."
+    else:
+        # Rounded towards the side that passes.
+        unit, way = (
+            10.0 ** (np.floor(np.log10(abs(value) or 1.0)) - 2),
+            (found["sought"] == "least") - 0.5,
+        )
+        shown = float((np.ceil if way > 0 else np.floor)(value / unit - 1e-9 * way) * unit)
+        text = f"The {found['sought']} that passes{sure}: {setting(key, shown)}."
+    if value is not None and not sure and (found["pass_probability"] or 1.0) < 0.85:
+        chance = per_cent(found["pass_probability"])
+        text += (
+            f" That pass holds with a probability of only {chance} or more: try --confidence 0.9."
+        )
+    return text + " The response is not monotonic." * (not found["monotonic"])
+
+
+def design_table(found: dict[str, Any]) -> list[list[str]]:
+    names = [*next((run["criteria"] for run in found["runs"] if run["criteria"]), {})]
+    table = [
+        [label(found["key"]), *("{} ({})".format(*CRITERIA[name]) for name in names), "Verdict"]
+    ]
+    for run in found["runs"]:
+        values = (
+            f"{run['criteria'][name]['value']:.0f}" if run["criteria"] else "–" for name in names
+        )
+        chance = f" ({per_cent(run['pass_probability'])})" if run["pass_probability"] else ""
+        ending = f", {run['status']}" * (run["status"] != "completed")
+        verdict = "pass" if run["passed"] else "not sure enough" if chance else "fail"
+        table.append([show_value(run["value"]), *values, verdict + chance + ending])
+    return table
+
+
+def transport_finding(celsius: Array, coefficients: dict[str, Array]) -> str:
+    largest = np.array(list(coefficients.values())).argmax(axis=0)
+    leads = np.flatnonzero((largest == 0).mean(axis=1) < 0.9)
+    if len(leads) and leads[-1] == len(celsius) - 1:
+        text = "At no temperature is vapour flow the largest at nine humidities in ten."
+    else:
+        start = celsius[leads[-1] + 1 if len(leads) else 0]
+        text = f"From {start:g} °C, vapour flow is the largest at nine humidities in ten or more."
+    diffuses = celsius[(largest == 1).any(axis=1)]
+    if not len(diffuses):
+        return f"{text} Vapour diffusion is nowhere the largest."
+    return (
+        f"{text} Vapour diffusion is the largest somewhere from {diffuses[0]:g} "
+        f"to {diffuses[-1]:g} °C."
+    )

@@ -1,0 +1,130 @@
+"""The studies as functions. Each writes files only if `out` names a folder.
+
+Under MPI every rank of `comm` (by default, all) must call them, and each gets the answer.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Protocol
+
+from spall_fenics.case.load import Source, load_case
+from spall_fenics.case.measured import read_measured
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError
+from spall_fenics.parallel import Comm, on_root, world
+from spall_fenics.studies.calibrate import Calibration
+from spall_fenics.studies.design import Design
+from spall_fenics.studies.own_test import OwnTest
+from spall_fenics.studies.pool import Pool, study_folder
+from spall_fenics.studies.risk import RUNS, Risk
+from spall_fenics.studies.sweep import Sweep
+
+type Folder = str | os.PathLike[str] | None
+
+
+class Study(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def identity(self) -> str: ...
+
+    def run(self, pool: Pool) -> Any: ...
+
+    def write(self, out: Path, found: Any, report: bool) -> None: ...
+
+
+def _carry_out(plan: Callable[[], Study], out: Folder, overwrite: bool, comm: Comm) -> Any:
+    comm = comm or world()
+    study = on_root(comm, plan)
+    with ExitStack() as held:
+        path = Path(out or on_root(comm, lambda: held.enter_context(TemporaryDirectory())))
+        with study_folder(comm, path.expanduser(), study.name, study.identity, overwrite) as path:
+            found = study.run(Pool(comm, path))
+            if out:
+                on_root(comm, lambda: study.write(path, found, True))
+    return found
+
+
+def plan_calibration(
+    case: Case, measured: Folder, fit: Sequence[str], spalled_mm: float | None, sheet: str | None
+) -> Study:
+    if (measured is None) == (spalled_mm is None):
+        raise InputError("Give either --measured FILE with --fit KEY, or --spalled-mm DEPTH.")
+    if spalled_mm is not None:
+        return OwnTest.plan(case, spalled_mm, fit)
+    if not fit:
+        raise InputError("--fit: is missing. Name a key to fit, such as concrete.permeability_m2.")
+    gauges, case = read_measured(measured or "", case, sheet)
+    return Calibration.plan(case, gauges, fit)
+
+
+def sweep(
+    case: Source,
+    vary: Mapping[str, Iterable[Any]],
+    out: Folder = None,
+    *,
+    overwrite: bool = False,
+    comm: Comm = None,
+) -> list[dict[str, Any]]:
+    """The rows of sweep.csv, for every combination of the values of some dotted keys."""
+    return _carry_out(lambda: Sweep.plan(case, None, vary), out, overwrite, comm)
+
+
+def risk(
+    case: Source,
+    uncertain: Mapping[str, Any] | None = None,
+    out: Folder = None,
+    *,
+    runs: int = RUNS,
+    seed: int = 0,
+    overwrite: bool = False,
+    comm: Comm = None,
+) -> dict[str, Any]:
+    """What risk.json holds, and as "members" the rows of risk.csv.
+
+    `uncertain` maps dotted keys to (low, high), or to what --uncertain takes.
+    """
+    return _carry_out(
+        lambda: Risk.plan(load_case(case), uncertain or {}, runs, seed), out, overwrite, comm
+    )
+
+
+def design(
+    case: Source,
+    find: str,
+    between: Sequence[float],
+    out: Folder = None,
+    *,
+    confidence: float | None = None,
+    overwrite: bool = False,
+    comm: Comm = None,
+) -> dict[str, Any]:
+    """What design.json holds. Its "value" is None if nothing in the range passes."""
+    return _carry_out(
+        lambda: Design.plan(load_case(case), find, between, confidence), out, overwrite, comm
+    )
+
+
+def calibrate(
+    case: Source,
+    measured: Folder = None,
+    fit: Sequence[str] | str = (),
+    out: Folder = None,
+    *,
+    spalled_mm: float | None = None,
+    sheet: str | None = None,
+    overwrite: bool = False,
+    comm: Comm = None,
+) -> dict[str, Any]:
+    """What calibration.json holds, from a file of gauges or from one test's mean depth."""
+    keys = [fit] if isinstance(fit, str) else fit
+    return _carry_out(
+        lambda: plan_calibration(load_case(case), measured, keys, spalled_mm, sheet),
+        out,
+        overwrite,
+        comm,
+    )
