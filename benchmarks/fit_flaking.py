@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize
 
 from benchmarks.emulator import Emulator
+from benchmarks.own_test import narrowing
 from spall_fenics import Case, load_case
 from spall_fenics.parallel import world
 from spall_fenics.report.study_tables import score_table
@@ -164,11 +165,19 @@ def main() -> None:
     ]
     unseen = replace(plan, tests=tests, cases=cases)
     with study_folder(comm, None, "fit", unseen.identity) as out:
-        rows = unseen.run(Pool(comm, out))
+        rows, narrowed = unseen.run(pool := Pool(comm, out)), {}
+        for study in ("Katarzyna", "Mohaine"):
+            own = [
+                i for i in np.flatnonzero(fit.studies == study) if tests[i].mean_depth is not None
+            ]
+            narrowed[study] = narrowing(
+                [cases[i] for i in own], [tests[i].mean_depth for i in own], pool
+            )
     if comm.rank:
         return
     print(*(f"Without {study or 'none'}: {fits[study]}" for study in left_out), sep="\n")
     print(scatter_of(rows))
+    print("Pairs of tests, and the error before and after a fit to one of them:", narrowed)
     for study in left_out[1:]:  # a study's probabilities come from the others' errors too
         scatter = scatter_of([row for row, s in zip(rows, fit.studies, strict=True) if s != study])
         for i in np.flatnonzero(fit.studies == study):

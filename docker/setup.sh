@@ -83,4 +83,4 @@ if ! has_dolfinx "$venv/bin/python"; then
 fi
 "$venv/bin/python" -c 'import gmsh' 2>/dev/null ||
     system_packages libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1 ||
-    echo "Until then walls run, but cross-sections do not." >&2
+    echo "Until then all runs but the reading of .msh files." >&2

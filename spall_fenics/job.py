@@ -97,10 +97,20 @@ class Job:
             result = self._result(recorder, state, simulation.status, simulation.reason)
             return capture(result, recorder, state)
 
+    def _unspalled(self, changes: dict[str, Any]) -> Case:
+        """The case with faces that stay, and the concrete that its spalling model gave it."""
+        case = self._as_begun[0]
+        changes = changes | {"spalling.model": "none", "time.step_s": None}
+        if concrete := case.concrete:
+            law, fibres = case.material, concrete.pp_fibres_kg_m3
+            changes["concrete.steam"] = "superheated" if law.superheated else "paper"
+            changes["concrete.tensile_strength_MPa"] = law.tensile_strength / 1e6
+            changes["spalling.fibre_gain_m3_kg"] = min(law.fibre_gain / (fibres or 1.0), 1e4)
+        return on_root(self.comm, lambda: load_case(case, changes))
+
     def onset_without_pressure(self) -> float | None:
         """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
-        changes = {"spalling.model": "none", "time.step_s": None, "time.tolerance": 5e-3}
-        case = on_root(self.comm, lambda: load_case(self._as_begun[0], changes))
+        case = self._unspalled({"time.tolerance": 5e-3})
         shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
         with plugin_errors(case), Simulation(case, self.comm) as simulation:
             for state in simulation.states(simulation.start):
@@ -117,9 +127,8 @@ class Job:
 
     def rating_without_spalling(self) -> dict[str, Any]:
         """In longer steps, as nothing recedes."""
-        changes = {"spalling.model": "none", "time.step_s": None, "output.interval_s": 1e6}
-        changes["time.tolerance"] = min(3.0 * self.case.time.tolerance, 0.1)
-        case = on_root(self.comm, lambda: load_case(self.case, changes))
+        tolerance = min(3.0 * self.case.time.tolerance, 0.1)
+        case = self._unspalled({"time.tolerance": tolerance, "output.interval_s": 1e6})
         job = Job(case, self.comm, self.progress)
         figures = job.simulate(stage="Without spalling").result.summary
         return figures["rating"] if figures["status"] in FINISHED else {}

@@ -13,7 +13,16 @@ class Table(BaseModel):
 
     def given(self) -> dict[str, Any]:
         """The keys that have a value."""
-        return {key: value for key, value in self if value is not None}
+        return {
+            key: value
+            for key in type(self).model_fields
+            if (value := getattr(self, key)) is not None
+        }
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Without what is cached, which other ranks work out again."""
+        own = {key: getattr(self, key) for key in type(self).model_fields}
+        return super().__getstate__() | {"__dict__": own}
 
 
 class KeyProblem(ValueError):

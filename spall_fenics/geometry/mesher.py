@@ -20,7 +20,8 @@ from spall_fenics.physics.ops import Array, Indices
 _FAN = 0.4  # radians between the columns that fan out from a notch
 _SHEAR = 0.02
 """Each quadrilateral's corners lie on a circle. A lean settles which diagonal it gets."""
-_MOST_SPLITS = 14
+_MOST_SPLITS, _SHARPENINGS = 16, 3
+_BLUNT = 2.1  # radians
 
 
 def _columns(outline: Outline, heated: Any) -> tuple[Array, Array]:
@@ -86,20 +87,38 @@ def _delaunay(x: Array, shifts: Array, cell: float) -> Indices:
     return triangles[np.lexsort(triangles.T[::-1])]
 
 
+def _blunt_feet(outline: Outline, x: Array, triangles: Indices, cell: float) -> Array:
+    """For each edge, the share of it at which a blunt corner stands over it; or else 0."""
+    first, second, apex = (np.roll(triangles, -turn, axis=1).ravel() for turn in range(3))
+    own = first < len(outline.points)
+    own[own] = outline.next[first[own]] == second[own]
+    edge, z = first[own], x @ [1.0, 1.0j]
+    to_first, to_second = z[edge] - z[apex[own]], z[second[own]] - z[apex[own]]
+    share = (to_first / (to_first - to_second)).real
+    roomy = np.minimum(share, 1.0 - share) * outline.lengths[edge] > 0.3 * cell
+    feet = np.zeros(len(outline.points))
+    feet[edge] = share * roomy * (np.abs(np.angle(to_second / to_first)) > _BLUNT)
+    return feet
+
+
 def _fill(outline: Outline, inner: Array, shifts: Array, cell: float) -> tuple[Outline, Grid]:
-    """Edges of the outline that no triangle has are halved until one does."""
-    for _ in range(_MOST_SPLITS):
+    """Edges of the outline that no triangle has are halved until one does. At first, so are those
+    across from a blunt corner, along which water would flow uphill."""
+    for attempt in range(_MOST_SPLITS):
         x, count = np.concatenate([outline.points, inner]), len(outline.points)
         triangles = _delaunay(x, np.concatenate([0.0 * outline.points, shifts]), cell)
         sides = triangles * len(x) + triangles[:, [1, 2, 0]]
         missing = ~np.isin(np.arange(count) * len(x) + outline.next, sides)
-        if not missing.any():
+        cuts = np.where(missing, 0.5, 0.0)
+        if not missing.any() and attempt < _SHARPENINGS:
+            cuts = _blunt_feet(outline, x, triangles, cell)
+        if not cuts.any():
             inside = shapely.contains_xy(outline.polygon, *x[triangles].mean(axis=1).T)
             inside &= (triangles >= count).any(axis=1) | (
                 Grid(x, triangles, {}).sizes > 1e-9 * cell**2
             )
             return outline, Grid(x, triangles[inside], {})
-        outline = divided(outline, [np.array([0.0, 0.5][: 1 + gone]) for gone in missing])
+        outline = divided(outline, [np.unique([0.0, cut]) for cut in cuts])
     raise MeshError("the section has a sliver that cannot be meshed")
 
 

@@ -14,9 +14,9 @@ from spall_fenics.models.base import Balance, Fields, Step
 from spall_fenics.models.hygrothermal import Hygrothermal, symbols
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
+from spall_fenics.physics.ops import smoothstep
 from spall_fenics.physics.transport import Mechanisms, Transport
 
-_AIR_SCALE = 3e-3  # kg/m³, about a tenth of what the pores hold
 _HELD = 1e-6  # kg/m³ per Pa: the weight of the equation that holds the air still
 
 
@@ -80,8 +80,18 @@ class Multiphase(Hygrothermal):
         bound = Mechanisms(self._hot(guess), self.transport).bound_saturation
         return super().prepare(guess, grid, time) | {"S_B": bound}
 
+    def step_errors(self, solved: Fields, guess: Fields) -> Fields:
+        """Adsorbed water does not flow, so the drying front is a jump within one cell. The
+        pressure ripples as each node dries. That is the mesh's error, and no step lessens it."""
+        errors, point = super().step_errors(solved, guess), self.transport.solid_saturation
+        driest = np.minimum(self._hot(solved).saturation, self._hot(guess).saturation)
+        at_the_front = self.transport.adsorbs * (1.0 - smoothstep((driest - point) / (1.0 - point)))
+        return errors | {"P": (1.0 - at_the_front) * errors["P"]}
+
     def residual_scales(self) -> dict[str, float]:
-        return super().residual_scales() | {"P_a": _AIR_SCALE}
+        """For the air, a tenth of what the pores hold at first."""
+        air = float(Mechanisms(self.case.initial_state, self.transport).air)
+        return super().residual_scales() | {"P_a": 0.1 * air}
 
     def air_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         excess = water.air_density(fields["T"], fields["P_a"] - self._outside)

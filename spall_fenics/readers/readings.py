@@ -94,7 +94,8 @@ def time_column(sheet: Sheet, key: str) -> Column:
     called = [c for c in columns if c.unit not in (*units.CELSIUS, "")]
     called = [c for c in called if any(map(units.is_time_name, c.names))]
     # A bare T is as likely to be a temperature.
-    called = [c for c in called if units.bare(c.label) != "t"] or called
+    plain = [c for c in called if units.bare(c.label) != "t"]
+    called = plain or [c for c in called if c.unit in units.SECONDS] or called
     called += [c for c in columns if c not in called and _is_clock(sheet, c)]
     # A unit alone is weak evidence: "min" may be a minimum, and "ms" a part of the clock.
     timed = [c for c in columns if c.unit in units.SECONDS and c not in called]

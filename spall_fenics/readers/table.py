@@ -58,6 +58,9 @@ def first_data_row(rows: list[Row]) -> int:
             and abs(len(cells) - len(usual)) < 2
         )
 
+    # A list of channels may run on into a heading that is made of their numbers.
+    first = next((i for i in range(start, end) if is_alike(head[i])), start)
+    start = max((i + 1 for i in range(start, first) if _names_a_time(head[i])), default=start)
     start = next((i for i in range(start, end) if count_readings(head[i][read[0] :][:1])), start)
     # Like rows further up belong with these, across a remark or a repeated heading.
     between = [i for i in range(start) if flags[i] == "0" and len(head[i]) >= len(usual)]

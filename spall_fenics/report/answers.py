@@ -96,6 +96,8 @@ def criteria_rows(summary: dict[str, Any]) -> list[list[str]]:
         elif entry["passed"] is False:
             said = f"FAIL at {entry['failed_at_min']:.1f} min"
         reached = millimetres(entry["value"]) if unit == "mm" else f"{entry['value']:.0f} {unit}"
+        if name in summary.get("rating", ()) and not summary["rating"][name]["failed"]:
+            reached += " or more"
         rows.append([label, f"{entry['limit']:g} {unit}", reached, said])
     return rows if len(rows) > 1 else []
 
@@ -108,6 +110,11 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
 
 def findings(result: Record) -> list[tuple[str, str]]:
     s, case, found = result.summary, result.case, [*_structure(result)]
+    if s.get("pass_probability") and s["pass_probability"] < 0.85:
+        text = "the headline's figure is the chance that no more spalls than is predicted."
+        found.insert(
+            0, ("How sure the pass is", f"{text} `risk` shows if deeper spalling passes too")
+        )
     if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
         end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
         pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"

@@ -21,10 +21,10 @@ def _present(result: Record, *names: str) -> list[str]:
     return [name for name in names if name in result.profiles[0].fields]
 
 
-def _spread(result: Record, count: int, start: float = 0.0) -> list[Profile]:
-    """Profiles at about even times after `start`, the last included."""
+def _spread(result: Record, count: int, start: float = 0.0, end: float = np.inf) -> list[Profile]:
+    """Profiles at about even times after `start`, up to the first that is past `end`."""
     times = np.array([profile.time_s for profile in result.profiles])
-    wanted = np.linspace(start, times[-1], count + 1)[1:]
+    wanted = np.linspace(start, times[times >= end].min(initial=times[-1]), count + 1)[1:]
     return [result.profiles[i] for i in np.unique(np.abs(times - wanted[:, None]).argmin(axis=1))]
 
 
@@ -84,7 +84,8 @@ def section_outlines(result: Record) -> Picture:
     figure, (axes,) = panels(1, height=_height(result, 7.0), right=1.5)
     _outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
     onset = result.summary["spalling_onset_min"]
-    shown = [] if onset is None else _spread(result, 6, 60.0 * onset)
+    end = result.summary.get("spalling_end_min") or np.inf
+    shown = [] if onset is None else _spread(result, 6, 60.0 * onset, 60.0 * end)
     for number, profile in enumerate(shown):
         _outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)
         axes.plot([], [], color=shade(number, len(shown)), label=_minutes(profile))
@@ -94,7 +95,8 @@ def section_outlines(result: Record) -> Picture:
         axes.plot(x, y, "+", color=INK)
         axes.annotate(name[:40], (x, y), (4, 4), textcoords="offset points", fontsize=8.5)
     axes.set(xlabel="x (mm)", ylabel="y (mm)")
-    return Picture("The outline over time", figure, "Grey is the section as cast; + is a probe.")
+    caption = "Grey is the section as cast." + " + is a probe." * bool(result.case.probes)
+    return Picture("The outline over time", figure, caption)
 
 
 def section_maps(result: Record) -> Picture:

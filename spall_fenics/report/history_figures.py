@@ -105,8 +105,11 @@ def probes(result: Record) -> Picture:
             _curve(axes, result, column, color=f"C{number}", label=name)
     if np.isfinite(history["unexposed_C"]).any():
         _curve(heat, result, "unexposed_C", color=GREY, label="unexposed face")
-    if "surface_C" in case.limits:
-        heat.axhline(case.limits["surface_C"], color=INK, ls="--", lw=1.0, label="surface limit")
+    if "steel_C" in history:
+        _curve(heat, result, "steel_C", color=WATER, linewidth=2.4, label="hottest steel")
+    for name, colour in (("surface", INK), ("steel", WATER)):
+        if limit := case.limits.get(f"{name}_C"):
+            heat.axhline(limit, color=colour, ls="--", lw=1.0, label=f"{name} limit")
     heat.set(title="Temperature", ylabel="°C")
     if wet:
         _curve(all_axes[1], result, "max_pressure_MPa", color=INK, linestyle=":", label="highest")
@@ -117,6 +120,8 @@ def probes(result: Record) -> Picture:
     caption = "A curve ends when its probe spalls away." + " Circles are measured." * bool(
         result.measured
     )
+    if "steel_C" in history and result.summary["cover_exposed_min"] is not None:
+        caption += " Steel that a pit has bared is taken to be as hot as the fire."
     return Picture("At the probes", figure, caption)
 
 

@@ -43,7 +43,8 @@ def _tiles(result: Record) -> list[tuple[str, str]]:
     if s["spalling_depth_mm"] or result.case.predicts_spalling:
         tiles.append(("Spalling depth", headline.millimetres(s["spalling_depth_mm"])))
     if s["steel_peak_C"] is not None:
-        tiles.append(("Hottest steel", f"{s['steel_peak_C']:.0f} °C"))
+        bare = ", where it is bare" * (s["cover_exposed_min"] is not None)
+        tiles.append((f"Hottest steel{bare}", f"{s['steel_peak_C']:.0f} °C"))
     if s["peak_pressure_MPa"] is not None:
         tiles.append(("Peak pore pressure", f"{s['peak_pressure_MPa']:.2f} MPa"))
     return tiles

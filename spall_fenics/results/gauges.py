@@ -33,6 +33,10 @@ class Gauges:
         if self._has_air:
             self.columns += ["max_gas_pressure_MPa", *(f"Pg_{name}_MPa" for name in case.probes)]
             self.probe_of = np.append(self.probe_of, np.arange(-1, len(case.probes)))
+        self._shows_steel = bool(case.bars) or "steel_C" in case.limits
+        if self._shows_steel:
+            self.columns.append("steel_C")
+            self.probe_of = np.append(self.probe_of, -1)
         self._case, self._bars = case, Bars(case)
         points = np.array([*case.probes.values()], dtype=float).reshape(-1, grid.dim)
         # A probe on a curved face may lie just outside the straight edges of the mesh.
@@ -64,6 +68,8 @@ class Gauges:
         if self._has_air:
             gas = pressure + fields["P_a"] / 1e6
             parts += [[gas.max()], probes(gas)]
+        if self._shows_steel:
+            parts.append([self.steel_C(state, general[0], self.cover_left(state, general[0]))])
         return np.concatenate([*parts, probes.margin])
 
     def unheated_C(self, state: State) -> tuple[float, float]:

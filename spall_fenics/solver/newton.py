@@ -110,7 +110,8 @@ class Newton:
         else:  # no factor of the whole matrix, so that it scales to a cluster
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
-            ksp.setTolerances(rtol=1e-3, max_it=200)
+            # Tight, so that the number of ranks does not show in the answer.
+            ksp.setTolerances(rtol=1e-8, max_it=500)
             ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
         self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.

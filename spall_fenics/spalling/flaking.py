@@ -23,28 +23,28 @@ _TENSILE, _SATURATION, _CRACK, _FIBRE = 4e6, 0.8, 1e-3, 18e-6
 
 class FlakingKeys(Table):
     pressure_factor: Annotated[float, within(0.01, 20)] = key(
-        "flaking: b, the tension across the face for a unit of pore pressure", 1.06
+        "flaking: b, the tension across the face for a unit of pore pressure", 1.08
     )
     compression_power: Annotated[float, within(0.01, 2)] = key(
-        "flaking: n, how much compression along the face helps", 0.159
+        "flaking: n, how much compression along the face helps", 0.161
     )
     brittleness_power: Annotated[float, within(0, 1)] = key(
-        "flaking: j, by which toughness lags behind the tensile strength", 0.204
+        "flaking: j, by which toughness lags behind the tensile strength", 0.205
     )
     saturation_power: Annotated[float, within(0, 2)] = key(
-        "flaking: k, how much fuller pores help", 0.168
+        "flaking: k, how much fuller pores help", 0.195
     )
     flake_heat_MJ_m3: Annotated[float, within(10, 1e5)] = key(
-        "flaking: H, the heat that leaves with the flakes", 715.0
+        "flaking: H, the heat that leaves with the flakes", 723.0
     )
     fibre_venting_m3_kg: Annotated[float, within(0, 30)] = key(
-        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.6
+        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.67
     )
     drainage_time_min: Annotated[float, within(0.1, 1e6)] = key(
-        "flaking: τ, in which cracks of 1 mm/m halve F", 13.8
+        "flaking: τ, in which cracks of 1 mm/m halve F", 12.8
     )
     crater_depth_mm: Annotated[float, within(1, 1e6)] = key(
-        "flaking: c, the depth of a crater that halves F", 129.0
+        "flaking: c, the depth of a crater that halves F", 122.0
     )
 
 
@@ -52,7 +52,7 @@ class Flaking(SpallingModel):
     Keys = FlakingKeys
     caveat = (
         "This is the flaking model, fitted to furnace tests of slabs. Its depth is a mean over the "
-        "face, and is out by more than a factor of 2 in about 4 tests of 10. It does not replace "
+        "face, and is out by more than a factor of 2 in about half of the tests. It does not replace "
         "a fire test."
     )
     drains = True
@@ -67,7 +67,7 @@ class Flaking(SpallingModel):
         "thickness": (100.0, 600.0),
         "load": (0.0, 0.25),
     }
-    scatter = Scatter(even=1.0, width=0.08, depth=0.6)
+    scatter = Scatter(even=0.929, width=0.125, depth=0.662, bias=-0.074)
 
     def fibre_gain(self, dose: Value, diameter: Value) -> Value:
         """Channels join up, so the gain grows faster than the dose: the fourth power is chosen.

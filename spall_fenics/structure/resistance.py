@@ -122,12 +122,16 @@ class Member:
     ) -> Capacity:
         """The capacity, worked out again if it may have changed much. Raises Collapse."""
         end, spare = self._case.time.duration, 1.0 - 1.0 / max(last.factor, 1.0)
-        changes = (
-            (time - last.time) * _LOOKS / end,
-            np.abs(bars - last.bars).max(initial=0.0) / 80.0,
-            (domain.spalling_depth - last.depth) / 6e-3,
+        changes = np.array(
+            [
+                (time - last.time) * _LOOKS / end,
+                np.abs(bars - last.bars).max(initial=0.0) / 80.0,
+                (domain.spalling_depth - last.depth) / 6e-3,
+            ]
         )
-        if time < end and max(changes) < (min(1.0, 3.0 * spare) if self.is_loaded else 1.0):
+        # More often as the load is approached. Hot steel can lose 1 % of its strength a kelvin.
+        allowed = np.minimum(spare * np.array([3.0, 1.2, 3.0]), 1.0) if self.is_loaded else 1.0
+        if time < end and (changes < allowed).all():
             return last
         found = self.capacity(domain, T, bars, time)
         if self.is_loaded and found.factor < 1.0:

@@ -116,7 +116,7 @@ def test_the_schemes_approach_each_other_at_a_corner_as_cells_shrink():
     assert gaps[1] < min(0.15, 0.7 * gaps[0])
 
 
-@pytest.mark.parametrize("distance", [3e-4, 6e-3], ids=["moved", "rebuilt"])
+@pytest.mark.parametrize("distance", [3e-4, 2e-2], ids=["moved", "rebuilt"])
 def test_receding_keeps_faces_and_conserves_water(distance):
     hole = {"vertices_mm": [[60, 20], [80, 20], [80, 40], [60, 40]], "edges": ["duct"] * 4}
     corners, edges = [[0, 0], [100, 0], [100, 60], [0, 60]], ["shut", "cold", "shut", "hot"]

@@ -80,3 +80,30 @@ def test_a_script_or_a_cut_file_is_refused():
         Path("plate.msh").write_bytes(content)
         with pytest.raises(InputError, match=words):
             plate()
+
+
+SQUARE = """$MeshFormat\n2.2 0 8\n$EndMeshFormat
+$PhysicalNames\n3\n1 1 "hot face"\n1 2 "unnamed"\n2 3 "concrete"\n$EndPhysicalNames
+$Nodes\n4\n1 0 0 0\n2 0.1 0 0\n3 0.1 0.1 0\n4 0 0.1 0\n$EndNodes
+$Elements\n6\n1 1 2 1 0 1 2\n2 1 2 2 0 2 3\n3 1 2 2 0 3 4\n4 1 2 2 0 4 1
+5 2 2 3 0 1 2 3\n6 2 2 3 0 1 3 4\n$EndElements
+"""
+
+
+@pytest.mark.parametrize("before", ["", "$Comments\nby a script\n$EndComments\n"])
+def test_groups_may_be_tagged_by_element_in_one_entity(before):
+    Path("plate.msh").write_text(before + SQUARE)
+    assert plate().geometry.lines(["hot face"]).length == approx(0.1)
+
+
+def test_curved_cells_keep_their_curve():
+    with gmsh_model() as gmsh:
+        gmsh.model.occ.addDisk(0, 0, 0, 0.1, 0.1)
+        gmsh.model.occ.synchronize()
+        gmsh.model.addPhysicalGroup(1, [1], name="hot face")
+        gmsh.model.addPhysicalGroup(2, [1], name="concrete")
+        gmsh.option.setNumber("Mesh.MeshSizeMin", 0.06)
+        gmsh.option.setNumber("Mesh.ElementOrder", 2)
+        gmsh.model.mesh.generate(2)
+        gmsh.write("plate.msh")
+    assert plate(faces={"hot face": FIRE}).geometry.polygon().area == approx(0.031416, rel=0.005)

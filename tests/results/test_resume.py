@@ -109,10 +109,14 @@ def test_a_small_wall_leaves_spare_ranks_idle():
     assert "1 MPI process\n" in Path("solver.txt").read_text()
 
 
-def test_a_section_on_two_ranks_agrees_with_one():
-    cli("case", "column", *flags(COLUMN), "--out", "out", "--no-report", ranks=2, env=SHARED)
-    serial = shipped("column", *COLUMN).summary
-    assert summary("out")["spalled_area_mm2"] == approx(serial["spalled_area_mm2"], rel=0.01)
+@pytest.mark.parametrize("model", ["benes-stefan", "flaking"])
+def test_a_sections_answer_depends_neither_on_its_ranks_nor_on_rounding(model):
+    changes = (*COLUMN, f"spalling.model={model}")
+    cli("case", "column", *flags(changes), "--out", "out", "--no-report", ranks=2, env=SHARED)
+    nudged = (f"initial.saturation={0.78 + 1e-12}", f"geometry.width_mm={300 + 3e-10}")
+    serial, other = (shipped("column", *changes, *more).summary for more in ((), nudged))
+    for found in (summary("out"), other):
+        assert found["spalled_area_mm2"] == approx(serial["spalled_area_mm2"], rel=1e-3)
     assert summary("out")["water_balance_error"] < 1e-3
 
 
