@@ -52,6 +52,9 @@ def _record(case: Case, speed: float, gain: float) -> np.ndarray:
             opening, compression = Flaking.causes(hot, strains)
             inflow = around.inflow(around.exposure(state.domain, 0.0), fields["T"], state.time)[0]
             cracks, peak = Flaking.cracks(hot, strains, grid.weights), opening.argmax()
+            # The zone's mean of F over its peak hardly depends on the constants.
+            F, rays = opening * compression**0.16, state.domain.rays(opening >= 0.0)
+            opening = opening * rays.zone_mean(F, Flaking.zone_power)[0] / max(F.max(), 1e-30)
             rows.append([state.time / 60.0, opening[peak], compression[peak], cracks, inflow])
     times, *columns = np.transpose(rows)
     return np.array([np.interp(TIMES, times, column) for column in columns])
@@ -60,7 +63,10 @@ def _record(case: Case, speed: float, gain: float) -> np.ndarray:
 class Emulator:
     def __init__(self, cases: list[Case], folder: Path) -> None:
         """All ranks share the recording, which is kept in `folder`."""
-        paths = [folder / f"{digest(case)}.npy" for case in cases]
+        keys = (
+            digest(load_case(case, {"spalling": None, "spalling.model": "none"})) for case in cases
+        )
+        paths = [folder / f"{key}.npy" for key in keys]
         folder.mkdir(parents=True, exist_ok=True)
         for path, case in [*dict(zip(paths, cases, strict=True)).items()][
             world().rank :: world().size

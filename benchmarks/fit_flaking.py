@@ -27,13 +27,13 @@ from spall_fenics.studies.pool import Pool, study_folder
 from spall_fenics.studies.validate import Validation
 
 START = {
-    "pressure_factor": 1.05,
+    "pressure_factor": 1.15,
     "compression_power": 0.16,
     "brittleness_power": 0.25,
     "saturation_power": 0.15,
     "flake_heat_MJ_m3": 750.0,
     "fibre_venting_m3_kg": 2.0,
-    "drainage_time_min": 30.0,
+    "drainage_time_min": 20.0,
     "crater_depth_mm": 130.0,
 }
 SERIES = ("0005", "0009", "0001", "0003")
@@ -78,7 +78,7 @@ def breaches(depth: dict[str, float], peak: dict[str, float]) -> np.ndarray:
             size["iso834400"] - size["rws400"] + 0.15,
             np.log(0.6) + size["rws400"] - size["fib0.2"],
             (depth["fib2"] - 3.0) / 5.0,
-            6.0 * np.log(peak["ordinary"] / 0.86),
+            6.0 * np.log(peak["ordinary"] / 0.82),
             max((depth["paper"] - 24.0) / 10.0, (4.0 - depth["paper"]) / 4.0),
         ],
     )

@@ -22,7 +22,7 @@ FIRE = {"fire": "iso834"}
 
 
 def _loaded(minutes: int, member: dict, factored: bool) -> Case:
-    """C30/37 and B500, under LOAD_LEVEL of the cold capacity; if `factored`, of its design value."""
+    """C30/37 and B500, under LOAD_LEVEL of the cold capacity, or of its `factored` value."""
     concrete = {"concrete": {"compressive_strength_MPa": 30}, "initial": {"moisture_percent": 1.5}}
     rest = {"mechanics": {"restraint": "free"}, "time": {"duration_min": 2 * minutes}}
     case = load_case({"physics": "conduction"} | concrete | member | rest)

@@ -147,6 +147,19 @@ class Rays:
     distance: Array
     """Of the samples, from 0 at the face. A ray that ends sooner repeats its last sample."""
     stencil: Stencil
+    length: Array | float = np.inf
+    """Where each ends."""
+
+    def zone_mean(self, values: Array, power: float) -> Array:
+        """For each ray, the mean of a nodal field weighted by this power of itself.
+
+        Unlike the highest value, it hardly depends on where the nodes stand in a sharp peak.
+        """
+        top = max(float(values.max()), 1e-30)
+        weights = (np.maximum(values, 0.0) / top) ** power
+        along = np.minimum(self.distance, np.reshape(self.length, (-1, 1)))
+        above, below = np.trapezoid(self.sample(np.array([weights * values, weights])), along)
+        return above / np.maximum(below, 1e-300)
 
     def sample(self, values: Array) -> Array:
         """Fields × rays × samples."""

@@ -49,6 +49,10 @@ def _apart(points: Array, room: float) -> Any:
     return kept
 
 
+def _lean(ways: Array, depth: Any, cell: float) -> Array:
+    return _SHEAR * np.minimum(depth, 20.0 * cell) * ways @ [[0, 1], [-1, 0]]
+
+
 def _inner_nodes(outline: Outline, heated: Any, cells: Cells) -> tuple[Array, Array]:
     """The nodes, and a small shift of each that breaks ties."""
     feet, ways = _columns(outline, heated)
@@ -67,13 +71,23 @@ def _inner_nodes(outline: Outline, heated: Any, cells: Cells) -> tuple[Array, Ar
         free &= ~shapely.dwithin(rest, spots, 0.63 * room)
         free[free] = _apart(points[free], room)
         nodes.append(points[free])
-        shifts.append(_SHEAR * min(depth, 20.0 * cells.corner) * ways[free] @ [[0, 1], [-1, 0]])
+        shifts.append(_lean(ways[free], depth, cells.corner))
     # What lies in the shadow of a hole or a notch gets a plain lattice.
     axes = (np.arange(0.5 * cells.core, size, cells.core) for size in span)
     lattice = outline.points.min(axis=0) + np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
     lattice = lattice[shapely.contains_xy(polygon, *lattice.T)]
     lattice = lattice[KDTree(np.concatenate(nodes)).query(lattice)[0] > 0.83 * cells.core]
     return np.concatenate([*nodes[1:], lattice]), np.concatenate([*shifts[1:], 0.0 * lattice])
+
+
+def _outline_shifts(outline: Outline, heated: Any, cell: float) -> Array:
+    """Unheated edges lean as the columns beside them do, or their diagonals would alternate."""
+    if not heated[outline.faces].any():
+        return 0.0 * outline.points
+    ends = shapely.shortest_line(outline.lines(heated), shapely.points(outline.points))
+    ways = outline.points - shapely.get_coordinates(ends)[::2]
+    depths = np.maximum(np.hypot(*ways.T), 1e-12)[:, None]
+    return _lean(ways / depths, depths, cell)
 
 
 def _delaunay(x: Array, shifts: Array, cell: float) -> Indices:
@@ -101,12 +115,15 @@ def _blunt_feet(outline: Outline, x: Array, triangles: Indices, cell: float) -> 
     return feet
 
 
-def _fill(outline: Outline, inner: Array, shifts: Array, cell: float) -> tuple[Outline, Grid]:
+def _fill(
+    outline: Outline, heated: Any, inner: Array, shifts: Array, cell: float, lean: float
+) -> tuple[Outline, Grid]:
     """Edges of the outline that no triangle has are halved until one does. At first, so are those
     across from a blunt corner, along which water would flow uphill."""
     for attempt in range(_MOST_SPLITS):
         x, count = np.concatenate([outline.points, inner]), len(outline.points)
-        triangles = _delaunay(x, np.concatenate([0.0 * outline.points, shifts]), cell)
+        leaning = lean * np.concatenate([_outline_shifts(outline, heated, cell), shifts])
+        triangles = _delaunay(x, leaning, cell)
         sides = triangles * len(x) + triangles[:, [1, 2, 0]]
         missing = ~np.isin(np.arange(count) * len(x) + outline.next, sides)
         cuts = np.where(missing, 0.5, 0.0)
@@ -129,7 +146,7 @@ def triangulate(outline: Outline, heated: Any, cells: Cells) -> tuple[Outline, A
     """
     inner, shifts = _inner_nodes(outline, heated, cells)
     for lean in (1.0, 0.03):  # in a rare tight spot, the lean itself turns a cell over
-        meshed, grid = _fill(outline, inner, lean * shifts, cells.corner)
+        meshed, grid = _fill(outline, heated, inner, shifts, cells.corner, lean)
         whole = np.isclose(grid.sizes.sum(), outline.polygon.area, rtol=1e-7, atol=0.0)
         if whole and grid.sizes.min() > 1e-4 * cells.across**2 and grid.weights.min() > 0.0:
             return meshed, grid.x, grid.cells

@@ -190,7 +190,17 @@ class Section:
         return np.minimum(np.where(ended[:, -1], end, np.inf), depth)
 
     def rays(self, watched: Any) -> Rays:
-        plan, distance = self.plan, self._sample_depths(watched)
+        distance = self._sample_depths(watched)
+        if len(distance) not in self._rays:
+            self._rays[len(distance)] = self._rays_to(distance)
+        return self._rays[len(distance)]
+
+    @cached_property
+    def _rays(self) -> dict[int, Rays]:
+        return {}
+
+    def _rays_to(self, distance: Array) -> Rays:
+        plan = self.plan
         which = np.flatnonzero(self._directions.any(axis=1))
         origins, ways = self.outline.points[which], self._directions[which]
         ways = ways / np.hypot(*ways.T)[:, None]
@@ -203,7 +213,7 @@ class Section:
         samples = (
             origins[:, None] + np.minimum(distance, length[:, None])[..., None] * ways[:, None]
         )
-        return Rays(which, which, depth, distance, self.locate(samples.reshape(-1, 2)))
+        return Rays(which, which, depth, distance, self.locate(samples.reshape(-1, 2)), length)
 
     def holes(self) -> list[tuple[Indices, list[str]]]:
         rings = np.split(np.arange(len(self.outline.faces)), self.outline.ends[:-1])[1:]

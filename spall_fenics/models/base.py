@@ -10,7 +10,7 @@ from ufl import Form, Measure
 
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy
-from spall_fenics.geometry.grid import Domain, Grid
+from spall_fenics.geometry.grid import Domain, Grid, Rays
 from spall_fenics.physics.ops import Array, Value
 
 type Fields = dict[str, Array]
@@ -160,6 +160,14 @@ class Model(ABC):
     def driver(self, fields: Fields) -> Array | None:
         """F, if the model has one."""
         return fields.get("F")
+
+    def watched(self, fields: Fields, near: float) -> Any:
+        """Flags for the nodes that rays must reach, if F matters from `near` up."""
+        return fields["F"] > near
+
+    def along(self, rays: Rays, fields: Fields) -> Array:
+        """The F that each ray's face answers to."""
+        return rays.sample(fields["F"][None])[0].max(axis=-1)
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """Above 1 where a step of the paper's scheme has converged, but to nonsense."""

@@ -10,7 +10,7 @@ from ufl import Form
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
-from spall_fenics.geometry.grid import Domain, Grid
+from spall_fenics.geometry.grid import Domain, Grid, Rays
 from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, water
@@ -32,7 +32,16 @@ def symbols(law: Any, step: Step) -> Any:
 
 class Hygrothermal(Model):
     unknowns: tuple[str, ...] = ("P", "T")
-    stored: tuple[str, ...] = ("m", "m_d", "vapour", "log_humidity", "strain", "F", *_CRACKS)
+    stored: tuple[str, ...] = (
+        "m",
+        "m_d",
+        "vapour",
+        "log_humidity",
+        "strain",
+        "F",
+        "zone",
+        *_CRACKS,
+    )
     given: tuple[str, ...] = ("h_e", "strain")
     held_by_face: tuple[str, ...] = ("P",)
 
@@ -43,6 +52,7 @@ class Hygrothermal(Model):
         self._spalling, self.concrete = case.spalling_model, case.material
         self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
         self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
+        self._domain: Domain | None = None
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
@@ -94,6 +104,7 @@ class Hygrothermal(Model):
             "vapour": hot.vapour,
             "log_humidity": np.log(hot.P / water.saturation_pressure(hot.T)),
             "F": self.failure(fields),
+            "zone": np.ones(len(hot.T)),
         }
 
     def _unknowns_at_first(self, grid: Grid) -> Fields:
@@ -108,7 +119,7 @@ class Hygrothermal(Model):
         return self._stored(fields | strains | {"m_d": zeros, "drained": zeros, "crater": zeros})
 
     def feel(self, domain: Domain, bars: Array) -> None:
-        self._mechanics.bar_temperatures = bars
+        self._domain, self._mechanics.bar_temperatures = domain, bars
         self._crater = domain.crater_depth if self._spalling.drains else 0.0
 
     def predict(self, extrapolated: Fields) -> Fields:
@@ -137,7 +148,25 @@ class Hygrothermal(Model):
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(strain), self._crater)
-        return self._stored(fields)
+        return self._as_felt(self._stored(fields))
+
+    def _as_felt(self, fields: Fields) -> Fields:
+        """Scale F by "zone", so that its peak is the most that any face answers to."""
+        if not (self._spalling.zone_power and self._domain and (peak := fields["F"].max()) > 0.0):
+            return fields
+        felt = self.along(self._domain.rays(self.watched(fields, 0.0)), fields).max()
+        share = max(felt / peak, 1e-3)
+        return fields | {"F": share * fields["F"], "zone": share * fields["zone"]}
+
+    def watched(self, fields: Fields, near: float) -> Any:
+        """A zone's mean needs the flanks of the peak too."""
+        F = fields["F"]
+        return (0.5 * min(F.max(), 1.0) if self._spalling.zone_power else near) < F
+
+    def along(self, rays: Rays, fields: Fields) -> Array:
+        if not self._spalling.zone_power:
+            return super().along(rays, fields)
+        return rays.zone_mean(fields["F"] / fields["zone"], self._spalling.zone_power)
 
     def residual_scales(self) -> dict[str, float]:
         return super().residual_scales() | {"P": 1.0}

@@ -40,8 +40,7 @@ class RayFront:
         return self._sampled(self.levels[0].values)
 
     def _highest(self, level: Level) -> Array:
-        failure = self.model.driver(dict(zip(self.state.names, level.values, strict=True)))
-        return self.rays.sample(np.array([failure]))[0].max(axis=-1)
+        return self.model.along(self.rays, dict(zip(self.state.names, level.values, strict=True)))
 
     def failure(self) -> Array:
         if self.state.domain.grid.dim == 1:  # at the nodes, as in the paper
@@ -88,8 +87,9 @@ class Recession:
     def _watched(self, state: State) -> Any:
         """The nodes that the rays must reach."""
         grid = state.domain.grid
-        if self.law.predicts and (failure := self.model.driver(state.fields)) is not None:
-            return failure > (_NEAR_FAILURE if self.implicit or grid.dim > 1 else 1.0)
+        if self.law.predicts:
+            near = _NEAR_FAILURE if self.implicit or grid.dim > 1 else 1.0
+            return self.model.watched(state.fields, near)
         heated = np.concatenate([grid.faces[name].ravel() for name in self.model.case.heated])
         return np.bincount(heated, minlength=len(grid.x)) > 0
 

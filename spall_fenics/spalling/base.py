@@ -78,6 +78,8 @@ class SpallingModel:
     """Whether stress alone can take F to 1."""
     drains: ClassVar[bool] = False
     """Whether it has a `drainage`, for which a member is also solved across its load."""
+    zone_power: ClassVar[float] = 0.0
+    """If set, a face answers to the mean of F under it, weighted by this power, not to the peak."""
     flake_width: ClassVar[float] = 0.0
     """m. In a section, the length of face over which points share their speed."""
     longest_move: ClassVar[float] = np.inf

@@ -23,7 +23,7 @@ _TENSILE, _SATURATION, _CRACK, _FIBRE = 4e6, 0.8, 1e-3, 18e-6
 
 class FlakingKeys(Table):
     pressure_factor: Annotated[float, within(0.01, 20)] = key(
-        "flaking: b, the tension across the face for a unit of pore pressure", 1.08
+        "flaking: b, the tension across the face for a unit of pore pressure", 1.17
     )
     compression_power: Annotated[float, within(0.01, 2)] = key(
         "flaking: n, how much compression along the face helps", 0.161
@@ -52,10 +52,11 @@ class Flaking(SpallingModel):
     Keys = FlakingKeys
     caveat = (
         "This is the flaking model, fitted to furnace tests of slabs. Its depth is a mean over the "
-        "face, and is out by more than a factor of 2 in about half of the tests. It does not replace "
-        "a fire test."
+        "face, and is out by more than a factor of 2 in about half of the tests. It does not "
+        "replace a fire test."
     )
     drains = True
+    zone_power = 8.0  # the zone is then about as thick as a flake: 1 to 3 mm
     flake_width = 12e-3
     longest_move = 1e-3
     last_flake = 0.5

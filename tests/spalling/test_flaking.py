@@ -53,7 +53,7 @@ def test_nothing_spalls_once_the_heat_flux_has_turned():
     fire = {"time_s": [0, 120, 360, 420, 3600], "temperature_C": [20, 1100, 1100, 100, 100]}
     history = run(wall(LOADED | {"faces.exposed.fire": fire})).history
     cooling = history["time_s"] >= 420
-    assert history["max_failure"][cooling][0] > 1  # so it is the heat that stops it
+    assert np.ptp(history["spalling_depth_mm"][(history["time_s"] >= 330) & ~cooling]) > 0.1
     assert np.ptp(history["spalling_depth_mm"][cooling]) == 0 < history["spalling_depth_mm"][-1]
 
 
