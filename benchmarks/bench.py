@@ -3,55 +3,46 @@
 Forms are compiled beforehand and no report is drawn, unless a line says otherwise.
 """
 
-import json
 import os
 import subprocess
 import sys
-import time
-from dataclasses import dataclass
-from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
-PROGRAM = [sys.executable, "-m", "spall_fenics"]
+from benchmarks.timing import case, checkout, compare, measure
 
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float
-    summary: dict[str, Any]
-
-    def __str__(self) -> str:
-        steps = f", {self.summary['steps']} steps" if self.summary else ""
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB{steps}"
+RELEASE = "6d5bc02"
+INSTANT = "time.duration_min=0.02"
 
 
-def measure(*arguments: str, ranks: int = 1, repeats: int = 1, **env: str) -> Cost:
-    """The fastest of some repeats."""
-    costs = []
-    for _ in range(repeats):
-        with TemporaryDirectory() as folder:
-            command = (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + PROGRAM + [*arguments]
-            if arguments[0] in ("case", "sweep"):
-                command += ["--out", folder, "--no-report"]
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | env)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds, saved = time.perf_counter() - start, Path(folder, "summary.json")
-            if status:
-                sys.exit(f"{' '.join(command)} failed")
-            summary = json.loads(saved.read_text()) if saved.exists() else {}
-            costs.append(Cost(seconds, usage.ru_maxrss / 1024, summary))
-    return min(costs, key=lambda cost: cost.seconds)
+def _module(*arguments: str) -> None:
+    sys.stdout.flush()
+    subprocess.run([sys.executable, "-m", *arguments], check=True)
 
 
-def case(name: str, *changes: str, **options: Any) -> Cost:
-    return measure("case", name, *(f"--set={change}" for change in changes), **options)
+def release() -> None:
+    with checkout(RELEASE) as old, TemporaryDirectory() as cache:
+        then = {"source": old, "SPALL_FENICS_CACHE": cache}
+        for name in ("iso834", "column"):
+            case(name, INSTANT, **then)
+        pairs = [[case("iso834", report=True, **how) for how in (then, {})] for _ in range(5)]
+        best = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*pairs, strict=True))
+        compare(f"iso834 with its report, {RELEASE} over now", *best, "at least 1.5")
+        before, now = case("column", **then), case("column", repeats=2)
+    compare(f"column, {RELEASE} over now", before, now, "at least 3")
+    finer = case("column", "geometry.surface_cell_mm=1")
+    areas = (f"{cost.summary['spalled_area_mm2']:.0f}" for cost in (before, now, finer))
+    print("  area lost then, now, and now with half the cells:", *areas, "mm²")
 
 
-def compare(what: str, slow: Cost, fast: Cost, target: str) -> None:
-    print(f"{what}: {slow.seconds / fast.seconds:.2f}× ({target}); {slow} against {fast}")
+def members() -> None:
+    print(f"c80-column: {case('c80-column', report=True)} (about 120 s, under 1 GB)")
+    print(f"tunnel, 120 min: {case('tunnel', repeats=3)} (at most 5 s)")
+    for name in ("c80-column", "floor"):
+        _module("benchmarks.shares", name)
+    simple, full = (
+        case("kalifa", f"physics={p}", repeats=3) for p in ("hygrothermal", "multiphase")
+    )
+    compare("kalifa, multiphase over hygrothermal", full, simple, "at most 3")
 
 
 def walls() -> None:
@@ -92,15 +83,16 @@ def sections() -> None:
     size = ("geometry.width_mm=200", "geometry.height_mm=200", "time.duration_min=10")
     coarse, fine = (case("column", *size, f"geometry.surface_cell_mm={h}") for h in (2.5, 0.79))
     ratio = fine.seconds / fine.summary["steps"] / (coarse.seconds / coarse.summary["steps"])
-    print(f"10× the nodes, a step: {ratio:.1f}× (at most 20); {fine} against {coarse}")
-    print("200 rebuilt meshes leave", end=" ", flush=True)
-    subprocess.run([sys.executable, "-m", "benchmarks.leaks"], check=True)
+    print(f"10× the nodes, a step: {ratio:.1f}× (at most 12); {fine} against {coarse}")
+    _module("benchmarks.shares", "column")
+    print("200 rebuilt meshes leave", end=" ")
+    _module("benchmarks.leaks")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (walls, start_up, studies, sections)}
+    parts = {part.__name__: part for part in (release, members, walls, start_up, studies, sections)}
     for warm_up in (["iso834"], ["iso834", "time.step_s=1"], ["column"]):
-        case(*warm_up, "time.duration_min=0.02")
+        case(*warm_up, INSTANT)
     for name in sys.argv[1:] or parts:
         parts[name]()
         sys.stdout.flush()

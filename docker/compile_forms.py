@@ -8,8 +8,13 @@ sys.path.pop(0)  # use the installed package, not the source beside this file
 
 from spall_fenics import load_case, run
 
-for name, physics, step in product(("iso834", "beam"), ("hygrothermal", "conduction"), (None, 1)):
+BOARD = [{"material": "calcium-silicate", "thickness_mm": 20}]
+HEATED = {"iso834": "exposed", "beam": "bottom"}
+PHYSICS = ("hygrothermal", "conduction", "multiphase")
+
+for name, physics, step, layers in product(HEATED, PHYSICS, (None, 1), (None, BOARD)):
     changes = {"physics": physics, "time.step_s": step, "time.duration_min": 0.02}
+    changes[f"faces.{HEATED[name]}.layers"] = layers
     with TemporaryDirectory() as folder:
         result = run(load_case(name, changes), folder, report=name == "iso834")
     assert result.summary["status"] == "completed"

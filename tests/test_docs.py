@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from pytest import approx
 
 from spall_fenics import InputError, load_case, run
 from tests import reference
-from tests.helpers import CLOSED, ROOT, all_heated, section, square
+from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary
 
 EXAMPLES = ROOT / "docs" / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,9 +37,9 @@ def test_the_python_example(capsys):
 
 
 def test_the_worked_example():
-    summary = run(EXAMPLES / "slab.toml").summary
+    onset = run(EXAMPLES / "slab.toml").summary["spalling_onset_min"]
     guide = (ROOT / "docs" / "guide.md").read_text()
-    assert f"from {summary['spalling_onset_min']:.1f} min" in guide
+    assert f"from {onset:.1f} min" in guide
     assert (EXAMPLES / "slab.toml").read_text() in guide
 
 
@@ -73,3 +74,29 @@ def test_a_users_file_is_run_only_by_a_run_and_its_errors_are_placed(code, words
     case = load_case("iso834", {"physics": "mine.py"})
     with pytest.raises(InputError, match=words):
         run(case)
+
+
+def test_a_stored_run_opens_as_a_table_as_figures_and_as_a_page():
+    found = runpy.run_path(str(EXAMPLES / "notebook.py"))
+    result, history = found["result"], found["history"]
+    assert history["capacity_kNm"].iloc[-1] == approx(result.summary["capacity_kNm"])
+    assert result.summary == summary("floor-run")
+    assert len(found["figures"]) >= 3
+    assert all(isinstance(figure, Figure) and figure.axes for figure in found["figures"].values())
+    assert "REI" in result._repr_html_()
+
+
+def test_the_four_studies_as_functions_agree_with_single_runs():
+    found = runpy.run_path(str(EXAMPLES / "studies.py"))
+    assert not list(Path().iterdir())
+
+    def depth(changes):
+        return run(load_case(found["case"], changes)).summary["spalling_depth_mm"]
+
+    assert [row["passed"] for row in found["rows"]] == [False, True]
+    low, high = found["ensemble"]["depth_range_mm"]
+    assert low < found["rows"][0]["spalling_depth_mm"] < high
+    least = found["least"]["value"]
+    assert depth({found["FIBRES"]: least}) <= 10 < depth({found["FIBRES"]: 0.97 * least})
+    ((key, fitted),) = found["fit"]["keys"].items()
+    assert depth({key: fitted["fitted"]}) == approx(20, abs=1)

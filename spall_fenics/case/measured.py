@@ -91,10 +91,11 @@ def read_measured(
             raise sheet.error(f"has two columns for {name}. Keep one")
         values = _readings(sheet, column, name) if name else times * np.nan
         written = np.array([bool(cell) for cell in sheet.cells(column)]) if name else False
-        if dropped := int((written & np.isfinite(times) & np.isnan(values)).sum()):
+        lost = np.where(np.isfinite(times), written & np.isnan(values), np.isfinite(values))
+        if dropped := int(lost.sum()):
             notes.append(
                 f"{sheet.path.name}: {dropped} cells of {column.label} are dropped, as they hold "
-                "an open-circuit code or no number."
+                "an open-circuit code or no number, or have no time."
             )
         kept = np.flatnonzero(np.isfinite(values) & (times >= 0.0))
         kept = kept[np.argsort(times[kept], kind="stable")]

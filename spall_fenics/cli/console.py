@@ -52,7 +52,7 @@ def _plain_lines() -> Meter:
         tenth, now = int(10.0 * share + 1e-9), time.monotonic()
         if [stage, tenth] != last[:2] or now - last[2] > _LONGEST_SILENCE:  # type: ignore[operator]
             last[:] = stage, tenth, now
-            say(f"{stage}: {share:4.0%}  {words}")
+            say(f"{stage}: {share:4.0%}  {words}" if share else f"{stage}: {words}")
 
     return show
 

@@ -1,7 +1,7 @@
 """The commands that make many runs."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from spall_fenics import signals
 from spall_fenics.cli import options
-from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
+from spall_fenics.cli.console import Meter, meter, say, say_pairs, say_table, say_warnings
 from spall_fenics.errors import InputError
 from spall_fenics.parallel import on_root, world
 
@@ -25,6 +25,24 @@ def _finish(out: Path, statuses: Iterable[str] = ("completed",)) -> NoReturn:
     raise Exit(code)
 
 
+def _counter(show: Meter) -> Callable[[int, int], None]:
+    """Counts on through the rounds of a search, whose length is not known beforehand."""
+    earlier, ended = 0, 0
+
+    def count(done: int, of: int) -> None:
+        nonlocal earlier, ended
+        if done < of:
+            earlier, ended = earlier + ended, 0
+        else:
+            ended = of
+        if earlier:
+            show("Searching", 0.0, f"{earlier + done} runs")
+        else:
+            show("Running", done / max(of, 1), f"{done} of {of} runs")
+
+    return count
+
+
 def _carry_out(
     study: "Study", out: Path | None, overwrite: bool, no_report: bool
 ) -> tuple[Path, Any]:
@@ -35,10 +53,7 @@ def _carry_out(
             study_folder(world(), out, study.name, study.identity, overwrite) as path,
             meter("Preparing") as show,
         ):
-            pool = Pool(
-                world(), path, lambda n, of: show("Running", n / max(of, 1), f"{n} of {of} runs")
-            )
-            found = study.run(pool)
+            found = study.run(Pool(world(), path, _counter(show)))
             on_root(world(), lambda: study.write(path, found, not no_report))
     except Stopped:
         _finish(path, ["interrupted"])

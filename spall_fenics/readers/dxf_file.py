@@ -23,6 +23,7 @@ _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE
 _MOST_CURVES = 20_000
 _GAP, _SAG = 0.02, 0.03  # mm: between ends that meet, and between an arc and its chords
 _BAR = 45.0  # mm; a smaller hole may be a bar
+_ONLY_IN_MM = 300.0
 _CHOOSE = "Name the layers of the outline alone in geometry.drawing_layers"
 type Line = tuple[str, Array]
 
@@ -51,23 +52,35 @@ def _open(path: Path) -> Any:
             or b"\r" in data.replace(b"\r\n", b"")
         ):
             data = read_text(path).encode()  # an editor has saved it; ezdxf knows CAD's code pages
-        return recover.read(io.BytesIO(_with_subclasses(data.strip() + b"\n")))[0]
+        data = b"\n".join(line.rstrip() for line in data.strip().split(b"\n")) + b"\n"
+        return recover.read(io.BytesIO(_with_subclasses(data)))[0]
     except InputError:
         raise
     except Exception:  # ezdxf passes on whatever a damaged file causes
         raise InputError(f"{path}: is not a DXF drawing, or is damaged. Save it as DXF.") from None
 
 
-def _scale(path: Path, drawing: Any, unit: str | None, notes: list[str]) -> float:
+def _scale(path: Path, drawing: Any, unit: str | None, notes: list[str]) -> float | None:
     # ezdxf makes up a header, in metres, for a file that has none.
     has_one = b"$INSUNITS" in read_bytes(path).replace(b"\x00", b"")
     own = _UNITS.get(drawing.header.get("$INSUNITS", 0)) if has_one else None
     if not (chosen := unit or own):
-        fix = 'Set geometry.length_unit to "mm", "cm", "m", "in" or "ft"'
-        raise InputError(f"{path}: does not state its unit. {fix}.")
+        return None
     if own and own != chosen:
         notes.append(f"{path.name} says that it is in {own}. It is read in {unit}, as asked.")
     return MILLIMETRES[chosen]
+
+
+def _as_millimetres(path: Path, lines: list[Line], notes: list[str]) -> None:
+    """For a drawing without a unit. Only a size that rules the others out settles it."""
+    size = np.ptp(np.concatenate([points for _, points in lines]), axis=0).max()
+    if size < _ONLY_IN_MM:
+        fix = 'Set geometry.length_unit to "mm", "cm", "m", "in" or "ft"'
+        raise InputError(f"{path}: does not state its unit. {fix}.")
+    notes.append(
+        f"{path.name} does not state its unit. It is read in mm: in any other it would be at "
+        f"least {size / 100:.1f} m across. geometry.length_unit says otherwise."
+    )
 
 
 def _lines(path: Path, drawing: Any, scale: float, layers: Collection[str]) -> list[Line]:
@@ -145,7 +158,10 @@ def read_drawing(
 ) -> dict[str, Any]:
     """The keys of the same section as a polygon."""
     drawing = _open(path)
-    lines = _lines(path, drawing, _scale(path, drawing, unit, notes), layers)
+    scale = _scale(path, drawing, unit, notes)
+    lines = _lines(path, drawing, scale or 1.0, layers)
+    if scale is None:
+        _as_millimetres(path, lines, notes)
     _join_ends(lines)
     rings = shapely.get_rings(_section(path, lines, notes))
     return as_polygon(path, [_named(path, ring, lines) for ring in rings], 1.0)

@@ -146,12 +146,22 @@ def risk_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
     ]
 
 
+def _never_met(runs: Sequence[dict[str, Any]]) -> str:
+    known = [run["criteria"] for run in runs if run["criteria"]]
+    names = [
+        CRITERIA[name][0].lower()
+        for name in (known[0] if known else ())
+        if all(criteria[name]["margin"] < 0.0 for criteria in known)
+    ]
+    return f" Never within the limit: {', '.join(names)}." if names else ""
+
+
 def design_finding(found: dict[str, Any]) -> str:
     key, (low, high), value = found["key"], found["between"], found["value"]
     name, span = name_and_unit(key)[0], f"from {low:g} to {amount(key, high)}"
     sure = f" with a probability of {per_cent(found['confidence'])}" if found["confidence"] else ""
     if value is None:
-        text = f"Nothing passes{sure} with {name} {span}."
+        text = f"Nothing passes{sure} with {name} {span}.{_never_met(found['runs'])}"
     elif all(run["passed"] for run in found["runs"]):
         text = f"All of the range passes{sure}, with {name} {span}."
     else:

@@ -66,7 +66,8 @@ def own_test_page(out: Path, title: str, found: dict[str, Any]) -> None:
         f"For a test that lost {found['spalled_mm']:g} mm: {labels.setting(key, entry['fitted'])}."
     )
     content = {"verdict": verdict, "warnings": found["warnings"], "tables": fit_tables(found)}
-    write_page(out, "calibration", Picture("The fit", figure), title=title, **content)
+    caption = "calibrated.toml is the case with this value. Change its fire, load or size."
+    write_page(out, "calibration", Picture("The fit", figure, caption), title=title, **content)
 
 
 def base_case(case: Case) -> dict[str, Any]:

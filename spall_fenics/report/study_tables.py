@@ -9,6 +9,12 @@ def fit_tables(found: dict[str, Any]) -> list[tuple[str, list[list[str]]]]:
     def show(value: float | None) -> str:
         return "–" if value is None else f"{value:.4g}"
 
+    if "spalled_mm" in found:
+        ((key, entry),), depths = found["keys"].items(), dict(found["depths_mm"])
+        tried = (("Before", entry["start"]), ("Fitted", entry["fitted"]))
+        rows = [[name, show(value), f"{depths[value]:.0f}"] for name, value in tried]
+        test = ["The test", "", f"{found['spalled_mm']:g}"]
+        return [("Before and after", [["", key, "Mean depth (mm)"], *rows, test])]
     keys = [[key, *map(show, entry.values())] for key, entry in found["keys"].items()]
     gauges = [
         [n, show(e["rms"]), show(found["after"][n]["rms"])] for n, e in found["before"].items()

@@ -36,6 +36,8 @@ def _curves(
         for row, colour in zip(rows, _COLOURS, strict=True):
             axes.semilogy(x, np.where(row > 0.0, row, np.nan), color=colour)
         axes.set(title=title, xlabel=xlabel, ylim=(1e-19, 1e-8))
+        axes.yaxis.set_major_formatter("{x:.0e}")
+        axes.yaxis.set_minor_formatter("")
     _key(figure, names)
     return Picture(heading, figure, _CAPTION)
 

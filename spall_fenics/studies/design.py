@@ -18,7 +18,7 @@ from spall_fenics.studies.search import narrowed, spread
 
 FORMAT = 1
 _SCAN, _WITHIN = 5, 0.02
-_WIGGLE = 0.03  # of a margin's span, by which it may go the wrong way
+_OF_SPAN, _OF_SIZE = 0.03, 0.01  # the shares of a margin by which it may go the wrong way
 _KEPT = ("status", "pass_probability", "criteria")
 
 
@@ -82,7 +82,8 @@ class Design:
         for name in whole[0] if whole else ():
             margins = [criteria[name]["margin"] for criteria in whole]
             steps = [b - a for a, b in pairwise(margins)]
-            slack = max(_WIGGLE * (max(margins) - min(margins)), 1.0)
+            span, size = max(margins) - min(margins), max(map(abs, margins))
+            slack = max(_OF_SPAN * span, _OF_SIZE * size, 1.0)
             if max(steps, default=0.0) > slack and min(steps) < -slack:
                 return False
         return True

@@ -66,7 +66,11 @@ def test_an_open_outline_or_a_missing_unit_is_named():
     with pytest.raises(InputError, match="not closed near"):
         read(lambda space: space.add_lwpolyline([(0, 0), (90, 0), (90, 90)]), ["0"])
     with pytest.raises(InputError, match="length_unit"):
-        read(box, ["outer"], units=0)
+        read(lambda space: box(space, 0.1), ["outer"], units=0)
+
+
+def test_a_drawing_without_a_unit_is_in_mm_if_it_is_too_large_for_any_other():
+    assert read(box, ["outer"], units=0).polygon().area == approx(0.15)
 
 
 def test_a_drawing_that_a_script_wrote_by_hand():
@@ -74,6 +78,6 @@ def test_a_drawing_that_a_script_wrote_by_hand():
     entities = (
         f"0\nSECTION\n2\nENTITIES\n0\nLWPOLYLINE\n8\nhot\n90\n4\n70\n1\n{points}0\nENDSEC\n0\nEOF\n"
     )
-    Path("bare.dxf").write_text(entities)
+    Path("bare.dxf").write_text(entities.replace("\n", "  \n"))
     case = section({"shape": "mesh", "file": "bare.dxf", "length_unit": "mm"}, {"hot": FIRE}, 1)
     assert case.geometry.polygon().area == approx(0.008)

@@ -1,0 +1,61 @@
+"""Where a section's run spends its time on one rank: python -m benchmarks.shares CASE [KEY=VALUE…]
+
+Work counts as distributed inside the SNES solve and inside `in_shares`. All else is serial.
+"""
+
+import sys
+import time
+from collections import Counter
+from typing import Any
+
+from spall_fenics import load_case, run
+from spall_fenics.geometry import section
+from spall_fenics.solver.newton import Newton
+from spall_fenics.structure.bars import Bars
+from spall_fenics.structure.resistance import Member
+
+SPENT: Counter[str] = Counter()
+_running: list[str] = []
+
+
+def count(owner: Any, name: str, kind: str) -> None:
+    """Add a function's own time to a kind; that of counted functions within it goes to theirs."""
+    function = getattr(owner, name)
+
+    def timed(*arguments: Any, **options: Any) -> Any:
+        start = time.perf_counter()
+        _running.append(kind)
+        try:
+            return function(*arguments, **options)
+        finally:
+            seconds = time.perf_counter() - start
+            SPENT[_running.pop()] += seconds
+            if _running:
+                SPENT[_running[-1]] -= seconds
+
+    setattr(owner, name, timed)
+
+
+def main() -> None:
+    case = load_case(sys.argv[1], sys.argv[2:])
+    run(load_case(case, {"time.duration_min": 0.02}))
+    count(Newton, "_solve", "distributed")
+    count(section, "in_shares", "distributed")
+    count(Newton, "load", "serial")
+    for owner, name in (
+        (Member, "capacity"),
+        (Member, "interaction"),
+        (Bars, "warmed"),
+        (Bars, "forces"),
+    ):
+        count(owner, name, "mechanics")
+    start = time.perf_counter()
+    run(case)
+    whole = time.perf_counter() - start
+    serial, mechanics = whole - SPENT["distributed"], SPENT["mechanics"]
+    print(f"{sys.argv[1]}: {serial / whole:.0%} of {whole:.1f} s is serial", end="; ")
+    print(f"bars and capacity add {mechanics / (whole - mechanics):.0%} to the rest")
+
+
+if __name__ == "__main__":
+    main()
