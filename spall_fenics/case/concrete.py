@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import StrictBool, StrictStr, model_validator
+from pydantic import StrictStr, model_validator
 
 from spall_fenics.keys import PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import eurocode, mix
@@ -88,9 +88,6 @@ class ConcreteTable(Table):
 
     susceptibility: Annotated[float, within(0.05, 20)] = key(
         "How prone this mix is to spall, as a factor on F. calibrate --spalled-mm fits it", 1.0
-    )
-    furnace_tested: StrictBool | None = key(
-        "calibrate sets this once the mix is fitted to a spalling test. It narrows the range"
     )
     steam: Literal["superheated", "paper"] | None = key(
         "The heat capacity of the vapour. The paper's makes temperatures too low",

@@ -52,5 +52,5 @@ def odds_of(case: Case, summary: Mapping[str, Any], scatter: Scatter | None = No
     logit = log(max(failure, 1e-9) / scatter.even) / (scatter.width * wider)
     probability = 0.5 * (1.0 + tanh(0.5 * logit)) * is_heated(case)
     centre = log(max(summary["spalling_depth_mm"], LEAST_CENTRE) + OFFSET) + scatter.bias
-    width = scatter.depth * wider**0.5 * (scatter.tested if case.concrete.furnace_tested else 1.0)
+    width = scatter.depth * wider**0.5
     return Odds(probability, NormalDist(centre, width), case.geometry.thickness_mm or float("inf"))

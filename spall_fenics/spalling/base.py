@@ -50,8 +50,6 @@ class Scatter:
     """The standard deviation of ln(mean depth + 5 mm) among those that spall."""
     bias: float = 0.0
     """The mean of that, less the model's."""
-    tested: float = 1.0
-    """What is left of `depth` once a mix is fitted to a furnace test of its own."""
 
 
 class CommonKeys(Table):

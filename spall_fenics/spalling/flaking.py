@@ -23,25 +23,25 @@ _TENSILE, _SATURATION, _CRACK, _FIBRE = 4e6, 0.8, 1e-3, 18e-6
 
 class FlakingKeys(Table):
     pressure_factor: Annotated[float, within(0.01, 20)] = key(
-        "flaking: b, the tension across the face for a unit of pore pressure", 1.17
+        "flaking: b, the tension across the face for a unit of pore pressure", 1.14
     )
     compression_power: Annotated[float, within(0.01, 2)] = key(
-        "flaking: n, how much compression along the face helps", 0.161
+        "flaking: n, how much compression along the face helps", 0.162
     )
     brittleness_power: Annotated[float, within(0, 1)] = key(
-        "flaking: j, by which toughness lags behind the tensile strength", 0.205
+        "flaking: j, by which toughness lags behind the tensile strength", 0.221
     )
     saturation_power: Annotated[float, within(0, 2)] = key(
-        "flaking: k, how much fuller pores help", 0.195
+        "flaking: k, how much fuller pores help", 0.22
     )
     flake_heat_MJ_m3: Annotated[float, within(10, 1e5)] = key(
-        "flaking: H, the heat that leaves with the flakes", 723.0
+        "flaking: H, the heat that leaves with the flakes", 721.0
     )
     fibre_venting_m3_kg: Annotated[float, within(0, 30)] = key(
-        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.67
+        "flaking: g, how fast melted fibres of 18 µm raise the permeability", 2.74
     )
     drainage_time_min: Annotated[float, within(0.1, 1e6)] = key(
-        "flaking: τ, in which cracks of 1 mm/m halve F", 12.8
+        "flaking: τ, in which cracks of 1 mm/m halve F", 14.7
     )
     crater_depth_mm: Annotated[float, within(1, 1e6)] = key(
         "flaking: c, the depth of a crater that halves F", 122.0
@@ -68,7 +68,7 @@ class Flaking(SpallingModel):
         "thickness": (100.0, 600.0),
         "load": (0.0, 0.25),
     }
-    scatter = Scatter(even=0.929, width=0.125, depth=0.662, bias=-0.074)
+    scatter = Scatter(even=0.923, width=0.126, depth=0.677, bias=-0.073)
 
     def fibre_gain(self, dose: Value, diameter: Value) -> Value:
         """Channels join up, so the gain grows faster than the dose: the fourth power is chosen.

@@ -20,6 +20,10 @@ FORMAT = 1
 PROPERTY = "concrete.susceptibility"
 _STRIDES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # of the key's logarithm
 _WITHIN = 0.004
+_LIKE_THE_TEST = (
+    "Trust this fit only for a thickness, load and restraint like the test's. In furnace series, "
+    "it made the depth at other loads and sizes worse, so check those without it too."
+)
 
 
 @dataclass
@@ -92,6 +96,7 @@ class OwnTest:
         if not self.depth:
             bound = "" if found is None else f" The model leaves it intact as far as {found:.3g}."
             warnings.append(f"An intact specimen gives only a bound on {p.key}.{bound}")
+        warnings.append(_LIKE_THE_TEST)
         errors = [{"rms": abs(self._depths[value] - self.depth)} for value in (p.start, fitted)]
         return {
             "format": FORMAT,
@@ -112,7 +117,6 @@ class OwnTest:
             f"{(concrete and concrete.source) or ''} {key} fitted to a loss of {self.depth:g} mm."
         )
         changes = {key: found["keys"][key]["fitted"], "concrete.source": source.strip()}
-        changes["concrete.furnace_tested"] = (self.depth > 0.0 and found["converged"]) or None
         write_case(out / "calibrated.toml", load_case(self.case, changes))
         write_json(out / "calibration.json", found)
         if report:

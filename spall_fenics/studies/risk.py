@@ -48,10 +48,9 @@ def _scattered(case: Case, of_failure: float, of_speed: float) -> dict[str, floa
     scatter = case.spalling_model.scatter
     if not (scatter and case.predicts_spalling and case.concrete):
         return {}
-    wider, tested = widening(case), scatter.tested if case.concrete.furnace_tested else 1.0
-    centre = 1.0 if case.concrete.furnace_tested else 1.0 / scatter.even
-    factor = centre * exp(tested * wider * scatter.width * log(of_failure / (1.0 - of_failure)))
-    spread = NormalDist(scatter.bias, _OF_SPEED * tested * wider**0.5 * scatter.depth)
+    wider = widening(case)
+    factor = exp(wider * scatter.width * log(of_failure / (1.0 - of_failure))) / scatter.even
+    spread = NormalDist(scatter.bias, _OF_SPEED * wider**0.5 * scatter.depth)
     keys = case.spalling_model.faster(exp(spread.inv_cdf(of_speed)))
     susceptibility = min(max(case.concrete.susceptibility * factor, 0.05), 20.0)
     return {"concrete.susceptibility": susceptibility} | {
