@@ -111,10 +111,8 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
 def findings(result: Record) -> list[tuple[str, str]]:
     s, case, found = result.summary, result.case, [*_structure(result)]
     if s.get("pass_probability") and s["pass_probability"] < 0.85:
-        text = "the headline's figure is the chance that no more spalls than is predicted."
-        found.insert(
-            0, ("How sure the pass is", f"{text} `risk` shows if deeper spalling passes too")
-        )
+        text = "is the chance that no more spalls than is predicted."
+        found.insert(0, ("That probability", f"{text} `risk` shows if deeper spalling passes too"))
     if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
         end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
         pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"

@@ -174,9 +174,9 @@ def design_finding(found: dict[str, Any]) -> str:
         text = f"The {found['sought']} that passes{sure}: {setting(key, shown)}."
     if value is not None and not sure and (found["pass_probability"] or 1.0) < 0.85:
         chance = per_cent(found["pass_probability"])
-        text += (
-            f" That pass holds with a probability of only {chance} or more: try --confidence 0.9."
-        )
+        surer = any((run["pass_probability"] or 0.0) >= 0.9 for run in found["runs"])
+        advice = "try --confidence 0.9" if surer else "run `risk` on designed.toml"
+        text += f" The chance that it holds may be as low as {chance}: {advice}."
     return text + " The response is not monotonic." * (not found["monotonic"])
 
 

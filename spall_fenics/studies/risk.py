@@ -23,10 +23,11 @@ from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, digest, not_run
 from spall_fenics.studies.uncertain import distribution
 
 FORMAT = 1
-RUNS = 64
+RUNS, _FEW_RUNS = 64, 1000
 _TIMES, _PERCENTILES = 121, (10, 25, 50, 75, 90)
-_OF_SPEED = 0.7
-"""The share of the depth's scatter that is given to the speed. The scatter of F makes the rest."""
+_OF_SPEED = 0.3
+"""The share of the depth's scatter that is given to the speed. The scatter of F makes most of it:
+with this, an ensemble's range is about that of the furnace tests."""
 _EVENTS = {
     "spalling": "spalling_onset_min",
     "bare_steel": "cover_exposed_min",
@@ -89,9 +90,10 @@ class Risk:
             fix = 'Choose model = "flaking", or give --uncertain KEY=LOW:HIGH'
             raise InputError(f"{case._name}: nothing in it is uncertain. {fix}.")
         draws, cases = [], list[Case | str]()
-        for shares in (
-            qmc.LatinHypercube(2 + len(forms), scramble=False, seed=seed).random(runs).tolist()
-        ):
+        # Left as drawn, the columns of a small hypercube are correlated by chance.
+        mixing = "random-cd" if runs <= _FEW_RUNS else None
+        cube = qmc.LatinHypercube(2 + len(forms), scramble=False, optimization=mixing, seed=seed)
+        for shares in cube.random(runs).tolist():
             draw = {key: form(s) for (key, form), s in zip(forms.items(), shares[2:], strict=True)}
             try:
                 drawn = load_case(case, draw)
