@@ -7,20 +7,20 @@ import numpy as np
 from spall_fenics import run
 from spall_fenics.report.plotting import GREY, panels, style
 
-wall, column = run("iso834").profiles, run("column").profiles[-1]
+wall, column = run("tunnel").profiles, run("c80-column").profiles[-1]
 with style():
     figure, (left, right) = panels(2, height=3.9)
     x = np.array([profile.x_mm for profile in wall])
     minutes = np.broadcast_to([[profile.time_s / 60] for profile in wall], x.shape)
     mesh = left.pcolormesh(minutes, x, [p["P_MPa"] for p in wall], shading="gouraud")
-    left.set(title="iso834: a 150 mm wall", xlabel="Time (min)", ylabel="Depth (mm)", ylim=(150, 0))
-    left.text(45, 22, "spalled", ha="center")
+    left.set(title="tunnel: a bare lining", xlabel="Time (min)", ylabel="Depth (mm)", ylim=(250, 0))
+    left.text(70, 40, "spalled", ha="center")
     figure.colorbar(mesh, ax=left, label="Pore pressure (MPa)")
     mesh = right.tripcolor(
         *column.x_mm.T, column.cells, column["T_C"], shading="gouraud", cmap="inferno"
     )
     right.plot([0, 300, 300, 0, 0], [0, 0, 300, 300, 0], color=GREY)
-    right.set(title="column: after 30 min", xlabel="mm", aspect="equal")
+    right.set(title="c80-column: after 120 min", xlabel="mm", aspect="equal")
     figure.colorbar(mesh, ax=right, label="Temperature (°C)")
     for axes in (left, right):
         axes.grid(False)
