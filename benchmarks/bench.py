@@ -81,7 +81,7 @@ def sections() -> None:
     print("  area lost", *(f"{cost.summary['spalled_area_mm2']:.0f}" for cost in (one, two)), "mm²")
     # Through the onset of spalling, so that steps recede and rebuild the mesh.
     size = ("geometry.width_mm=200", "geometry.height_mm=200", "time.duration_min=10")
-    coarse, fine = (case("column", *size, f"geometry.surface_cell_mm={h}") for h in (2.5, 0.79))
+    coarse, fine = (case("column", *size, f"geometry.surface_cell_mm={h}") for h in (2.5, 0.73))
     ratio = fine.seconds / fine.summary["steps"] / (coarse.seconds / coarse.summary["steps"])
     print(f"10× the nodes, a step: {ratio:.1f}× (at most 12); {fine} against {coarse}")
     _module("benchmarks.shares", "column")

@@ -128,7 +128,8 @@ class Job:
     def rating_without_spalling(self) -> dict[str, Any]:
         """In longer steps, as nothing recedes."""
         tolerance = min(3.0 * self.case.time.tolerance, 0.1)
-        case = self._unspalled({"time.tolerance": tolerance, "output.interval_s": 1e6})
+        unseen = {"output.interval_s": 1e6, "output.interaction_times_min": []}
+        case = self._unspalled({"time.tolerance": tolerance} | unseen)
         job = Job(case, self.comm, self.progress)
         figures = job.simulate(stage="Without spalling").result.summary
         return figures["rating"] if figures["status"] in FINISHED else {}

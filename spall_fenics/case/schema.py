@@ -132,7 +132,8 @@ class Case(Table):
 
     @property
     def interaction_times(self) -> list[float]:
-        minutes = self.output.interaction_times_min or (0, 30, 60, 90, 120, 180, 240)
+        if (minutes := self.output.interaction_times_min) is None:
+            minutes = (0, 30, 60, 90, 120, 180, 240)
         return sorted(60.0 * time for time in minutes if self.is_structural)
 
     @property

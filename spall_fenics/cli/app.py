@@ -1,5 +1,7 @@
 """The program: its commands, and how it ends."""
 
+import atexit
+import gc
 import os
 import sys
 import time
@@ -90,6 +92,10 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    # Searching the libraries' objects for cycles, as they load and at the exit, costs a tenth
+    # of a wall's run.
+    gc.set_threshold(30_000)
+    atexit.register(gc.freeze)
     if is_root():
         sys.exit(_run())
     with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
