@@ -102,7 +102,7 @@ def section_outlines(result: Record) -> Picture:
 def section_maps(result: Record) -> Picture:
     names, shown = _present(result, "T_C", "P_MPa", "F"), _spread(result, 3)
     figure, all_axes = panels(
-        len(names) * len(shown), len(shown), min(3.3, _height(result, 2.0)), right=0.7
+        len(names) * len(shown), len(shown), min(3.3, _height(result, 2.0)), right=0.85
     )
     for row, name in enumerate(names):
         low = min(profile[name].min() for profile in shown)

@@ -52,7 +52,7 @@ class Flaking(SpallingModel):
     Keys = FlakingKeys
     caveat = (
         "This is the flaking model, fitted to furnace tests of slabs. Its depth is a mean over the "
-        "face, and is out by more than a factor of 2 in about half of the tests. It does not "
+        "face, and is out by more than a factor of 2 in over half of the tests. It does not "
         "replace a fire test."
     )
     drains = True
