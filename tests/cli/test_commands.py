@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 from pytest import approx
 
 from spall_fenics import load_case, run
@@ -136,8 +137,9 @@ def test_python_writes_nothing_unasked():
     assert os.listdir() == []
 
 
-def test_a_folder_of_format_1_still_opens_and_resumes():
-    shutil.copytree(ROOT / "tests" / "stored" / "format1", "old")
+@pytest.mark.parametrize("folder", ["format1", "format2"])
+def test_a_folder_of_each_format_still_opens_and_resumes(folder):
+    shutil.copytree(ROOT / "tests" / "stored" / folder, "old")
     stored, rows = summary("old"), table("old/history.csv")
     cli("report", "old")
     assert (summary("old"), table("old/history.csv")) == (stored, rows)
