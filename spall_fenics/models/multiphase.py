@@ -89,9 +89,9 @@ class Multiphase(Hygrothermal):
         return errors | {"P": (1.0 - at_the_front) * errors["P"]}
 
     def residual_scales(self) -> dict[str, float]:
-        """For the air, a tenth of what the pores hold at first."""
+        """For the air, a fiftieth of what the pores hold at first."""
         air = float(Mechanisms(self.case.initial_state, self.transport).air)
-        return super().residual_scales() | {"P_a": 0.1 * air}
+        return super().residual_scales() | {"P_a": 0.02 * air}
 
     def air_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         excess = water.air_density(fields["T"], fields["P_a"] - self._outside)

@@ -43,6 +43,7 @@ def _balances(recorder: Recorder, state: State) -> Summary:
         terms = {name: float(grid.copies * mass) for name, mass in terms.items()}
         supplied = terms["initial"] + terms["dehydrated"]
         gap = supplied - terms["through_faces"] - terms["spalled"] - terms["left"]
+        supplied += max(-terms["through_faces"], 0.0)  # air enters as full pores dry
         found[f"{balance.name}_balance_error"] = abs(gap) / supplied
         found[f"{balance.name}_kg_m{'2' * (grid.dim == 1)}"] = terms
     return found

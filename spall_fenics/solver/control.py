@@ -15,9 +15,9 @@ from spall_fenics.structure.mechanics import Collapse
 SMALLEST_SHARE = 2.0**-20
 """Of a usual step: the run fails if a step this short still does."""
 
-
-_MOST_CRAWLS = 400
-"""Steps in a row at the shortest length, after which a run has stalled."""
+_MOST_CRAWLS_IN_A_WALL, _MOST_CRAWLS = 6000, 400
+"""Steps in a row at the shortest length, after which a run has stalled: about half a minute of
+computing. A face that recedes very fast can need such steps for minutes."""
 _ENDINGS = (SpalledThrough, Collapse, Breakdown)
 
 
@@ -71,6 +71,7 @@ class AdaptiveSteps:
     def __init__(self, case: Case, stepper: Stepper) -> None:
         self._stepper, self._tolerance = stepper, case.time.tolerance
         self._stops, self._crawls = _stops(case), 0
+        self._most_crawls = _MOST_CRAWLS_IN_A_WALL if case.is_wall else _MOST_CRAWLS
         end, fineness = case.time.duration, stepper.fineness
         self._longest = fineness * end / 40.0
         self._event = fineness * min(1.0, end / 1000.0)
@@ -94,8 +95,9 @@ class AdaptiveSteps:
     def _watch_for_a_stall(self, dt: float, time: float, attempt: Attempt) -> None:
         on_a_kink = _next_stop(self._stops, time - 0.5 * dt) == time
         self._crawls = self._crawls + 1 if dt < 0.15 * self._event and not on_a_kink else 0
-        if self._crawls > _MOST_CRAWLS:
-            raise Unconverged(f"{_MOST_CRAWLS} steps in a row of about {dt:.1g} s", attempt.worst)
+        if self._crawls > self._most_crawls:
+            reason = f"{self._most_crawls} steps in a row of about {dt:.1g} s"
+            raise Unconverged(reason, attempt.worst)
 
     def advance(self, state: State) -> State:
         dt = min(state.next_step or 0.05 * self._event, self._longest, self._until_onset(state))
