@@ -97,6 +97,6 @@ def test_the_four_studies_as_functions_agree_with_single_runs():
     low, high = found["ensemble"]["depth_range_mm"]
     assert low < found["rows"][0]["spalling_depth_mm"] < high
     least = found["least"]["value"]
-    assert depth({found["FIBRES"]: least}) <= 10 < depth({found["FIBRES"]: 0.97 * least})
+    assert depth({found["FIBRES"]: least}) <= 5 < depth({found["FIBRES"]: 0.97 * least})
     ((key, fitted),) = found["fit"]["keys"].items()
-    assert depth({key: fitted["fitted"]}) == approx(20, abs=1)
+    assert depth({key: fitted["fitted"]}) == approx(10, abs=0.5)

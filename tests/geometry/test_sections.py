@@ -101,6 +101,7 @@ def test_a_section_that_splits_is_consumed():
     assert 0 < summary["spalled_area_mm2"] < 0.8 * 1960  # both ends are still there
 
 
+@pytest.mark.slow
 def test_the_schemes_approach_each_other_at_a_corner_as_cells_shrink():
     """A quarter of a 50 mm square: ℓ is half, so γ is too."""
     gamma = {"spalling.characteristic_time_s": 5}

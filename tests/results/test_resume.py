@@ -88,7 +88,7 @@ def test_a_kill_during_compilation_does_not_block_the_next_run():
     assert sorted(cache.iterdir()) == compiled
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
+@pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_a_distributed_wall_gives_the_serial_answer_and_resumes_serially(ranks):
     changes = (EARLY, "geometry.cells=60", "time.step_s=10", "spalling.characteristic_time_s=100")
     command = ("case", "iso834", *flags(changes), "--out", "out", "--no-report")

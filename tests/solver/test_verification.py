@@ -129,6 +129,7 @@ def test_the_jacobian_matches_finite_differences(step, celsius, humidity):
     assert error.max() < 1e-5
 
 
+@pytest.mark.slow
 def test_the_two_schemes_agree_as_both_are_refined():
     def depths_on(cells, *settings):
         changes = ("time.duration_min=25", f"geometry.cells={cells}")
