@@ -13,6 +13,7 @@ import numpy as np
 from spall_fenics import Case, Result, load_case, run
 from spall_fenics.case.shipped import materials
 from spall_fenics.parallel import alone, wait_for_all, world
+from spall_fenics.results.result import FINISHED
 
 CURVES = (
     "iso834",
@@ -172,7 +173,7 @@ def faults(result: Result) -> list[str]:
     summary, profiles = result.summary, result.profiles
     thickness = [np.ptp(profile.x_mm, axis=0).sum() for profile in profiles]
     checks = {
-        summary["status"]: summary["status"] in ("completed", "consumed", "collapsed"),
+        summary["status"]: summary["status"] in FINISHED,
         "not finite": all(np.isfinite(v).all() for p in profiles for v in p.fields.values()),
         "saturation": all(0 <= p["S_w"].min() <= p["S_w"].max() <= 1 for p in profiles),
         "the thickness grew": np.diff(thickness).max(initial=0.0) <= 1e-9,

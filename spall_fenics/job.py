@@ -17,7 +17,7 @@ from spall_fenics.parallel import Comm, any_rank, on_root
 from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.results import checkpoint, folder, summary
 from spall_fenics.results.recorder import Recorder
-from spall_fenics.results.result import Record
+from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.results.resume import as_begun, capture, restore
 from spall_fenics.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
@@ -26,7 +26,6 @@ from spall_fenics.solver.state import State
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
 
-FINISHED = ("completed", "consumed", "collapsed")
 _CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
 
 

@@ -127,7 +127,7 @@ def _criteria(case: Case) -> Iterator[str]:
             asked = " or ".join(f"{minutes:g} min of {curve}" for curve, minutes in wanted.items())
             yield f"{criteria.standard} asks for {asked}. This run does not show that it is met."
     if criteria and criteria.rating:
-        if "R" in criteria.required() and not (case.force or case.mechanics.moment_kNm):
+        if "R" in case.required_minutes and not case.is_loaded:
             yield "The member carries no load, so its R says nothing. Add a load in [mechanics]."
         if any(f.fire.curve not in ("iso834", "astm-e119") for f in case.faces.values() if f.fire):
             yield "A rating is defined for the standard fire. These are minutes of another one."

@@ -120,13 +120,17 @@ class Case(Table):
         return 1e3 * (self.mechanics.load_kN or 0.0) or 1e6 * self.mechanics.load_MPa * self.area
 
     @property
+    def is_loaded(self) -> bool:
+        return bool(self.force or self.mechanics.moment_kNm)
+
+    @property
     def is_bent(self) -> bool:
         return bool(self.mechanics.moment_kNm or self.mechanics.eccentricity_mm)
 
     @property
     def is_structural(self) -> bool:
         """Whether its capacity is computed. A load in MPa alone only drives the spalling."""
-        table, rated = self.mechanics, self.criteria and "R" in self.criteria.required()
+        table, rated = self.mechanics, "R" in self.required_minutes
         loaded = table.load_kN or table.buckling_length_m or (rated and table.load_MPa)
         return bool(self.reinforcement or self.is_bent or loaded)
 
@@ -139,6 +143,11 @@ class Case(Table):
     @property
     def limits(self) -> dict[str, float]:
         return self.criteria.limits() if self.criteria else {}
+
+    @property
+    def required_minutes(self) -> dict[str, float]:
+        """By the letters of the rating."""
+        return self.criteria.required() if self.criteria else {}
 
     def is_closed(self, faces: Iterable[str]) -> bool:
         """Whether a hole with these faces is a closed void."""
@@ -277,7 +286,7 @@ class Case(Table):
         if "steel_C" in self.limits and not (self.reinforcement or self.output.cover_mm):
             message = "is missing. The limit on the steel needs it, or [[reinforcement]]"
             raise KeyProblem("output.cover_mm", message)
-        if self.criteria and "I" in self.criteria.required() and not self.meets_air:
+        if "I" in self.required_minutes and not self.meets_air:
             message = "asks for insulation, but no face lies in the open air. Ask for R alone"
             raise KeyProblem("criteria.rating", message)
         for name in {name for void in self.voids for name in void if self.faces[name].layers}:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 
 SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
-CLOCKS = ("hh:mm:ss", "hh:mm", "mm:ss")
 CELSIUS = {"C": (1.0, 0.0), "K": (1.0, -273.15), "F": (5 / 9, -160 / 9)}  # factor, offset
 
 _DEGREES = r"(?:[°˚∘o�¡ø]|â°|deg(?:rees?)?|grad)?"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spall_fenics.report.headline import millimetres, rating_label
+from spall_fenics.report.headline import SURE, millimetres, rating_label
 from spall_fenics.results.result import Record
 
 CRITERIA = {
@@ -110,7 +110,7 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
 
 def findings(result: Record) -> list[tuple[str, str]]:
     s, case, found = result.summary, result.case, [*_structure(result)]
-    if s.get("pass_probability") and s["pass_probability"] < 0.85:
+    if s.get("pass_probability") and s["pass_probability"] < SURE:
         text = "is the chance that no more spalls than is predicted."
         found.insert(0, ("That probability", f"{text} `risk` shows if deeper spalling passes too"))
     if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
@@ -141,7 +141,7 @@ def findings(result: Record) -> list[tuple[str, str]]:
         isotherm += ", where the concrete now ends"
     found.append(("500 °C isotherm", isotherm))
     if not case.is_wall:
-        area = 1e6 * case.geometry.polygon().area
+        area = 1e6 * case.area
         for label, key in (
             ("Area lost", "spalled_area_mm2"),
             ("Below 500 °C", "area_below_500C_mm2"),

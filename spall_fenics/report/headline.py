@@ -7,7 +7,8 @@ from spall_fenics.results.result import Record
 from spall_fenics.results.summary import is_converged
 
 STANDARD_NAMES = {"nfpa502": "NFPA 502", "ztv-ing": "ZTV-ING"}
-_SURE = 0.85
+SURE = 0.85
+"""A pass, or a "no", with a lower probability is shown as doubtful."""
 
 
 def millimetres(depth: float) -> str:
@@ -126,12 +127,12 @@ def tone(result: Record) -> str:
     s = result.summary
     if s.get("passed") is not None and s["status"] != "failed":
         hot = s["steel_critical_min"] is not None and "steel_C" not in result.case.limits
-        unsure = doubts(result) or hot or (s["pass_probability"] or 1.0) < _SURE
+        unsure = doubts(result) or hot or (s["pass_probability"] or 1.0) < SURE
         return "bad" if not s["passed"] else "doubt" if unsure else "good"
     ended = s["status"] in ("collapsed", "consumed", "failed")
     if ended or s["spalling_onset_min"] is not None or s["steel_critical_min"] is not None:
         return "bad"
-    if s.get("criteria") or (s.get("spalling_probability") or 0.0) > 1.0 - _SURE:
+    if s.get("criteria") or (s.get("spalling_probability") or 0.0) > 1.0 - SURE:
         return "doubt"
     if doubts(result) or not is_heated(result.case) or s["insulation_failure_min"] is not None:
         return "doubt"

@@ -75,7 +75,7 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         cells = case.geometry.cell_sizes(case.is_wet)
         sizes = {"surface_cell_mm": 1e3 * cells.corner, "core_cell_mm": 1e3 * cells.core}
         found["geometry"] = {key: (value, "chosen") for key, value in sizes.items()}
-        found["geometry"]["area_mm2"] = (1e6 * case.geometry.polygon().area, "derived")
+        found["geometry"]["area_mm2"] = (1e6 * case.area, "derived")
     density, moisture_percent = case.bulk
     peak = f"a peak for {moisture_percent:.2g} % of moisture"
     peak = peak if (case.thermal or ThermalTable()).has_moisture_peak else "no moisture peak"

@@ -9,8 +9,9 @@ import numpy as np
 
 from spall_fenics.physics.ops import Array
 from spall_fenics.report.answers import CRITERIA, sorted_warnings
-from spall_fenics.report.headline import millimetres, per_cent
+from spall_fenics.report.headline import SURE, millimetres, per_cent
 from spall_fenics.report.labels import amount, label, name_and_unit, setting, show_value
+from spall_fenics.results.result import FINISHED
 from spall_fenics.results.scores import Row
 
 FIGURES = {
@@ -29,11 +30,10 @@ EVENTS = {
     "hot_steel": "Hot steel",
     "collapse": "Collapse",
 }
-_ENDED = ("completed", "consumed", "collapsed")
 
 
 def figure_of(row: Row, key: str) -> float | None:
-    value = row.get(key) if row["status"] in _ENDED else None
+    value = row.get(key) if row["status"] in FINISHED else None
     return None if value is None else value * (100.0 if key.endswith("probability") else 1.0)
 
 
@@ -95,7 +95,7 @@ def sweep_finding(keys: list[str], rows: Sequence[Row]) -> str:
                 f"{', '.join(amount(keys[0], r[keys[0]]) for r in passing)}"
             )
         parts.insert(0, f"{len(passing) or 'None'} of {len(rows)} runs pass{which}.")
-    if lost := sum(row["status"] not in _ENDED for row in rows):
+    if lost := sum(row["status"] not in FINISHED for row in rows):
         parts.append(f"{lost} of the runs gave no answer.")
     return " ".join(filter(None, parts))
 
@@ -172,7 +172,7 @@ def design_finding(found: dict[str, Any]) -> str:
         )
         shown = float((np.ceil if way > 0 else np.floor)(value / unit - 1e-9 * way) * unit)
         text = f"The {found['sought']} that passes{sure}: {setting(key, shown)}."
-    if value is not None and not sure and (found["pass_probability"] or 1.0) < 0.85:
+    if value is not None and not sure and (found["pass_probability"] or 1.0) < SURE:
         chance = per_cent(found["pass_probability"])
         surer = any((run["pass_probability"] or 0.0) >= 0.9 for run in found["runs"])
         advice = "try --confidence 0.9" if surer else "run `risk` on designed.toml"

@@ -36,12 +36,12 @@ def _look(keys: list[str], rows: Sequence[Row], row: Row) -> dict[str, Any]:
 
 def _key_to_the_lines(keys: list[str], rows: Sequence[Row]) -> list[Line2D]:
     """One entry for each value, not for each combination."""
-    handles, look = [], dict[str, Any]()
+    handles = []
     for key, plain in zip(
         keys[1:], ({"linestyle": "-", "marker": ""}, {"color": INK}), strict=False
     ):
         for value, row in {row[key]: row for row in rows}.items():
-            look = _look(keys, rows, row) | plain
+            look: dict[str, Any] = _look(keys, rows, row) | plain
             handles.append(Line2D([], [], label=setting(key, value)[:34], **look))
     return handles[:_MOST_ENTRIES]
 
@@ -78,7 +78,7 @@ def _plot(keys: list[str], rows: Sequence[Row], limits: dict[str, float]) -> Pic
 def sweep_page(
     out: Path, case: Case, keys: list[str], rows: Sequence[Row], summaries: Sequence[dict[str, Any]]
 ) -> None:
-    limits = case.limits | (case.criteria.required() if case.criteria else {})
+    limits = case.limits | case.required_minutes
     with style():
         shown = _plot(keys, rows, limits)
     varied = [

@@ -18,15 +18,14 @@ def rating(case: Case, summary: Mapping[str, Any], hole_min: float | None) -> di
     through or collapsed has lost all three.
     """
     end, gone = summary["end_time_min"], summary["status"] in ("consumed", "collapsed")
-    required = case.criteria.required() if case.criteria else {}
     failures = {
-        "R": (None, bool(case.force or case.mechanics.moment_kNm)),
+        "R": (None, case.is_loaded),
         "E": (hole_min, case.meets_air),
         "I": (summary["insulation_failure_min"], case.meets_air),
     }
     found = {}
     for letter, (failure, applies) in failures.items():
-        if applies or letter in required:
+        if applies or letter in case.required_minutes:
             minutes = min(
                 end if t is None else t for t in (failure, hole_min if letter == "I" else None)
             )
@@ -47,7 +46,7 @@ def judge(
         when = events.get(name, 60.0 * summary["end_time_min"]) / 60.0 if failed else None
         found[name] = {"limit": limit, "value": value, "margin": limit - value}
         found[name] |= {"passed": False if failed else whole or None, "failed_at_min": when}
-    for letter, limit in (case.criteria.required() if case.criteria else {}).items():
+    for letter, limit in case.required_minutes.items():
         minutes, failed = (summary["rating"][letter][key] for key in ("minutes", "failed"))
         passed = True if minutes >= limit - _ROUNDING else False if failed else None
         found[letter] = {"limit": limit, "value": minutes, "margin": minutes - limit}

@@ -47,7 +47,6 @@ class Gauges:
         self._cold = [name for name, face in case.faces.items() if not face.fire]
         self._sides = (["exposed"], ["unexposed"]) if case.is_wall else ([*case.heated], self._cold)
         self._cold = [name for name in self._cold if not case.faces[name].insulated]
-        self._is_closed = case.is_closed
         self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
 
     def row(self, state: State) -> Array:
@@ -80,7 +79,7 @@ class Gauges:
             return np.nan, np.nan
         nodes, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
         for ring, names in domain.holes():
-            if self._is_closed(names):
+            if self._case.is_closed(names):
                 weights = weights * ~np.isin(nodes, ring)
         if not weights.any():
             return np.nan, np.nan

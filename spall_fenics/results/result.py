@@ -8,6 +8,8 @@ from spall_fenics.physics.ops import Array, Indices
 
 FORMAT = 1
 """Of summary.json, and with it of history.csv and fields.pvd."""
+FINISHED = ("completed", "consumed", "collapsed")
+"""The statuses of a run that has an answer."""
 
 
 @dataclass(frozen=True)

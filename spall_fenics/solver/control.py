@@ -58,7 +58,7 @@ class FixedSteps:
                 return replace(new, next_step=min(2.0 * dt, self._step))
             except TooFar:
                 dt = 0.5 * (time - state.time)
-            except (Unconverged, SpalledThrough, Collapse, Breakdown) as problem:
+            except (Unconverged, *_ENDINGS) as problem:
                 dt = 0.5 * (time - state.time)
                 # The end of the member is located to within a second.
                 if dt < (SMALLEST_SHARE * self._step if type(problem) is Unconverged else 0.5):

@@ -25,7 +25,6 @@ class RayFront:
     model: Model
     surroundings: Surroundings
     state: State
-    levels: tuple[Level, ...]
     rays: Rays
     start: float
     dt: float
@@ -37,18 +36,18 @@ class RayFront:
 
     @cached_property
     def _present(self) -> Fields:
-        return self._sampled(self.levels[0].values)
+        return self._sampled(self.state.levels[0].values)
 
     def _highest(self, level: Level) -> Array:
         return self.model.along(self.rays, dict(zip(self.state.names, level.values, strict=True)))
 
     def failure(self) -> Array:
         if self.state.domain.grid.dim == 1:  # at the nodes, as in the paper
-            return self._highest(self.levels[0])
+            return self._highest(self.state.levels[0])
         return self.model.failure(self._present).max(axis=-1)
 
     def failure_midway(self) -> Array:
-        newest, older = self.levels[0], self.levels[:2][-1]
+        newest, older = self.state.levels[0], self.state.levels[:2][-1]
         now, ahead = self._highest(newest), 0.5 * self.dt / (newest.time - older.time or np.inf)
         return now + ahead * (now - self._highest(older))
 
@@ -60,7 +59,7 @@ class RayFront:
 
     def failure_after(self, moves: Array) -> Array:
         model, rays = self.model, self.rays
-        coming = rays.sample(extrapolate(self.levels, self.start + self.dt))
+        coming = rays.sample(extrapolate(self.state.levels, self.start + self.dt))
 
         def worst(part: slice) -> Array:
             fields = dict(zip(self.state.names, rays.shifted(coming[:, part], moves), strict=True))
@@ -70,7 +69,7 @@ class RayFront:
         return self.state.domain.by_rows(len(rays.which), worst)
 
     def scheme(self) -> tuple[Array, float]:
-        c, weight = backward_differences(self.levels, self.start + self.dt)
+        c, weight = backward_differences(self.state.levels, self.start + self.dt)
         return c * self.state.receded * self.state.domain.last_move[self.rays.which], weight
 
     def span(self) -> tuple[float, float]:
@@ -93,7 +92,7 @@ class Recession:
         heated = np.concatenate([grid.faces[name].ravel() for name in self.model.case.heated])
         return np.bincount(heated, minlength=len(grid.x)) > 0
 
-    def distances(self, state: State, levels: tuple[Level, ...], time: float) -> Array | None:
+    def distances(self, state: State, time: float) -> Array | None:
         """For each of the domain's rays; None if no face moves."""
         schedule, domain = self.law.schedule(), state.domain
         active = state.onset is not None
@@ -103,7 +102,7 @@ class Recession:
             return None
         rays = domain.rays(watched)
         step = (state.time, time - state.time, self.implicit)
-        front = RayFront(self.model, self.surroundings, state, levels, rays, *step, rays.depth)
+        front = RayFront(self.model, self.surroundings, state, rays, *step, rays.depth)
         distances = np.zeros(len(domain.last_move))
         distances[rays.which] = self.law.moves(front)
         if not distances.max() > _SHORTEST_MOVE:

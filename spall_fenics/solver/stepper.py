@@ -79,7 +79,7 @@ class Stepper:
         if self.law is None:
             return state, 0.0
         recession = Recession(self.law, self.model, self.surroundings, self.implicit)
-        domain, distances = state.domain, recession.distances(state, state.levels, time)
+        domain, distances = state.domain, recession.distances(state, time)
         if distances is None:
             return state, 0.0
         longest = min(domain.longest_move, self.fineness * self.law.longest_move)

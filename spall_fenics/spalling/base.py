@@ -87,7 +87,7 @@ class SpallingModel:
     near_miss: ClassVar[float] = 0.85
     """A peak F above this is not a safe "no"."""
     fitted: ClassVar[Mapping[str, tuple[float, float]]] = {}
-    """The range of the tests behind it, by the names in `Case.traits`."""
+    """The range of the tests behind it, by the traits that `case.cautions` names."""
 
     scatter: ClassVar[Scatter | None] = None
 

@@ -21,6 +21,12 @@ _SHAPES = {
 _TRACE = 1e-9  # of the squash load: the N at which pure bending is found
 
 
+def _stable(spare: Array) -> tuple[int, int]:
+    """The foot and the top of the rise in the spare moment. Stable states lie between."""
+    top = int((spare - np.minimum.accumulate(spare)).argmax())
+    return int(spare[: top + 1].argmin()), top
+
+
 @dataclass(frozen=True)
 class Column:
     """In N and m."""
@@ -50,9 +56,7 @@ class Column:
         curvatures, spare, _ = self._path(section, factor)
         if not len(spare):
             return None
-        # Stable states lie where the spare moment rises through that of the imperfection.
-        top = int((spare - np.minimum.accumulate(spare)).argmax())
-        foot, bow = int(spare[: top + 1].argmin()), factor * self.force * self.imperfection
+        (foot, top), bow = _stable(spare), factor * self.force * self.imperfection
         if spare[top] < bow or spare[foot] > -bow or top == foot:
             return None
         return float(curvatures[top if spare[top] < -spare[foot] else foot])
@@ -89,8 +93,8 @@ class Column:
         _, spare, deflections = self._path(section, 1.0)
         if not len(spare):
             return np.nan
-        top = int((spare - np.minimum.accumulate(spare)).argmax())
-        stable, bow = slice(int(spare[: top + 1].argmin()), top + 1), self.force * self.imperfection
+        foot, top = _stable(spare)
+        stable, bow = slice(foot, top + 1), self.force * self.imperfection
         rising = np.maximum.accumulate(spare[stable])
         return float(
             np.abs(np.interp([-bow, bow], rising, deflections[stable], np.nan, np.nan)).max()

@@ -77,8 +77,7 @@ class Member:
             self._centroid = np.array(case.geometry.polygon().centroid.coords[0])
         length = table.buckling_length_m
         bow = length / 400.0 if table.imperfection_mm is None else 1e-3 * table.imperfection_mm
-        self.is_loaded = bool(case.force or table.moment_kNm)
-        moment = 1e3 * table.moment_kNm if self.is_loaded else 1.0
+        moment = 1e3 * table.moment_kNm if case.is_loaded else 1.0
         eccentricity = 1e-3 * table.eccentricity_mm
         self._column = Column(case.force, moment, eccentricity, length, bow, table.moment_shape)
         held = table.restraint != "free"
@@ -130,16 +129,18 @@ class Member:
             ]
         )
         # More often as the load is approached. Hot steel can lose 1 % of its strength a kelvin.
-        allowed = np.minimum(spare * np.array([3.0, 1.2, 3.0]), 1.0) if self.is_loaded else 1.0
+        allowed = (
+            np.minimum(spare * np.array([3.0, 1.2, 3.0]), 1.0) if self._case.is_loaded else 1.0
+        )
         if time < end and (changes < allowed).all():
             return last
         found = self.capacity(domain, T, bars, time)
-        if self.is_loaded and found.factor < 1.0:
+        if self._case.is_loaded and found.factor < 1.0:
             raise Collapse
         return found
 
     def is_spent(self, domain: Domain, T: Array, bars: Array) -> bool:
-        return self.is_loaded and self.capacity(domain, T, bars, 0.0).factor < _SPENT
+        return self._case.is_loaded and self.capacity(domain, T, bars, 0.0).factor < _SPENT
 
     def interaction(self, domain: Domain, T: Array, bars: Array) -> tuple[Array, Array]:
         """N and M of the section alone, in kN and kNm."""
@@ -151,8 +152,9 @@ class Member:
 
 
 def refuse_overload(case: Case) -> None:
-    if not case.is_structural or not (member := Member(case)).is_loaded:
+    if not (case.is_structural and case.is_loaded):
         return
+    member = Member(case)
     if (factor := member.cold_factor()) < 1.0:
         key = "moment_kNm" if member.unit == "kNm" else "load_kN"
         key = "load_MPa" if case.mechanics.load_MPa else key

@@ -12,11 +12,10 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.job import FINISHED
 from spall_fenics.physics.ops import Array
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
-from spall_fenics.results.result import Record
+from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.results.summary import as_gauged, gauge_errors
 from spall_fenics.studies.parameters import Parameter
 from spall_fenics.studies.pool import Outcome, Pool, digest

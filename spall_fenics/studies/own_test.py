@@ -9,9 +9,9 @@ from typing import Any
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.job import FINISHED
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
+from spall_fenics.results.result import FINISHED
 from spall_fenics.studies.parameters import Parameter
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.search import narrowed

@@ -14,10 +14,9 @@ from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.job import FINISHED
 from spall_fenics.results.files import write_csv, write_json
 from spall_fenics.results.odds import widening
-from spall_fenics.results.result import Record
+from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, digest, not_run
 from spall_fenics.studies.uncertain import distribution

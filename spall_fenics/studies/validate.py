@@ -8,8 +8,8 @@ from typing import Any
 from spall_fenics.case.load import Overrides, build_case, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.job import FINISHED
 from spall_fenics.results.files import write_csv, write_json
+from spall_fenics.results.result import FINISHED
 from spall_fenics.results.scores import Row, score
 from spall_fenics.spalling import RECOMMENDED
 from spall_fenics.studies.pool import Pool, digest
