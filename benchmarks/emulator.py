@@ -12,8 +12,8 @@ from types import SimpleNamespace
 import numpy as np
 
 from spall_fenics import Case, load_case
-from spall_fenics.parallel import alone, wait_for_all, world
 from spall_fenics.physics.concrete import HotConcrete
+from spall_fenics.runtime.ranks import alone, wait_for_all, world
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.spalling.flaking import Flaking
 from spall_fenics.structure.mechanics import Collapse, Mechanics

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 
 from spall_fenics import Case, load_case
-from spall_fenics.parallel import alone, world
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.report.study_tables import score_table
 from spall_fenics.results.scores import Row, score
+from spall_fenics.runtime.ranks import alone, world
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.studies.pool import Pool, digest, study_folder
 from spall_fenics.studies.validate import Validation

@@ -13,13 +13,13 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.models.select import plugin_errors
-from spall_fenics.parallel import Comm, any_rank, on_root
 from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.results import checkpoint, folder, summary
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.results.resume import as_begun, capture, restore
-from spall_fenics.signals import stop_requested
+from spall_fenics.runtime.ranks import Comm, any_rank, on_root
+from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 

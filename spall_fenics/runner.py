@@ -9,11 +9,11 @@ from spall_fenics.case.measured import Measured, read_measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.job import Job, Progress
-from spall_fenics.parallel import Comm, all_arrive, on_root, world
 from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.result import Record
+from spall_fenics.runtime.ranks import Comm, all_arrive, on_root, world
 from spall_fenics.structure.resistance import refuse_overload
 
 NODES_PER_RANK = 2000

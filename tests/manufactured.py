@@ -8,8 +8,8 @@ import ufl
 
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.models import Hygrothermal
-from spall_fenics.parallel import alone
 from spall_fenics.physics import concrete, water
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 
 SIZE, DURATION = 0.02, 240.0

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from tests.helpers import ROOT
 
 FLOORS = [
-    *("version", "errors", "parallel", "signals", "libraries", "keys", "physics", "readers"),
+    *("version", "errors", "runtime", "keys", "physics", "readers"),
     *("spalling", "case", "geometry", "structure", "forms", "models", "solver", "results"),
     *("report", "job", "runner", "studies", "cli", "__main__"),
 ]

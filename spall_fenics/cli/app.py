@@ -11,11 +11,11 @@ from typing import Annotated
 
 import typer
 
-from spall_fenics import signals
 from spall_fenics.cli import cases, studies
 from spall_fenics.cli.console import printable, say
 from spall_fenics.errors import InputError, RunError, StrandedError
-from spall_fenics.parallel import has_started, is_root, world
+from spall_fenics.runtime import signals
+from spall_fenics.runtime.ranks import has_started, is_root, world
 
 app = typer.Typer(
     add_completion=False,
@@ -42,7 +42,7 @@ for command in (
 
 def _version(asked: bool) -> None:
     if asked:
-        from spall_fenics.libraries import versions
+        from spall_fenics.runtime.libraries import versions
 
         say("\n".join(f"{name} {version}" for name, version in versions().items()))
         raise typer.Exit

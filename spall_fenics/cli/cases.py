@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from spall_fenics import signals
 from spall_fenics.cli import options
 from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
 from spall_fenics.errors import InputError
-from spall_fenics.parallel import is_root, on_root, world
+from spall_fenics.runtime import signals
+from spall_fenics.runtime.ranks import is_root, on_root, world
 
 
 def case(

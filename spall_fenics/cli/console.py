@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from spall_fenics.parallel import is_root
+from spall_fenics.runtime.ranks import is_root
 
 type Meter = Callable[[str, float, str], None]
 """Told the stage, the share of it that is done, and a few words."""

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 from typer import Argument, Exit, Option
 
-from spall_fenics import signals
 from spall_fenics.cli import options
 from spall_fenics.cli.console import Meter, meter, say, say_pairs, say_table, say_warnings
 from spall_fenics.errors import InputError
-from spall_fenics.parallel import on_root, world
+from spall_fenics.runtime import signals
+from spall_fenics.runtime.ranks import on_root, world
 
 if TYPE_CHECKING:
     from spall_fenics.studies.functions import Study

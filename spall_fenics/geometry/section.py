@@ -25,8 +25,8 @@ from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
 from spall_fenics.geometry.spacing import spaced
 from spall_fenics.geometry.symmetry import low_part, mirrors_of
-from spall_fenics.parallel import Comm, in_shares, on_root
 from spall_fenics.physics.ops import Array, Indices
+from spall_fenics.runtime.ranks import Comm, in_shares, on_root
 
 _SAMPLES_PER_LAYER = 2
 _NEARER = 0.85

@@ -1,6 +1,6 @@
 """Models put the terms of `forms` together. Subclass one to add a term or an equation."""
 
-from spall_fenics.libraries import load_fenics
+from spall_fenics.runtime.libraries import load_fenics
 
 load_fenics()
 

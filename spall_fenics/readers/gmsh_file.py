@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.errors import InputError
-from spall_fenics.libraries import gmsh_model
 from spall_fenics.physics.ops import Array
 from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon
 from spall_fenics.readers.text import read_bytes, read_text
+from spall_fenics.runtime.libraries import gmsh_model
 
 UNNAMED = "unnamed"
 _PIECES = 8  # of a curved edge

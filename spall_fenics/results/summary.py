@@ -10,7 +10,6 @@ import numpy as np
 from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import estimates
-from spall_fenics.libraries import versions
 from spall_fenics.models.base import Routine
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
@@ -18,6 +17,7 @@ from spall_fenics.results.criteria import judge, rating
 from spall_fenics.results.odds import odds_of
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
+from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
 
 WORST_BALANCE = 0.01

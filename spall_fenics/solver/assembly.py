@@ -8,8 +8,8 @@ from dolfinx.fem.petsc import create_matrix
 
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.surroundings import Exposure
-from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array, Indices
+from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.compiler import Kernels
 
 

@@ -19,7 +19,7 @@ from dolfinx import fem
 from spall_fenics.errors import RunError
 from spall_fenics.models import Model, Step
 from spall_fenics.models.layers import layer_terms
-from spall_fenics.parallel import Comm, alone, on_root
+from spall_fenics.runtime.ranks import Comm, alone, on_root
 
 # Not -march=native: a cache may be shared between machines, as the Docker image's is.
 _C_FLAGS = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]

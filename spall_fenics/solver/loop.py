@@ -12,7 +12,7 @@ from spall_fenics.geometry.grid import Domain
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.models import Model
 from spall_fenics.models.select import model_for
-from spall_fenics.parallel import Comm
+from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.control import AdaptiveSteps, FixedSteps
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.state import State

@@ -9,8 +9,8 @@ from petsc4py import PETSc
 from spall_fenics.errors import InputError
 from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Exposure, Surroundings
-from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array
+from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.assembly import Assembler
 from spall_fenics.solver.compiler import flatten, kernels
 

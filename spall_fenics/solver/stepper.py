@@ -9,8 +9,8 @@ from spall_fenics.errors import MeshError
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Exposure, Surroundings
-from spall_fenics.parallel import Comm
 from spall_fenics.physics.ops import Array
+from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.levels import backward_differences, carried, extrapolate, under
 from spall_fenics.solver.newton import Newton, Problem, Unconverged
 from spall_fenics.solver.recession import Recession

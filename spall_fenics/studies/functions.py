@@ -14,7 +14,7 @@ from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.measured import read_measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.parallel import Comm, on_root, world
+from spall_fenics.runtime.ranks import Comm, on_root, world
 from spall_fenics.studies.calibrate import Calibration
 from spall_fenics.studies.design import Design
 from spall_fenics.studies.own_test import OwnTest

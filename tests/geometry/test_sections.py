@@ -11,7 +11,7 @@ from benchmarks.leaks import free_communicators, remesh
 from spall_fenics import load_case, run
 from spall_fenics.geometry.section import initial_section
 from spall_fenics.geometry.transfer import carry
-from spall_fenics.parallel import alone
+from spall_fenics.runtime.ranks import alone
 from tests.helpers import CLOSED, FIRE, all_heated, section, shipped, square
 
 SFPE = {

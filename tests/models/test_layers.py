@@ -8,8 +8,8 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from spall_fenics import load_case, run
-from spall_fenics.parallel import alone
 from spall_fenics.report.headline import tone, verdict
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from tests.helpers import CLOSED, cli, order, refusal, summary, wall
 

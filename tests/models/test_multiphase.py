@@ -7,9 +7,9 @@ from pytest import approx
 
 from spall_fenics import load_case, run
 from spall_fenics.models.multiphase import Multiphase
-from spall_fenics.parallel import alone
 from spall_fenics.physics import concrete, water
 from spall_fenics.physics.transport import Mechanisms
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.studies.transport import CELSIUS, HUMIDITIES, TransportMap
 from tests import manufactured

@@ -11,10 +11,10 @@ from pytest import approx
 
 from spall_fenics import RunError, load_case, run
 from spall_fenics.case.cautions import input_warnings
-from spall_fenics.libraries import load_fenics
 from spall_fenics.physics import fires
 from spall_fenics.physics.cavity import Cavity
 from spall_fenics.report.headline import tone, verdict
+from spall_fenics.runtime.libraries import load_fenics
 from tests.helpers import FIRE, ROOT, refusal, section, start, summary, wall
 
 PORO = {"spalling.model": "poro-mechanical"}

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case, run
-from spall_fenics.libraries import gmsh_model
+from spall_fenics.runtime.libraries import gmsh_model
 from tests.helpers import FIRE, section
 
 FACES = {"hot face": FIRE, "unnamed": {}}

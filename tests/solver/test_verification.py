@@ -10,8 +10,8 @@ from spall_fenics import load_case, run
 from spall_fenics.geometry.transfer import carry
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.models import Conduction, Hygrothermal
-from spall_fenics.parallel import alone
 from spall_fenics.physics import water
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.spalling.base import SpallingModel
 from tests import manufactured

@@ -8,8 +8,8 @@ from benchmarks import structures
 from spall_fenics import InputError, load_case, run
 from spall_fenics.geometry.section import initial_section
 from spall_fenics.geometry.wall import initial_wall
-from spall_fenics.parallel import alone
 from spall_fenics.physics.concrete import HotConcrete
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.mechanics import Mechanics
 from spall_fenics.structure.resistance import Member
 from tests.helpers import cli, refusal, shipped

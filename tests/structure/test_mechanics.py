@@ -9,8 +9,8 @@ from pytest import approx
 from spall_fenics import load_case, run
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.geometry.wall import initial_wall
-from spall_fenics.parallel import alone
 from spall_fenics.physics.concrete import HotConcrete
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.structure.equilibrium import stress
 from spall_fenics.structure.mechanics import Collapse, Mechanics

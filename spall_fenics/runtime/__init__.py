@@ -1,0 +1,1 @@
+"""The process: its compiled libraries, its MPI ranks and its signals."""
