@@ -19,12 +19,12 @@ from benchmarks.emulator import Emulator
 from benchmarks.own_test import narrowing
 from spall_fenics import Case, load_case
 from spall_fenics.report.study_tables import score_table
-from spall_fenics.results.odds import LEAST_CENTRE, OFFSET, odds_of
 from spall_fenics.results.scores import Row, score
 from spall_fenics.runtime.ranks import world
 from spall_fenics.spalling.base import Scatter
 from spall_fenics.studies.pool import Pool, study_folder
 from spall_fenics.studies.validate import Validation
+from spall_fenics.verdict.odds import LEAST_CENTRE, OFFSET, odds_of
 
 START = {
     "pressure_factor": 1.15,

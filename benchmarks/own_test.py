@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from spall_fenics import Case, load_case
-from spall_fenics.results.odds import OFFSET
 from spall_fenics.studies.pool import Pool
+from spall_fenics.verdict.odds import OFFSET
 
 SUSCEPTIBILITIES = 1.12 ** np.arange(-4.0, 8.0)
 """What `calibrate --spalled-mm` searches for is interpolated between these."""

@@ -11,8 +11,7 @@ from typing import Any
 from spall_fenics import load_case, run
 from spall_fenics.geometry import section
 from spall_fenics.solver.newton import Newton
-from spall_fenics.structure.bars import Bars
-from spall_fenics.structure.resistance import Member
+from spall_fenics.structure.watch import Watch
 
 SPENT: Counter[str] = Counter()
 _running: list[str] = []
@@ -42,13 +41,8 @@ def main() -> None:
     count(Newton, "_solve", "distributed")
     count(section, "in_shares", "distributed")
     count(Newton, "load", "serial")
-    for owner, name in (
-        (Member, "capacity"),
-        (Member, "interaction"),
-        (Bars, "warmed"),
-        (Bars, "forces"),
-    ):
-        count(owner, name, "mechanics")
+    for name in ("_see", "_stands", "_note"):
+        count(Watch, name, "mechanics")
     start = time.perf_counter()
     run(case)
     whole = time.perf_counter() - start

@@ -1,10 +1,12 @@
 """Fire resistance against EN 1992-1-2's tables and two furnace tests, as in docs/validation.md.
 
-python -m benchmarks.structures
+python -m benchmarks.structures [PART…]
 """
 
+import sys
+
 from spall_fenics import Case, load_case, run
-from spall_fenics.structure.resistance import Member
+from spall_fenics.structure.member import Member
 
 SLABS = {30: (60, 10), 60: (80, 20), 90: (100, 30), 120: (120, 40), 180: (150, 55), 240: (175, 65)}
 BEAMS = {
@@ -17,6 +19,11 @@ BEAMS = {
 }
 """By class in min: the thickness or the width, and the axis distance, in mm."""
 COLUMNS = {"nrc-fixed": 218, "nrc-pinned": 221}
+ORDINARY_COLUMNS = [
+    (250, 2, 600, 2), (300, 2, 1000, 2), (300, 3, 1000, 3),
+    (350, 3, 1700, 2), (400, 3, 2600, 2), (400, 3, 1800, 4),
+]  # fmt: skip
+"""The side in mm, the bars to a side, the load in kN and the buckling length in m."""
 LOAD_LEVEL, STEEL_FACTOR, CONCRETE_FACTOR = 0.6, 1.15, 1.5
 FIRE = {"fire": "iso834"}
 
@@ -30,7 +37,8 @@ def _loaded(minutes: int, member: dict, factored: bool) -> Case:
         "concrete.compressive_strength_MPa": 30 / CONCRETE_FACTOR,
         "reinforcement.0.yield_MPa": 500 / STEEL_FACTOR,
     }
-    resistance = 1e-3 * Member(load_case(case, design if factored else {})).cold_factor()
+    cold = Member(load_case(case, design if factored else {}))
+    resistance = cold.load_factor_afresh(cold.as_cast)
     return load_case(case, {"mechanics.moment_kNm": LOAD_LEVEL * resistance})
 
 
@@ -54,7 +62,44 @@ def beam(minutes: int, factored: bool = False) -> Case:
     )
 
 
-def main() -> None:
+def column(side: int, bars: int, load: float, length: float) -> Case:
+    """A square of C30/37 with ∅20 bars, `bars` to a side, in ISO 834."""
+    steel = {"diameter_mm": 20, "yield_MPa": 500, "depth_mm": 45, "bars": [bars, bars]}
+    geometry = {"shape": "rectangle", "width_mm": side, "height_mm": side, "surface_cell_mm": 4}
+    return load_case(
+        {
+            "physics": "conduction",
+            "concrete": {"grade": "C30/37"},
+            "geometry": geometry,
+            "faces": dict.fromkeys(("left", "right", "bottom", "top"), FIRE),
+            "reinforcement": [steel],
+            "mechanics": {"load_kN": load, "buckling_length_m": length},
+            "time": {"duration_min": 360},
+        }
+    )
+
+
+def shortest_fatal_heating(case: Case, resistance: float) -> float:
+    """In min, to 1 min: of Annex A's fire with Γ = 1, which then cools."""
+    survived, failed = 20.0, 1.05 * resistance
+    while failed - survived > 1.0:
+        minutes = 0.5 * (survived + failed)
+        fire = {"curve": "parametric", "opening_factor_m05": 0.04, "thermal_inertia_J_m2s05K": 1160}
+        face = {"fire": fire | {"fire_load_MJ_m2": minutes / 0.3}, "convection_W_m2K": 25}
+        changes = {"faces": dict.fromkeys(case.faces, face), "criteria.burnout": True}
+        stands = run(load_case(case, changes)).summary["passed"]
+        survived, failed = (minutes, failed) if stands else (survived, minutes)
+    return failed
+
+
+def burnout() -> None:
+    for inputs in ORDINARY_COLUMNS:
+        resistance = run(case := column(*inputs)).summary["collapse_time_min"]
+        heating, rule = shortest_fatal_heating(case, resistance), 0.72 * resistance - 3.0
+        print(inputs, f"R {resistance:.0f}, heating {heating:.0f}, rule {rule:.0f} min", flush=True)
+
+
+def tables() -> None:
     for build in (slab, beam):
         for minutes in SLABS:
             rating = run(build(minutes)).summary["rating"]
@@ -64,6 +109,9 @@ def main() -> None:
             shown = (f"{k} {v:.0f} min ({v / minutes:.2f})" for k, v in reached.items())
             lighter = run(build(minutes, factored=True)).summary["end_time_min"]
             print(build.__name__, minutes, *shown, f"factored: R {lighter:.0f} min", flush=True)
+
+
+def furnace() -> None:
     wet = {"physics": "hygrothermal", "spalling.model": "flaking"}
     for name, tested in COLUMNS.items():
         for changes in ({}, wet):
@@ -72,4 +120,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parts = {part.__name__: part for part in (tables, furnace, burnout)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -19,3 +19,7 @@ class MeshError(RunError):
 
 class StrandedError(RunError):
     """An error on some ranks only. The others wait for them, so MPI must be aborted."""
+
+
+class Collapse(Exception):
+    """A section cannot carry its load. That ends a run, and is an answer, not an error."""

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import inf, log
+from math import log
 
-from spall_fenics.case.criteria import STANDARD_FIRES
 from spall_fenics.case.faces import PARAMETRIC_RANGES
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
@@ -21,6 +20,8 @@ _TRAITS = {
     "load": "loads of up to {1:g} of the strength",
 }
 _WARM = 5.0  # K above the concrete
+_EMISSIVITY = 0.7  # of concrete; EN 1992-1-2, 2.2(2), recalled
+_THICK_BAR = 25e-3  # m
 
 
 def _traits(case: Case) -> dict[str, float]:
@@ -110,29 +111,30 @@ def _spalling(case: Case) -> Iterator[str]:
             yield f"spalling.{key} is not used by {table.model}."
 
 
-def follows_its_standard(case: Case) -> bool:
-    """Whether the fire is one that the criteria's standard asks for, and lasts as long."""
-    if not (case.criteria and case.criteria.standard):
-        return True
-    wanted = STANDARD_FIRES[case.criteria.standard]
-    curves = {face.fire.curve or "" for face in case.faces.values() if face.fire}
-    return any(case.time.duration_min >= wanted.get(curve, inf) for curve in curves)
-
-
 def _criteria(case: Case) -> Iterator[str]:
-    criteria = case.criteria
-    if criteria and criteria.standard:
-        wanted = STANDARD_FIRES[criteria.standard]
-        if not follows_its_standard(case):
-            asked = " or ".join(f"{minutes:g} min of {curve}" for curve, minutes in wanted.items())
-            yield f"{criteria.standard} asks for {asked}. This run does not show that it is met."
-    if criteria and criteria.rating:
-        if "R" in case.required_minutes and not case.is_loaded:
-            yield "The member carries no load, so its R says nothing. Add a load in [mechanics]."
-        if any(f.fire.curve not in ("iso834", "astm-e119") for f in case.faces.values() if f.fire):
-            yield "A rating is defined for the standard fire. These are minutes of another one."
+    for name, face in case.faces.items():
+        convection, emissivity, _ = face.exchange()
+        is_weak = convection < face.defaults()["convection_W_m2K"] or emissivity < _EMISSIVITY
+        if face.fire and is_weak and case.required_minutes:
+            yield f"The face {name} takes less heat from its fire than the Eurocodes assume."
     if case.mechanics.load_MPa and not (case.is_wet or case.is_structural):
         yield "Conduction does not use load_MPa alone. Give load_kN or bars, for a capacity."
+
+
+def _bars(case: Case) -> Iterator[str]:
+    tables = case.reinforcement or ()
+    if any(table.kind == "tendon" and table.bonded is None for table in tables):
+        yield "The tendons are taken as bonded. An unbonded one is not modelled, and fails sooner."
+    depths = [table.depth_mm for table in tables if table.spacing_mm]
+    if len(set(depths)) < len(depths):
+        yield "Two groups of bars have the same depth. Both count, as if they lay side by side."
+    diameters = [group.diameter for group in case.bars for _ in group.x]
+    if case.force and not case.is_wall and len(diameters) == 4 and min(diameters) >= _THICK_BAR:
+        yield (
+            "Columns with only four bars of 25 mm or more have lost their corners early in tests, "
+            "and failed in half the predicted time. No model here predicts that. Use more and "
+            "thinner bars, or see that the column can lose 25 mm."
+        )
 
 
 def _physics(case: Case) -> Iterator[str]:
@@ -144,7 +146,7 @@ def _physics(case: Case) -> Iterator[str]:
     elif case.concrete and case.spalling:
         if (case.time.step_s or 0.0) > 5.0:
             yield "Above 5 s a fixed step can be far out. Remove time.step_s, or lower it."
-        if case.thermal and not case.is_plugin:
+        if case.thermal and case.thermal != ThermalTable(reversible=True) and not case.is_plugin:
             yield '[thermal] is not used: it serves physics = "conduction".'
         yield from _spalling(case)
         yield from _mix(case)
@@ -152,4 +154,5 @@ def _physics(case: Case) -> Iterator[str]:
 
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
-    return list(dict.fromkeys([*case._notes, *_fires(case), *_physics(case), *_criteria(case)]))
+    found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
+    return list(dict.fromkeys(found))

@@ -3,9 +3,9 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import StrictStr, model_validator
+from pydantic import StrictBool, StrictStr, model_validator
 
-from spall_fenics.keys import KELVIN, KeyProblem, Table, key, within
+from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
 
 STANDARDS = {
     "nfpa502": {"surface_C": 380.0, "steel_C": 250.0, "spalling_depth_mm": 0.0},
@@ -13,6 +13,7 @@ STANDARDS = {
 }
 STANDARD_FIRES = {"nfpa502": {"rws": 120.0}, "ztv-ing": {"rabt-car": 140.0, "rabt-train": 170.0}}
 """The curves that each asks for, and their minutes."""
+_LIMITS = ("surface_C", "steel_C", "spalling_depth_mm")
 _RATING = re.compile(r"(REI|RE|EI|R|E|I)[ -]?([1-9]\d{1,2})")
 
 
@@ -24,6 +25,10 @@ class CriteriaTable(Table):
     )
     steel_C: Annotated[float, within(30, 1200, KELVIN)] | None = key("Limit on the hottest steel")
     spalling_depth_mm: Annotated[float, within(0, 20_000)] | None = key("Limit on the mean depth")
+    burnout: StrictBool | None = key("It must stand until it is cold. This sets time.until_cold")
+    confidence: Annotated[float, within(0.01, 0.99, PER_CENT)] | None = key(
+        "It passes only if the chance that it stays within its allowance reaches this"
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -33,7 +38,7 @@ class CriteriaTable(Table):
         return self
 
     def limits(self) -> dict[str, float]:
-        given = {k: v for k, v in self.given().items() if k not in ("standard", "rating")}
+        given = {k: v for k, v in self.given().items() if k in _LIMITS}
         return STANDARDS.get(self.standard or "", {}) | given
 
     def required(self) -> dict[str, float]:

@@ -13,11 +13,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from spall_fenics.case.explain import Origin, explain, general_key, unknown_key, walk_keys
+from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shape import GeometryTable
 from spall_fenics.case.shipped import SHIPPED, shipped
 from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
+from spall_fenics.keys import KeyProblem
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
 _LISTS = ("layers", "reinforcement", "holes")
@@ -234,6 +236,10 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     notes = _read_linked_files(case, data, origin)
     if case.geometry.file or any(face.fire and face.fire.file for face in case.faces.values()):
         case = _validate(data, origin)
+    try:  # not in the schema, which must go on opening the runs that were stored with such bars
+        check_apart(case.reinforcement or (), case.geometry)
+    except KeyProblem as problem:
+        raise origin.error(problem.key, str(problem)) from None
     case._name, case._notes = name, tuple(notes)
     return case
 
@@ -241,6 +247,9 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
 def case_data(case: Case) -> Data:
     """The tables of a case as plain data, from which `build_case` makes it again."""
     data = case.model_dump(exclude_none=True, mode="json")
+    for key in case.derived_keys:
+        table, name = key.split(".")
+        del data[table][name]
     if "grade" in data.get("concrete", {}):
         del data["concrete"]["compressive_strength_MPa"]
     for face in data["faces"].values():

@@ -1,10 +1,12 @@
 """The [[reinforcement]] tables: bars and tendons of one size and steel, and where they lie."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from itertools import combinations
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from spall_fenics.case.shape import GeometryTable, Vertices
 from spall_fenics.keys import METRES, KeyProblem, Table, key, within
@@ -12,6 +14,13 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.steel import Steel
 
 MOST_GROUPS, MOST_BARS = 50, 500
+CRITICAL_BAR_C, CRITICAL_TENDON_C = 500.0, 350.0
+"""EN 1992-1-2, 5.2(4) and (5), recalled. The second is for strands and wires."""
+_UNBONDED = (
+    "an unbonded tendon is not modelled: its stress does not follow the section, and it breaks "
+    "where it is hottest. Leave it out, and limit its temperature with output.cover_mm and "
+    "criteria.steel_C = 350"
+)
 type Count = Annotated[int, within(1, 100)]
 
 
@@ -39,6 +48,7 @@ class ReinforcementTable(Table):
     prestress_MPa: Annotated[float, within(0, 2000)] | None = key(
         "Tendon: after its losses, where the concrete beside it has no strain"
     )
+    bonded: StrictBool | None = key("Tendon: only a bonded one is modelled", absent="true")
     at_mm: Annotated[Vertices, Field(max_length=MOST_BARS)] | None = key(
         "Section: the centres [[x, y], …]"
     )
@@ -49,6 +59,15 @@ class ReinforcementTable(Table):
     bars: tuple[Count, ...] | None = key(
         "In place of at_mm. Round a rectangle: [across, up]; [n, 1] is a bottom row. Circle: [n]"
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unbonded(cls, value: Any) -> Any:
+        if isinstance(value, dict) and value.get("bonded") is False:
+            raise KeyProblem("bonded", _UNBONDED)
+        if isinstance(value, dict) and "unbonded" in str(value.get("kind")).lower():
+            raise KeyProblem("kind", _UNBONDED)
+        return value
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -110,3 +129,22 @@ class ReinforcementTable(Table):
         if min(gaps.min(), self.spacing_mm or np.inf) < self.diameter_mm - 1e-9:
             name = "spacing_mm" if self.spacing_mm else "at_mm" if self.at_mm else "bars"
             raise KeyProblem(name, "the bars overlap. Set them further apart")
+
+
+def check_apart(tables: Sequence[ReinforcementTable], geometry: GeometryTable) -> None:
+    """Bars of two groups must not overlap. A wall's may lie side by side, if there is room."""
+    for (first, a), (second, b) in combinations(enumerate(tables), 2):
+        centres = b._centres(geometry)
+        gaps = np.linalg.norm(a._centres(geometry)[:, None] - centres, axis=2).min(axis=0)
+        if gaps.min() >= 0.5 * (a.diameter_mm + b.diameter_mm) - 1e-9:
+            continue
+        if a.spacing_mm and b.spacing_mm:
+            has_room = a.diameter_mm / a.spacing_mm + b.diameter_mm / b.spacing_mm <= 1.0
+            if has_room and a != b:
+                continue
+        place = ", ".join(f"{c:g}" for c in centres[gaps.argmin()])
+        raise KeyProblem(
+            f"reinforcement.{second}",
+            f"its bar at {place} mm overlaps one of reinforcement.{first}. Give each bar once"
+            + ", at the spacing of all together" * bool(a.spacing_mm),
+        )

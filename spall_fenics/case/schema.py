@@ -5,24 +5,35 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, StrictStr, model_validator
 
 from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
-from spall_fenics.case.reinforcement import MOST_GROUPS, BarGroup, ReinforcementTable
+from spall_fenics.case.reinforcement import (
+    CRITICAL_BAR_C,
+    CRITICAL_TENDON_C,
+    MOST_GROUPS,
+    BarGroup,
+    ReinforcementTable,
+)
 from spall_fenics.case.shape import MOST_NODES, GeometryTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.keys import KeyProblem, Table, key
+from spall_fenics.physics import eurocode
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.fires import Fire, too_short
+from spall_fenics.physics.fires import OUT, Fire, too_short
+from spall_fenics.physics.ops import Array
 from spall_fenics.spalling import MODELS
 from spall_fenics.spalling.base import SpallingModel
 
 FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 MOST_VALUES = 20_000_000  # in history.csv
+COLD_WITHIN = 10.0  # K of the surroundings
+_USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
 
 
 def _known_format(value: Any) -> Any:
@@ -121,11 +132,69 @@ class Case(Table):
 
     @property
     def is_loaded(self) -> bool:
-        return bool(self.force or self.mechanics.moment_kNm)
+        return bool(self.force or self.moments.any())
 
     @property
     def is_bent(self) -> bool:
-        return bool(self.mechanics.moment_kNm or self.mechanics.eccentricity_mm)
+        table = self.mechanics
+        sideways = table.side_moment_kNm or table.side_eccentricity_mm
+        return bool(table.moment_kNm or table.eccentricity_mm or sideways)
+
+    @property
+    def moments(self) -> Array:
+        """N m, as given: the side moment, and the main one."""
+        table = self.mechanics
+        offsets = 1e-3 * np.array([table.side_eccentricity_mm, table.eccentricity_mm])
+        return 1e3 * np.array([table.side_moment_kNm, table.moment_kNm]) + self.force * offsets
+
+    @property
+    def measured_load(self) -> tuple[str, float]:
+        """The unit and the size of the load in which the capacity is stated."""
+        if self.force:
+            return "kN", 1e-3 * self.force
+        return "kNm", self.mechanics.moment_kNm or self.mechanics.side_moment_kNm or 1.0
+
+    @property
+    def is_design(self) -> bool:
+        return bool(self.required_minutes or (self.concrete and self.concrete.grade))
+
+    @property
+    def resisting_strength(self) -> float:
+        """Pa, of the concrete in the capacity."""
+        margin = eurocode.MEAN_MARGIN if self.mechanics.strength == "characteristic" else 0.0
+        return float(self.material.compressive_strength - margin)
+
+    @property
+    def squash_load(self) -> float:
+        """N, of the cold concrete alone."""
+        return self.resisting_strength * self.area
+
+    @property
+    def imperfection(self) -> float:
+        """m. By default l₀/400, after EN 1992-1-1, 5.2(7); recalled."""
+        given = self.mechanics.imperfection_mm
+        return self.mechanics.buckling_length_m / 400.0 if given is None else 1e-3 * given
+
+    @property
+    def min_eccentricity_mm(self) -> float:
+        """In a design, EN 1992-1-1, 6.1(4); recalled."""
+        if (given := self.mechanics.min_eccentricity_mm) is not None:
+            return given
+        return max(self.geometry.sides_mm[1] / 30.0, 20.0) if self.is_design else 0.0
+
+    @property
+    def critical_temperatures_C(self) -> list[float]:
+        """Of each group of bars."""
+        if "output.critical_temperature_C" not in self.derived_keys:
+            return [self.output.critical_temperature_C] * len(self.reinforcement or ())
+        kinds = (table.kind for table in self.reinforcement or ())
+        return [CRITICAL_TENDON_C if kind == "tendon" else CRITICAL_BAR_C for kind in kinds]
+
+    @property
+    def derived_keys(self) -> list[str]:
+        """Those whose default follows from the rest of the case, and that were not given."""
+        keys = {"mechanics": "strength", "output": "critical_temperature_C"}
+        return [f"{t}.{k}" for t, k in keys.items() if k not in getattr(self, t).model_fields_set]
 
     @property
     def is_structural(self) -> bool:
@@ -137,8 +206,46 @@ class Case(Table):
     @property
     def interaction_times(self) -> list[float]:
         if (minutes := self.output.interaction_times_min) is None:
-            minutes = (0, 30, 60, 90, 120, 180, 240)
+            minutes = _USUAL_MINUTES
         return sorted(60.0 * time for time in minutes if self.is_structural)
+
+    @property
+    def required_times(self) -> list[float]:
+        return sorted({60.0 * minutes for minutes in self.required_minutes.values()})
+
+    @cached_property
+    def marks(self) -> list[float]:
+        """The times in s at which results are wanted, so that steps must end there."""
+        usual = (60.0 * minutes for minutes in _USUAL_MINUTES if self.is_structural)
+        return sorted({*usual, *self.interaction_times, *self.required_times})
+
+    @property
+    def until_cold(self) -> bool:
+        return self.time.until_cold or bool(self.criteria and self.criteria.burnout)
+
+    @property
+    def latest_end(self) -> float:
+        """In s."""
+        return 60.0 * tables.LONGEST_RUN_MIN if self.until_cold else self.time.duration
+
+    def is_cold(self, time: float, hottest: float) -> bool:
+        """Whether every fire has gone out, and concrete that is this hot (K) has cooled."""
+        fires = self.fires().values()
+        if not all(fire.cools and time >= fire.kinks[-1] for fire in fires):
+            return False
+        gas = [self.initial.temperature, *(fire(time) for fire in fires)]
+        return max(gas) < OUT and hottest < max(gas) + COLD_WITHIN
+
+    def has_ended(self, time: float, hottest: float) -> bool:
+        if time < self.time.duration:
+            return False
+        return time >= self.latest_end or self.is_cold(time, hottest)
+
+    @property
+    def remembers_its_heat(self) -> bool:
+        """Whether it can cool, so that its thermal laws need the highest temperature."""
+        reversible = self.thermal and self.thermal.reversible
+        return not reversible and any(fire.cools for fire in self.fires().values())
 
     @property
     def limits(self) -> dict[str, float]:
@@ -167,10 +274,17 @@ class Case(Table):
         return any(not (face.fire or face.insulated) for face in faces)
 
     def fires(self) -> dict[str, Fire]:
+        return self._fires
+
+    @cached_property
+    def _fires(self) -> dict[str, Fire]:
         heating = (
             (name, face.heating(self.initial.temperature)) for name, face in self.faces.items()
         )
-        return {name: fire for name, fire in heating if fire}
+        fires = {name: fire for name, fire in heating if fire}
+        if not self.until_cold:
+            return fires
+        return {name: fire.dying_after(self.time.duration) for name, fire in fires.items()}
 
     @property
     def heated(self) -> tuple[str, ...]:
@@ -206,7 +320,15 @@ class Case(Table):
             self._check_wall() if self.is_wall else self._check_section()
             self._check_output()
             self._check_structure()
+        self._derive_defaults()
         return self
+
+    def _derive_defaults(self) -> None:
+        """They stay marked as not given, so that a changed copy of the case derives them anew."""
+        if self.is_design and "mechanics.strength" in self.derived_keys:
+            vars(self.mechanics)["strength"] = "characteristic"
+        if any(table.kind == "tendon" for table in self.reinforcement or ()):
+            vars(self.output)["critical_temperature_C"] = min(self.critical_temperatures_C)
 
     def check_hygrothermal(self) -> None:
         material = self.initial_state.concrete
@@ -240,6 +362,9 @@ class Case(Table):
     def _check_wall(self) -> None:
         thickness = self.geometry.thickness_mm or 0.0
         beyond = f"the wall is only {thickness:g} mm thick"
+        for name in ("side_moment_kNm", "side_eccentricity_mm"):
+            if getattr(self.mechanics, name):
+                raise KeyProblem(f"mechanics.{name}", "is for sections. Remove it")
         for depth in self.output.depths_mm or ():
             if depth > thickness:
                 raise KeyProblem("output.depths_mm", f"has {depth:g}, but {beyond}. Remove it")
@@ -293,7 +418,7 @@ class Case(Table):
             raise KeyProblem(f"faces.{name}.layers", "cannot line a closed void. Set open = true")
 
     def _check_output(self) -> None:
-        rows = self.time.duration / self.output.interval_s
+        rows = self.latest_end / self.output.interval_s
         most = min(tables.MOST_ROWS, MOST_VALUES // (10 + 2 * len(self.probes)))
         if rows > most:
             message = f"gives {rows:,.0f} rows, above the limit of {most:,}. Raise it"

@@ -179,6 +179,17 @@ class GeometryTable(Table):
         outline, *holes = (corners for corners, _ in self.rings())
         return shapely.Polygon(outline, holes)
 
+    @property
+    def sides_mm(self) -> tuple[float, float]:
+        """The shorter and the longer side of the least rectangle round it; a wall's thickness."""
+        if self.thickness_mm:
+            return self.thickness_mm, self.thickness_mm
+        import shapely
+
+        corners = np.array(shapely.oriented_envelope(self.polygon()).exterior.coords)[:3]
+        short, long = np.sort(1e3 * np.linalg.norm(np.diff(corners, axis=0), axis=1)).round(6)
+        return float(short), float(long)
+
     def lines(self, faces: Collection[str]) -> Any:
         """The edges of these faces."""
         import shapely

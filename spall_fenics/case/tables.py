@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictStr, model_validator
+from pydantic import Field, StrictBool, StrictStr, model_validator
 
 from spall_fenics.case.shape import Coordinate
 from spall_fenics.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
@@ -16,6 +16,7 @@ MOST_STEPS = 10_000_000
 MOST_ROWS = 1_000_000
 MOST_FRAMES = 2_000
 MOST_PROBES = 200
+LONGEST_RUN_MIN = 14_400
 
 
 class InitialTable(Table):
@@ -120,7 +121,8 @@ class TransportTable(Table):
 
 class MechanicsTable(Table):
     restraint: Literal["full", "no-bending", "free"] = key(
-        "Held against expansion and bending, against bending alone, or not at all", "full"
+        "For spalling: held against expansion and bending, against bending alone, or not at all",
+        "full",
     )
     load_MPa: Annotated[float, within(0, 200, {"in Pa": 1e-6}, "Compression is positive.")] = key(
         "Compression on the original section, at its centroid", 0.0
@@ -137,17 +139,29 @@ class MechanicsTable(Table):
     eccentricity_mm: Annotated[float, within(-20_000, 20_000)] = key(
         "Of the load; a positive one adds to a positive moment", 0.0
     )
+    side_moment_kNm: Annotated[float, within(-1e6, 1e6)] = key(
+        "Section: about its other axis. Positive stretches its left", 0.0
+    )
+    side_eccentricity_mm: Annotated[float, within(-20_000, 20_000)] = key(
+        "Section: a positive one adds to a positive side moment", 0.0
+    )
+    min_eccentricity_mm: Annotated[float, within(0, 2000)] | None = key(
+        "The least of the load, in the worst direction",
+        absent="max(h/30, 20) with a grade or a rating, otherwise 0",
+    )
     buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] = key(
-        "In the fire, about either axis; 0 for no buckling", 0.0
+        "In the fire, in any direction; 0 for no buckling", 0.0
     )
     imperfection_mm: Annotated[float, within(0, 1000)] | None = key(
-        "The initial bow, on the worse side", absent="1/400 of the buckling length"
+        "The initial bow, in the worst direction", absent="1/400 of the buckling length"
     )
     moment_shape: Literal["uniform", "parabolic", "cantilever"] = key(
         "Along a column: constant, or from an even side load on a span or a cantilever", "uniform"
     )
     strength: Literal["mean", "characteristic"] = key(
-        "Of the concrete, in the capacity; the characteristic one is 8 MPa lower", "mean"
+        "Of the concrete, in the capacity; the characteristic one is 8 MPa lower",
+        "mean",
+        absent="characteristic with a grade or a rating, otherwise mean",
     )
 
     @model_validator(mode="after")
@@ -158,13 +172,14 @@ class MechanicsTable(Table):
 
 
 class TimeTable(Table):
-    duration_min: Annotated[float, within(1e-4, 14_400, {"in seconds": 1 / 60})] = key(
+    duration_min: Annotated[float, within(1e-4, LONGEST_RUN_MIN, {"in seconds": 1 / 60})] = key(
         "Of the run", ...
     )
     step_s: Annotated[float, within(1e-5, 3600)] | None = key(
         "The paper's scheme, at this step", absent="adaptive steps"
     )
     tolerance: Annotated[float, within(1e-7, 0.1)] = key("Of the error of an adaptive step", 1e-3)
+    until_cold: StrictBool = key("Go on past duration_min until every point has cooled", False)
 
     @property
     def duration(self) -> float:
@@ -195,8 +210,12 @@ class OutputTable(Table):
         "Depth of the reinforcement under each heated face"
     )
     critical_temperature_C: Annotated[float, within(50, 1200, KELVIN)] = key(
-        "Of the reinforcement", 500.0
+        "Of the reinforcement", 500.0, absent="500, but 350 for a tendon"
     )
+    isotherms_C: (
+        Annotated[tuple[Annotated[float, within(30, 1400, KELVIN)], ...], Field(max_length=20)]
+        | None
+    ) = key("Of the highest temperature reached: their depths are reported, beside 500 °C's")
     interaction_times_min: (
         Annotated[tuple[Annotated[float, within(0, 14_400)], ...], Field(max_length=20)] | None
     ) = key("When a loaded member's N–M diagram is drawn", absent="0, 30, 60, 90, 120, 180, 240")

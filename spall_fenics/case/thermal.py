@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, StrictBool
 
 from spall_fenics.keys import Range, Table, key, within
 from spall_fenics.physics import thermal
@@ -55,6 +55,9 @@ class ThermalTable(Table):
     water_kg_m3: Annotated[float, within(0, 500)] | None = key(
         "Water that boils off over 100 to 120 °C, in place of that peak"
     )
+    reversible: StrictBool = key(
+        "In any physics: true lets conductivity and the moisture peak come back as it cools", False
+    )
 
     def conductivity(self) -> thermal.Property:
         limit = self.conductivity_W_mK
@@ -66,16 +69,17 @@ class ThermalTable(Table):
     def has_moisture_peak(self) -> bool:
         return self.specific_heat_J_kgK is None and self.water_kg_m3 is None
 
-    def heat_capacity(self, density: float, moisture_percent: float) -> thermal.Property:
-        """ρ c_p in J/(m³ K). The arguments serve where the table is silent."""
-        rho = (
-            property_of(self.density_kg_m3)
-            if self.density_kg_m3
-            else thermal.eurocode_density(density)
-        )
+    def density(self, cold: float) -> thermal.Property:
+        """`cold`, in kg/m³, serves where the table is silent."""
+        given = self.density_kg_m3
+        return property_of(given) if given else thermal.eurocode_density(cold)
+
+    def specific_heat(self, moisture_percent: float = 0.0) -> thermal.Property:
         if self.specific_heat_J_kgK:
-            capacity = rho * property_of(self.specific_heat_J_kgK)
-        else:
-            peak = moisture_percent if self.has_moisture_peak else 0.0
-            capacity = rho * thermal.eurocode_specific_heat(peak)
+            return property_of(self.specific_heat_J_kgK)
+        return thermal.eurocode_specific_heat(moisture_percent if self.has_moisture_peak else 0.0)
+
+    def heat_capacity(self, density: float, moisture_percent: float) -> thermal.Property:
+        """ρ c_p in J/(m³ K), as it is first heated."""
+        capacity = self.density(density) * self.specific_heat(moisture_percent)
         return capacity + thermal.boiling_water(self.water_kg_m3) if self.water_kg_m3 else capacity

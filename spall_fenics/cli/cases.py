@@ -32,7 +32,7 @@ def case(
     from spall_fenics.case.schema import Case
     from spall_fenics.report import answers, headline
     from spall_fenics.results import folder
-    from spall_fenics.structure.resistance import refuse_overload
+    from spall_fenics.structure.member import refuse_overload
 
     def choose() -> tuple[Case, Path]:
         if overwrite and resume:
@@ -56,7 +56,9 @@ def case(
 
         def progress(stage: str, time: float, depth: float) -> None:
             words = f"{time / 60:.1f} of {loaded.time.duration_min:g} min, {depth:.1f} mm spalled"
-            show(stage, time / loaded.time.duration, words)
+            if time > loaded.time.duration:
+                stage, words = "Cooling", f"{time / 3600:.1f} h"
+            show(stage, min(time / loaded.time.duration, 1.0), words)
 
         result = run(
             loaded,
@@ -133,7 +135,7 @@ def check(source: options.Source, changes: options.Changes = None) -> None:
     from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
     from spall_fenics.report.inputs import entries
-    from spall_fenics.structure.resistance import refuse_overload
+    from spall_fenics.structure.member import refuse_overload
 
     if is_root():
         refuse_overload(loaded := load_case(source, changes))

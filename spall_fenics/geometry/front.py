@@ -42,7 +42,7 @@ def shared(outline: Outline, heated: Any, distances: Array, width: float) -> Arr
     return np.maximum(solve(width * mean, links, bent), 0.0) * moves
 
 
-def _exits(starts: Array, edges: Array, origins: Array, ways: Array) -> tuple[Array, Indices]:
+def exits(starts: Array, edges: Array, origins: Array, ways: Array) -> tuple[Array, Indices]:
     """How far each ray runs before it leaves the section, and through which edge."""
     runs, through = [], []
     for part in np.array_split(np.arange(len(origins)), 1 + len(origins) // 64):
@@ -73,7 +73,7 @@ def depths(
     cold, edges = np.tile(~heated[outline.faces[kept]], 2 ** len(mirrors)), ends[1] - ends[0]
     total, active = np.zeros(len(origins)), np.arange(len(origins))
     for _ in range(_MOST_GRAZES):
-        run, edge = _exits(ends[0], edges, origins, ways)
+        run, edge = exits(ends[0], edges, origins, ways)
         total[active] += run
         tangent = edges[edge] / np.hypot(*edges[edge].T)[:, None]
         cosine = (tangent * ways).sum(axis=1) / np.hypot(*ways.T)

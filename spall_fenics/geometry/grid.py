@@ -1,6 +1,6 @@
 """A mesh of intervals or triangles as arrays, and what a wall and a section have in common."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -202,6 +202,13 @@ class Domain(Protocol):
 
     def clearance(self, points: Array) -> Array:
         """Distances from the heated faces as they are now; negative where the concrete has gone."""
+
+    def towards_fire(self, points: Array, distance: float) -> Array:
+        """The points, moved this far towards the nearest heated face, but not past it."""
+
+    def behind(self, faces: Collection[str]) -> tuple[Array, Array, Array]:
+        """Points of these faces that have a heated face opposite them, the inward normals there,
+        and the thickness between."""
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         """An array of `count` rows, which ranks may work out between them. All must call it."""

@@ -1,6 +1,6 @@
 """A cross-section: its mesh follows the heated faces, and is rebuilt when it has degraded."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -29,6 +29,7 @@ from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.runtime.ranks import Comm, in_shares, on_root
 
 _SAMPLES_PER_LAYER = 2
+_OFF_THE_MIRROR = 1e-9  # m, so that rounding puts no point on a mirror outside
 _NEARER = 0.85
 """Another point owns material if it is this much nearer: a face's slight waves do not count."""
 
@@ -118,12 +119,29 @@ class Section:
     def layer_cell(self) -> float:
         return self.plan.cells.corner
 
+    @cached_property
+    def _heated_lines(self) -> Any:
+        return self.outline.lines(self.plan.heated)
+
     def clearance(self, points: Array) -> Array:
-        spots = shapely.points(folded(points, self.plan.mirrors))
-        inside = shapely.dwithin(self.outline.polygon, spots, 1e-9)
-        return np.where(inside, 1.0, -1.0) * shapely.distance(
-            spots, self.outline.lines(self.plan.heated)
-        )
+        points = folded(points, self.plan.mirrors)
+        inside = shapely.intersects_xy(self.outline.polygon, *(points - _OFF_THE_MIRROR).T)
+        distances = shapely.distance(shapely.points(points), self._heated_lines)
+        return np.where(inside, distances, -distances)
+
+    def towards_fire(self, points: Array, distance: float) -> Array:
+        points = folded(points, self.plan.mirrors)
+        ways = shapely.shortest_line(self._heated_lines, shapely.points(points))
+        ways = shapely.get_coordinates(ways)[::2] - points
+        return points + ways * np.minimum(distance / (np.hypot(*ways.T) + 1e-30), 1.0)[:, None]
+
+    def behind(self, faces: Collection[str]) -> tuple[Array, Array, Array]:
+        outline = self.outline
+        own = np.isin(outline.faces, [self.plan.names.index(name) for name in faces])
+        points, normals = (outline.points + 0.5 * outline.edges)[own], outline.normals[own]
+        thickness, opposite = front.exits(outline.points, outline.edges, points, normals)
+        hot = self.plan.heated[outline.faces[opposite]] & (thickness > 0.0)
+        return points[hot], normals[hot], thickness[hot]
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         return np.concatenate(in_shares(self.plan.comm, count, work))
@@ -167,9 +185,7 @@ class Section:
     @cached_property
     def _fire(self) -> Any:
         """The heated faces as points, at most a corner's cell apart."""
-        lines = shapely.segmentize(
-            self.outline.lines(self.plan.heated), 1.01 * self.plan.cells.corner
-        )
+        lines = shapely.segmentize(self._heated_lines, 1.01 * self.plan.cells.corner)
         return KDTree(shapely.get_coordinates(lines))
 
     def depth_under_the_face(self, points: Array) -> Array:

@@ -11,7 +11,12 @@ _SAME = 1e-8  # m
 
 
 def _is_symmetric(case: Case, axis: int, position: float) -> bool:
-    if axis == 1 and case.is_bent:
+    table = case.mechanics
+    bending = (
+        (table.side_moment_kNm, table.side_eccentricity_mm),
+        (table.moment_kNm, table.eccentricity_mm),
+    )
+    if any(bending[axis]):
         return False
     bars = [(group.steel, group.area, x) for group in case.bars for x in group.x]
     for steel, area, x in bars:

@@ -1,6 +1,6 @@
 """A wall: a graded interval mesh whose nodes move to the thickness that is left."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -76,6 +76,16 @@ class Wall:
     def clearance(self, points: Array) -> Array:
         ends = self.grid.x[[0, -1], 0]
         return np.array([points[:, 0] - ends[0], ends[1] - points[:, 0]])[list(self.heated)].min(0)
+
+    def towards_fire(self, points: Array, distance: float) -> Array:
+        ends = self.grid.x[[0, -1], 0][list(self.heated)]
+        nearest = ends[np.abs(points - ends).argmin(axis=1), None]
+        return points + np.clip(nearest - points, -distance, distance)
+
+    def behind(self, faces: Collection[str]) -> tuple[Array, Array, Array]:
+        chosen = np.array(["exposed" in faces, "unexposed" in faces]) & self.heated[::-1]
+        normals = np.array([[1.0], [-1.0]])[chosen]
+        return self.grid.x[[0, -1]][chosen], normals, np.full(len(normals), self.left)
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
         return work(slice(0, count))

@@ -39,6 +39,8 @@ class Step:
     dx: Measure
     ds: Measure
     implicit: bool
+    peak: Value = 0.0
+    """The highest temperature before this step."""
 
 
 class Routine(str):
@@ -63,6 +65,8 @@ class Model(ABC):
     unknowns: tuple[str, ...] = ("T",)
     heat: Final = "T"
     """The unknown that layers, bars and voids share."""
+    peak: Final = "T_max"
+    """A field that every model has: the highest that its temperature has been."""
     stored: tuple[str, ...] = ()
     """Fields that `complete` works out after each step, and later steps need."""
     given: tuple[str, ...] = ()
@@ -74,12 +78,22 @@ class Model(ABC):
     def __init__(self, case: Case) -> None:
         self.case = case
         self._fires = case.fires()
+        self._bar_centres = np.array([x for group in case.bars for x in group.x])
         self._exchange = {name: face.exchange() for name, face in case.faces.items()}
 
     @property
     def is_built_in(self) -> bool:
         """Another may hold a source, depend on the position, or read its case in its forms."""
         return type(self).__module__.startswith("spall_fenics.")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the fields of a state."""
+        return (*self.unknowns, *self.stored, self.peak)
+
+    @property
+    def can_spall(self) -> bool:
+        return "F" in self.stored
 
     def parameters(self) -> dict[str, Any]:
         """Numbers, or arrays of them, that the forms use. Changing one compiles nothing."""
@@ -155,7 +169,16 @@ class Model(ABC):
         return (Balance("water", "m", "m_d", self.water_outflow),)
 
     def feel(self, domain: Domain, bars: Array) -> None:  # noqa: B027
-        """Told of what is left, and of the bars' temperatures, before `complete`."""
+        """Told of what is left, and of its temperature at the bars, before `complete`."""
+
+    def finish(
+        self, solved: Fields, guess: Fields, past: Fields, domain: Domain, dt: float
+    ) -> Fields:
+        """All the fields of a step. `past` holds the peak as it was before the step."""
+        T, bars = solved[self.heat], self._bar_centres
+        self.feel(domain, domain.locate(bars)(T) if len(bars) else np.zeros(0))
+        peak = {self.peak: np.maximum(past[self.peak], T)}
+        return self.complete(solved | peak, guess, past, domain.grid, dt) | peak
 
     def driver(self, fields: Fields) -> Array | None:
         """F, if the model has one."""

@@ -1,5 +1,6 @@
 """Heat conduction alone, as in EN 1992-1-2's advanced calculation of temperatures."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,17 @@ from spall_fenics.forms import energy
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import eurocode, thermal
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Value, maximum
 from spall_fenics.physics.water import ZERO_CELSIUS
+
+
+def _enthalpy(tables: Any, T: Value, T_max: Value) -> Value:
+    """J/m³. Below its highest temperature it is dry, and keeps the density that it had there."""
+    if not hasattr(tables, "density"):
+        return thermal.piecewise(T, tables.enthalpy)
+    dry = thermal.piecewise(T_max, tables.dry_heat) - thermal.piecewise(T, tables.dry_heat)
+    density = thermal.piecewise(T_max, tables.density)
+    return thermal.piecewise(T_max, tables.enthalpy) - density * dry
 
 
 class Conduction(Model):
@@ -22,26 +32,34 @@ class Conduction(Model):
 
     def __init__(self, case: Case) -> None:
         super().__init__(case)
-        self._table = case.thermal or ThermalTable()
-        self._capacity = self._table.heat_capacity(*case.bulk)
-        self._enthalpy = thermal.pieces(self._capacity, integrate=True)
+        table = self._table = case.thermal or ThermalTable()
+        self._capacity = table.heat_capacity(*case.bulk)
+        self._tables = {
+            "enthalpy": thermal.pieces(self._capacity, integrate=True),
+            "conductivity": thermal.pieces(table.conductivity()),
+        }
+        if case.remembers_its_heat:
+            self._tables["density"] = thermal.pieces(table.density(case.bulk[0]))
+            self._tables["dry_heat"] = thermal.pieces(table.specific_heat(), integrate=True)
+        used = {name: rows[rows[:, 1] > 0.0].tolist() for name, rows in self._tables.items()}
+        self._numbers = SimpleNamespace(**used)
 
     def parameters(self) -> dict[str, Any]:
-        conductivity = thermal.pieces(self._table.conductivity())
-        return {"enthalpy": self._enthalpy, "conductivity": conductivity}
+        return dict(self._tables)
 
     def cell_terms(self, step: Step) -> dict[str, Form]:
-        T, v, tables = step.now.T, step.test.T, step.parameters
-        rate = (thermal.piecewise(T, tables.enthalpy) - step.past.enthalpy) / step.dt
-        conductivity = thermal.piecewise(step.lagged.T, tables.conductivity)
+        T, v, tables, lagged = step.now.T, step.test.T, step.parameters, step.lagged.T
+        rate = (_enthalpy(tables, T, maximum(step.peak, T)) - step.past.enthalpy) / step.dt
+        hottest = maximum(step.peak, lagged) if self.case.remembers_its_heat else lagged
+        conductivity = thermal.piecewise(hottest, tables.conductivity)
         return {
             "heat storage": energy.storage(rate, v, step.dx),
             "conduction": energy.conduction(conductivity, T, v, step.dx),
         }
 
     def _with_enthalpy(self, fields: Fields) -> Fields:
-        used: Array = self._enthalpy[self._enthalpy[:, 1] > 0.0]
-        return fields | {"enthalpy": thermal.piecewise(fields["T"], used.tolist())}
+        T = fields["T"]
+        return fields | {"enthalpy": _enthalpy(self._numbers, T, fields.get(self.peak, T))}
 
     def initial(self, grid: Grid) -> Fields:
         return self._with_enthalpy(super().initial(grid))

@@ -15,7 +15,7 @@ from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.ops import Array, Value, smoothstep
+from spall_fenics.physics.ops import Array, Value, maximum, smoothstep
 from spall_fenics.structure.mechanics import Mechanics
 
 _SPIKE, _SURPRISE = 0.1, 20.0  # K; the paper's nine runs stay below both
@@ -56,7 +56,8 @@ class Hygrothermal(Model):
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
-        return asdict(self.concrete) | {"P_air": self._P_air}
+        remembers = float(self.case.remembers_its_heat)
+        return asdict(self.concrete) | {"P_air": self._P_air, "remembers": remembers}
 
     def _coefficients(self, step: Step) -> Coefficients:
         state = step.lagged.P, step.lagged.T, step.given.strain
@@ -71,6 +72,7 @@ class Hygrothermal(Model):
         else:
             m = HotConcrete(c.hot.concrete, P, T).moisture
             vapour_rate = c.vapour_rate((P - past.P) / dt, (T - past.T) / dt)
+        peak = maximum(lagged.T, step.parameters.remembers * step.peak)
         release = laws.dehydration_rate(lagged.T, past.m_d, dt if step.implicit else 0.0)
         return {
             "water storage": moisture.storage((m - past.m) / dt, w, dx),
@@ -79,7 +81,7 @@ class Hygrothermal(Model):
             "heat storage": energy.storage(c.hot.heat_capacity * (T - past.T) / dt, v, dx),
             "vapour storage": energy.vapour_storage(h_e, vapour_rate, v, dx),
             "heat of dehydration": energy.dehydration(release, v, dx),
-            "conduction": energy.conduction(c.hot.conductivity, T, v, dx),
+            "conduction": energy.conduction(c.hot.conductivity_after(peak), T, v, dx),
             "latent heat flow": energy.latent_heat_flow(c, h_e, P, v, dx),
             "latent heat change": energy.latent_heat_change(c, h_e, lagged.P, v, dx),
             "advection": energy.advection(c, v, dx),
@@ -112,10 +114,10 @@ class Hygrothermal(Model):
 
     def initial(self, grid: Grid) -> Fields:
         fields, zeros = self._unknowns_at_first(grid), np.zeros(len(grid.x))
-        hot = self._hot(fields)
+        T = fields["T"]
         self._mechanics, self._across = Mechanics(self.case, grid), Mechanics(self.case, grid, True)
-        across = self._across.initial(hot, grid) if self._spalling.drains else zeros
-        strains = {"strain": self._mechanics.initial(hot, grid), "cross_strain": across}
+        across = self._across.initial(T, grid) if self._spalling.drains else zeros
+        strains = {"strain": self._mechanics.initial(T, grid), "cross_strain": across}
         return self._stored(fields | strains | {"m_d": zeros, "drained": zeros, "crater": zeros})
 
     def feel(self, domain: Domain, bars: Array) -> None:
@@ -138,13 +140,12 @@ class Hygrothermal(Model):
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:
-        hot = self._hot(solved)
         T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
         m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
-        strain = self._mechanics.strain(hot, grid, guess["strain"])
+        strain = self._mechanics.strain(solved["T"], grid, guess["strain"])
         fields = solved | {"m_d": m_d, "strain": strain} | {name: past[name] for name in _CRACKS}
         if self._spalling.drains:
-            fields["cross_strain"] = self._across.strain(hot, grid, guess["cross_strain"])
+            fields["cross_strain"] = self._across.strain(solved["T"], grid, guess["cross_strain"])
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(strain), self._crater)

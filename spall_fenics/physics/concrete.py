@@ -152,7 +152,11 @@ class HotConcrete:
     @cached_property
     def conductivity(self) -> Value:
         """λ_c, W/(m K). Gawin et al. (1999)."""
-        retained = 1.0 + self.concrete.conductivity_slope * (self.T - ROOM)
+        return self.conductivity_after(self.T)
+
+    def conductivity_after(self, T_max: Value) -> Value:
+        """What the dry concrete has lost at its highest temperature does not come back."""
+        retained = 1.0 + self.concrete.conductivity_slope * (T_max - ROOM)
         dry = self.concrete.conductivity * maximum(retained, CONDUCTIVITY_FLOOR)
         return dry * (1.0 + 4.0 * self.liquid_density * self.liquid_fraction / self.dry_density)
 

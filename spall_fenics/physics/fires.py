@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import exp, inf, isclose, log10
 
@@ -12,6 +12,8 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import STEFAN_BOLTZMANN, ZERO_CELSIUS
 
 GAS_RANGE = (-50.0, 1600.0)  # °C
+OUT = 50.0 + ZERO_CELSIUS
+"""K. A fire that ends below this has gone out."""
 KINK = 5.0
 """K. A row of a table that lies further than this off its neighbours' line is a kink."""
 
@@ -24,6 +26,9 @@ class Fire:
     end: float = inf
     """The last time at which the curve is defined; it holds that value afterwards."""
     cautions: tuple[str, ...] = ()
+    cools: bool = False
+    is_standard: bool = False
+    """A nominal curve, which lasts for as long as a test does."""
 
     def __call__(self, time: float) -> float:
         return self.celsius(time) + ZERO_CELSIUS
@@ -40,7 +45,30 @@ class Fire:
     def starting_from(self, celsius: float) -> "Fire":
         """The same rise from another temperature."""
         shift = celsius - self.celsius(0.0)
-        return Fire(lambda time: self.celsius(time) + shift, self.kinks, self.end)
+        return replace(self, celsius=lambda time: self.celsius(time) + shift)
+
+    def dying_after(self, time: float) -> "Fire":
+        """The same fire, which goes out. One that would not then cools to 20 °C from this time, or
+        from the end of its table, as in EN 1991-1-2 Annex A with Γ = 1."""
+        if self.cools and self(self.kinks[-1]) < OUT:
+            return self
+        start = time if self.is_standard else max([time, *self.kinks])
+        peak, rate = self.celsius(start), _cooling_rate(start / 3600.0) / 3600.0
+
+        def celsius(t: float) -> float:
+            return self.celsius(t) if t <= start else max(20.0, peak - rate * (t - start))
+
+        kinks = (*(k for k in self.kinks if k < start), start, start + max(peak - 20.0, 1.0) / rate)
+        note = (
+            f"This fire does not go out by itself. From {start / 60:g} min it is cooled at "
+            f"{3600 * rate:.0f} K/h, as in EN 1991-1-2 Annex A."
+        )
+        return Fire(celsius, kinks, self.end, (*self.cautions, note), cools=True)
+
+
+def _cooling_rate(hours: float) -> float:
+    """K/h after so long a heating. EN 1991-1-2 Annex A, in its scaled time."""
+    return min(625.0, max(250.0, 250.0 * (3.0 - hours)))
 
 
 def _kinks(times: Array, values: Array) -> tuple[float, ...]:
@@ -64,7 +92,8 @@ def _kinks(times: Array, values: Array) -> tuple[float, ...]:
 def tabulated(times: Sequence[float], celsius: Sequence[float], end: float | None = None) -> Fire:
     """Straight lines between measured or prescribed points."""
     t, values = np.array(times, dtype=float), np.array(celsius, dtype=float)
-    return Fire(lambda time: float(np.interp(time, t, values)), _kinks(t, values), end or t[-1])
+    kinks, cools = _kinks(t, values), bool((np.diff(values) < 0.0).any())
+    return Fire(lambda time: float(np.interp(time, t, values)), kinks, end or t[-1], cools=cools)
 
 
 def _minutes(points: dict[int, int], end: float | None = None) -> Fire:
@@ -102,11 +131,12 @@ def radiant(
             gas -= (lost - gained) / max(4.0 * radiative * gas**3 + convection, 1e-30)
         return gas - ZERO_CELSIUS
 
-    return Fire(celsius, _kinks(known, np.array([celsius(time) for time in known])))
+    kinks = _kinks(known, np.array([celsius(time) for time in known]))
+    return Fire(celsius, kinks, cools=bool((np.diff(flux) < 0.0).any()))
 
 
 # fmt: off
-STANDARD = {
+_CURVES = {
     "iso834": Fire(_standard),
     "slow-heating": Fire(_slow_heating, (1260.0,)),
     "hydrocarbon": _saturating(1080.0, (0.325, 0.167), (0.675, 2.5)),
@@ -120,6 +150,7 @@ STANDARD = {
                            120: 1010, 180: 1052, 240: 1093, 480: 1260}),
 }
 # fmt: on
+STANDARD = {name: replace(fire, is_standard=True) for name, fire in _CURVES.items()}
 """ISO 834, EN 1991-1-2's nominal curves, the French, Dutch and German tunnel curves, ASTM E119."""
 
 GROWTH_MINUTES = {"slow": 25.0, "medium": 20.0, "fast": 15.0}
@@ -157,14 +188,14 @@ def parametric(opening: float, inertia: float, load: float, growth: str) -> Fire
             f"reaches {heating(by_air * hours):.0f} °C if the air limits it, and "
             f"{heating(by_fuel * limit):.0f} °C if the fuel does. Try a tenth more fire load."
         )
-    cooling = pace(opening) * min(625.0, max(250.0, 250.0 * (3.0 - pace(opening) * burnout)))
+    cooling = pace(opening) * _cooling_rate(pace(opening) * burnout)
 
     def celsius(time: float) -> float:
         t = time / 3600.0
         return heating(heating_pace * t) if t <= hours else max(20.0, peak - cooling * (t - hours))
 
     kinks = (3600.0 * hours, 3600.0 * (hours + (peak - 20.0) / cooling))
-    return Fire(celsius, kinks, cautions=tuple(cautions))
+    return Fire(celsius, kinks, cautions=tuple(cautions), cools=True)
 
 
 def too_short(length: float, duration: float) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 type Value = Any
 """A number, a NumPy array or a UFL expression."""
 type Array = NDArray[np.float64]
+type Flags = NDArray[np.bool_]
 type Indices = NDArray[np.int64]
 
 

@@ -4,11 +4,14 @@ The tables are as found in open implementations of the standard: three for bars,
 tendons (class B). A tendon's 0.9 f_pk and the moduli are recalled. Temperatures are in K.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Value
 from spall_fenics.physics.water import ZERO_CELSIUS
 
 HEAT_CAPACITY = 7850.0 * 600.0  # J/(m³ K); EN 1993-1-2's simple value, recalled
@@ -26,7 +29,16 @@ _RETENTION = {  # of f_y, f_p and E
                (1, .98, .95, .88, .81, .54, .41, .10, .07, .03, 0, 0, 0)),
 }
 # fmt: on
+_AFTER_COOLING = {
+    "hot-rolled": {500: 1.0, 1000: 1.0 - 5.82e-4 * 500, 1200: 0.0},
+    "cold-worked": {300: 1.0, 400: 0.98, 500: 0.91, 600: 0.77, 700: 0.66, 1200: 0.0},
+    "tendon": {100: 1.0, 300: 0.88, 400: 0.79, 500: 0.62, 600: 0.42, 700: 0.21, 1200: 0.0},
+}
+"""The share of f_y that comes back, by the highest °C. Recalled from Tao et al. (2013) for
+hot-rolled bars, and from Hertz for the others. Past their data it is taken to fall to nothing."""
 _YIELD_STRAIN, _FLOOR = 0.02, 1e-6
+_RUPTURE = 0.05
+"""The strain over which the stress falls from its plateau to nothing."""
 
 
 @dataclass(frozen=True)
@@ -48,20 +60,86 @@ class Steel:
         beyond = np.maximum(0.011, -6.2e-3 + 2e-5 * c)
         return np.where(c <= 750.0, -2.416e-4 + 1.2e-5 * c + 0.4e-8 * c * c, beyond)
 
-    def stress(self, T: Array, total_strain: Array) -> Array:
-        """Pa: linear, then an ellipse up to 2 % of strain, flat to 15 %, and gone at 20 %."""
+    @property
+    def end_of_plateau(self) -> float:
+        """ε_st of class B bars, or ε_pt of a cold tendon."""
+        return 0.05 if self.kind == "tendon" else 0.15
+
+    def limits(self, T: Array, T_max: Array) -> tuple[Array, Array, Array]:
+        """f_y, f_p and E in Pa. The modulus recovers in full as it cools."""
         strength = self.strength * (0.9 if self.kind == "tendon" else 1.0)
-        f_y, f_p, E = (
-            cold * np.maximum(np.interp(T, _ROWS, column), _FLOOR)
-            for cold, column in zip(
-                (strength, strength, self.modulus), _RETENTION[self.kind], strict=True
-            )
+        of_yield, of_limit, of_modulus = (
+            np.maximum(np.interp(T, _ROWS, column), _FLOOR) for column in _RETENTION[self.kind]
         )
-        strain = total_strain + self.prestress / self.modulus - self.thermal_strain(T)
-        size, span = np.abs(strain), _YIELD_STRAIN - f_p / E
+        rows = _AFTER_COOLING[self.kind]
+        recovers_to = np.interp(T_max - ZERO_CELSIUS, list(rows), list(rows.values()))
+        f_y = strength * np.minimum(of_yield, np.maximum(recovers_to, _FLOOR))
+        return f_y, np.minimum(strength * of_limit, f_y), self.modulus * of_modulus
+
+
+@dataclass(frozen=True, eq=False)
+class SteelFibres:
+    """Bonded bars. They unload elastically, and yield alike in tension and compression."""
+
+    steels: Sequence[Steel]
+    counts: Sequence[int]
+    """Of the bars of each steel, in order."""
+    T: Array
+    T_max: Array
+    plastic: Value = 0.0
+    """The strain that would stay if it were unloaded."""
+    yielded: Value = 0.0
+    """All the plastic strain so far, in either direction."""
+
+    def heated(self, T: Array, T_max: Array) -> Self:
+        return replace(self, T=T, T_max=np.maximum(self.T_max, T_max))
+
+    @cached_property
+    def _properties(self) -> Array:
+        """Rows of f_y, f_p, E, the end of the plateau, and the strain that leaves it unstressed."""
+        found, start = np.empty((5, len(self.T))), 0
+        for steel, count in zip(self.steels, self.counts, strict=True):
+            own = slice(start, start := start + count)
+            found[:3, own] = steel.limits(self.T[own], self.T_max[own])
+            found[3, own] = steel.end_of_plateau
+            found[4, own] = steel.thermal_strain(self.T[own]) - steel.prestress / steel.modulus
+        return found
+
+    @property
+    def modulus(self) -> Array:
+        return self._properties[2]
+
+    @property
+    def free_strain(self) -> Array:
+        return self._properties[4]
+
+    @cached_property
+    def _ellipse(self) -> tuple[Array, Array, Array, Array]:
+        """Figure 3.3's span of strain between f_p and f_y, and its a², b and c."""
+        f_y, f_p, E = self._properties[:3]
+        span = _YIELD_STRAIN - f_p / E
         c = (f_y - f_p) ** 2 / np.maximum(span * E - 2.0 * (f_y - f_p), _FLOOR * E * span)
-        a2, b2 = span * (span + c / E), c * span * E + c * c
-        short = np.clip(_YIELD_STRAIN - size, 0.0, span)
-        curved = f_p - c + np.sqrt(b2 * np.maximum(1.0 - short * short / a2, 0.0))
-        left = np.clip((0.2 - size) / 0.05, 0.0, 1.0)
-        return np.sign(strain) * np.minimum(E * size, np.minimum(curved, f_y)) * left
+        return span, span * (span + c / E), np.sqrt(c * span * E + c * c), c
+
+    def _curve(self, strain: Array) -> tuple[Array, Array]:
+        """Beyond f_p: an ellipse up to 2 % of strain, a plateau, and a fall to nothing."""
+        (f_y, f_p, _, end, _), (span, a2, b, c) = self._properties, self._ellipse
+        short = np.minimum(np.maximum(_YIELD_STRAIN - strain, 0.0), span)
+        root = np.sqrt(np.maximum(1.0 - short * short / a2, _FLOOR**2))
+        stress, slope = f_p - c + b * root, b * short / (a2 * root)
+        left = 1.0 - (strain - end) / _RUPTURE
+        if left.min(initial=1.0) >= 1.0:
+            return stress, slope
+        return stress * left.clip(0.0, 1.0), slope - ((left > 0.0) & (left < 1.0)) * f_y / _RUPTURE
+
+    def stress(self, strain: Array) -> tuple[Array, Array]:
+        """Pa, and its tangent, at a trial strain."""
+        stretch = strain - self.free_strain - self.plastic
+        size = np.abs(stretch)
+        elastic, (on_curve, slope) = self.modulus * size, self._curve(size + self.yielded)
+        tangent = np.where(elastic <= on_curve, self.modulus, slope)
+        return np.copysign(np.minimum(elastic, on_curve), stretch), tangent
+
+    def committed(self, strain: Array) -> Self:
+        plastic = strain - self.free_strain - self.stress(strain)[0] / self.modulus
+        return replace(self, plastic=plastic, yielded=self.yielded + np.abs(plastic - self.plastic))

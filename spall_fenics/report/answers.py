@@ -3,17 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spall_fenics.report.headline import SURE, millimetres, rating_label
+from spall_fenics.case.cautions import is_heated
+from spall_fenics.report.headline import SURE, millimetres
 from spall_fenics.results.result import Record
+from spall_fenics.verdict.rating import rating_label
+from spall_fenics.verdict.statement import CRITERIA
 
-CRITERIA = {
-    "surface_C": ("Concrete surface", "°C"),
-    "steel_C": ("Steel", "°C"),
-    "spalling_depth_mm": ("Spalling depth", "mm"),
-    "R": ("R: carries its load", "min"),
-    "E": ("E: is not spalled through", "min"),
-    "I": ("I: insulates", "min"),
-}
 _FIGURES = {
     "spalling_depth_mm": ("depth", "mm"),
     "spalling_onset_min": ("onset", "min"),
@@ -74,31 +69,53 @@ def _resistance(rating: dict[str, Any]) -> str:
 
 def _structure(result: Record) -> Iterator[tuple[str, str]]:
     s, per = result.summary, "/m" * result.case.is_wall
-    if s.get("rating"):
+    if s.get("rating") and is_heated(result.case):
         yield "Fire resistance", _resistance(s["rating"])
         if s["spalling_depth_mm"] and "rating_without_spalling" in s:
             yield "Without spalling", _resistance(s["rating_without_spalling"])
     for unit in ("kN", "kNm"):
         if f"capacity_{unit}" in s:
-            cold, last = (abs(s[f"{when}capacity_{unit}"]) for when in ("cold_", ""))
-            yield "Capacity", f"{cold:,.0f} {unit}{per} cold, {last:,.0f} {unit}{per} at the end"
+            yield "Capacity", _capacity(s, unit, unit + per)
+    if s.get("utilisation") and result.case.required_minutes:
+        minutes = max(result.case.required_minutes.values())
+        yield "Utilisation", f"{s['utilisation']:.2f} at {minutes:g} min"
+
+
+def _capacity(s: dict[str, Any], key: str, unit: str) -> str:
+    cold, last = (abs(s[f"{when}capacity_{key}"]) for when in ("cold_", ""))
+    least, parts = abs(s.get(f"least_capacity_{key}", last)), [f"{cold:,.0f} {unit} cold"]
+    if round(least) < round(last):
+        parts.append(f"{least:,.0f} {unit} at its least ({s['least_capacity_min']:.0f} min)")
+    when = "left once it has cooled" if s.get(f"residual_capacity_{key}") else "at the end"
+    return ", ".join([*parts, f"{last:,.0f} {unit} {when}"])
+
+
+def reached(name: str, entry: dict[str, Any]) -> str:
+    value, unit = entry["value"], CRITERIA[name][1]
+    if value is None:
+        return "–"
+    return millimetres(value) if unit == "mm" else f"{value:.{2 * (name == 'burnout')}f} {unit}"
+
+
+def _said(name: str, entry: dict[str, Any]) -> str:
+    if why := entry.get("not_assessed"):
+        return f"not assessed: {why}"
+    if entry["passed"]:
+        by = f", by {entry['margin']:.0f} {CRITERIA[name][1].replace('°C', 'K')}"
+        return "pass" + by * (entry["margin"] >= 0.5 and name != "burnout")
+    if entry["passed"] is False:
+        return f"FAIL at {entry['failed_at_min']:.1f} min"
+    return "lasts, but earns no class" if entry.get("met") else "undecided: the run ends too soon"
 
 
 def criteria_rows(summary: dict[str, Any]) -> list[list[str]]:
     """A heading, then a row for each criterion."""
     rows = [["Criterion", "Limit", "Reached", "Verdict"]]
     for name, entry in summary.get("criteria", {}).items():
-        label, unit = CRITERIA[name]
-        said = "undecided: the run ends too soon"
-        if entry["passed"]:
-            said = f"pass, by {entry['margin']:.0f} {unit.replace('°C', 'K')}"
-            said = said if entry["margin"] >= 0.5 else "pass"
-        elif entry["passed"] is False:
-            said = f"FAIL at {entry['failed_at_min']:.1f} min"
-        reached = millimetres(entry["value"]) if unit == "mm" else f"{entry['value']:.0f} {unit}"
-        if name in summary.get("rating", ()) and not summary["rating"][name]["failed"]:
-            reached += " or more"
-        rows.append([label, f"{entry['limit']:g} {unit}", reached, said])
+        (label, unit), value = CRITERIA[name], reached(name, entry)
+        if entry["value"] and not summary.get("rating", {}).get(name, {}).get("failed", True):
+            value += " or more"
+        rows.append([label, f"{entry['limit']:g} {unit}", value, _said(name, entry)])
     return rows if len(rows) > 1 else []
 
 
@@ -106,6 +123,21 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
     """Those that matter, and those that come with every hot run."""
     routine = summary.get("routine_warnings", [])
     return [warning for warning in summary["warnings"] if warning not in routine], routine
+
+
+def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
+    s, case = result.summary, result.case
+    areas = {} if case.is_wall else {"Area lost": s["spalled_area_mm2"]}
+    for celsius in sorted({500.0, *(case.output.isotherms_C or ())}):
+        depth = s[f"isotherm_{celsius:g}C_depth_mm"]
+        text = f"{millimetres(depth)} under the original face" if depth else "not reached"
+        if depth and depth <= s["spalling_depth_mm"] + 1e-6:
+            text += ", where the concrete now ends"
+        yield f"{celsius:g} °C isotherm", text
+        if areas:
+            areas[f"Below {celsius:g} °C"] = s[f"area_below_{celsius:g}C_mm2"]
+    for label, area in areas.items():
+        yield label, f"{area:,.0f} mm² ({1e-6 * area / case.area:.1%} of the section)"
 
 
 def findings(result: Record) -> list[tuple[str, str]]:
@@ -125,7 +157,8 @@ def findings(result: Record) -> list[tuple[str, str]]:
     if s["pore_pressure_share"] is not None and case.spalling_model.spalls_dry:
         found.append(("What drove it", _cause(result)))
     if s["steel_peak_C"] is not None:
-        critical = f"{case.output.critical_temperature_C:g} °C"
+        limits = sorted({case.output.critical_temperature_C, *case.critical_temperatures_C})
+        critical = " or ".join(f"{limit:g} °C" for limit in limits)
         bare = _when(s["cover_exposed_min"], "laid bare", result)
         hot = _when(s["steel_critical_min"], f"at {critical}", result).replace(
             f"at {critical} at", f"reaches {critical} at"
@@ -135,18 +168,7 @@ def findings(result: Record) -> list[tuple[str, str]]:
         found.append((label, f"{bare}; {hot}{peak}"))
     if case.meets_air:
         found.append(("Unexposed face", _insulation(result)))
-    depth = s["isotherm_500C_depth_mm"]
-    isotherm = f"{millimetres(depth)} under the original face" if depth else "not reached"
-    if depth and depth <= s["spalling_depth_mm"] + 1e-6:
-        isotherm += ", where the concrete now ends"
-    found.append(("500 °C isotherm", isotherm))
-    if not case.is_wall:
-        area = 1e6 * case.area
-        for label, key in (
-            ("Area lost", "spalled_area_mm2"),
-            ("Below 500 °C", "area_below_500C_mm2"),
-        ):
-            found.append((label, f"{s[key]:,.0f} mm² ({s[key] / area:.1%} of the section)"))
+    found += _isotherms(result)
     if "convergence" in s:
         found.append(("Numerical error", _numerical_error(result)))
     return found

@@ -7,10 +7,10 @@ import numpy as np
 
 from spall_fenics.case.schema import Case
 from spall_fenics.report import study_findings as findings
-from spall_fenics.report.answers import CRITERIA
 from spall_fenics.report.labels import label
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, legend, panels, style
 from spall_fenics.report.study_pages import base_case, write_page
+from spall_fenics.verdict.statement import CRITERIA
 
 _PASSES = "#15803d"
 
@@ -45,7 +45,8 @@ def risk_page(out: Path, case: Case, found: dict[str, Any]) -> None:
 
 def design_page(out: Path, case: Case, found: dict[str, Any]) -> None:
     runs = [run for run in found["runs"] if run["criteria"]]
-    names, values = [*runs[0]["criteria"]] if runs else [], [run["value"] for run in runs]
+    names = [n for n, e in runs[0]["criteria"].items() if e["margin"] is not None] if runs else []
+    values = [run["value"] for run in runs]
     with style():
         figure, all_axes = panels(max(len(names), 1), columns=3)
         for axes, name in zip(all_axes, names, strict=False):

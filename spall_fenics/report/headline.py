@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from spall_fenics.case.cautions import FAR, distances, follows_its_standard, is_heated
+from spall_fenics.case.cautions import FAR, distances, is_heated
 from spall_fenics.results.result import Record
 from spall_fenics.results.summary import is_converged
+from spall_fenics.verdict.rating import standard_fire
+from spall_fenics.verdict.statement import statement
 
-STANDARD_NAMES = {"nfpa502": "NFPA 502", "ztv-ing": "ZTV-ING"}
 SURE = 0.85
 """A pass, or a "no", with a lower probability is shown as doubtful."""
 
@@ -29,12 +30,18 @@ def _doubts_of_spalling(result: Record) -> list[str]:
     return found
 
 
+def is_from_earlier_mechanics(summary: dict[str, Any]) -> bool:
+    return "has_cooled" not in summary or "earlier_mechanics_min" in summary
+
+
 def doubts(result: Record) -> list[str]:
     s, case, found = result.summary, result.case, _doubts_of_spalling(result)
     if not all(layer["within_range"] for layer in s.get("layers", ())):
         found.append("A layer is hotter than its properties are known for.")
-    if not follows_its_standard(case):
-        found.append("This is not the whole fire that the standard asks for.")
+    if s.get("still_weakening") and not standard_fire(case):
+        found.append("It is still weakening as the run ends.")
+    if (s.get("rating") or s.get("criteria")) and is_from_earlier_mechanics(s):
+        found.append("This verdict rests on rules that have since been corrected: run it again.")
     if s["steel_critical_min"] is not None and not ("rating" in s or "steel_C" in case.limits):
         limit = case.output.critical_temperature_C
         found.append(f"The steel passes {limit:g} °C at {s['steel_critical_min']:.0f} min.")
@@ -61,33 +68,6 @@ def _with_odds(result: Record) -> str:
     depth = "about " * (s["spalling_depth_mm"] >= 0.95) + millimetres(s["spalling_depth_mm"])
     going = f" It is still spalling at {s['end_time_min']:.4g} min." * (not s["spalling_end_min"])
     return f"{lead}: {depth}, {low:.0f} to {high:.0f}.{going}"
-
-
-def _judgement(result: Record) -> str:
-    s, table = result.summary, result.case.criteria
-    if not (table and s.get("criteria")):
-        return f"Reaches {rating_label(s['rating'])}." if s.get("rating") else ""
-    name = " and ".join(filter(None, [STANDARD_NAMES.get(table.standard or ""), table.rating]))
-    name = name or "its criteria"
-    if s["passed"] is None:
-        return f"Undecided on {name}: the run ends too soon."
-    if not s["passed"]:
-        times = [c["failed_at_min"] for c in s["criteria"].values() if c["passed"] is False]
-        return f"Fails {name} at {min(times, default=s['end_time_min']):.0f} min."
-    chance = s["pass_probability"]
-    if chance is None:
-        return f"Passes {name}."
-    return f"Passes {name}, with a probability of at least {per_cent(chance)}."
-
-
-def rating_label(rating: dict[str, Any]) -> str:
-    """Such as "REI 90", or "R 120, E 120, I 90"."""
-    classes = {letter: entry["class"] for letter, entry in rating.items()}
-    if not any(classes.values()):
-        return "no class"
-    if len(set(classes.values())) == 1:
-        return f"{''.join(classes)} {max(classes.values())}"
-    return ", ".join(f"{letter} {minutes}" for letter, minutes in classes.items())
 
 
 def _spalling(result: Record) -> str:
@@ -119,7 +99,9 @@ def verdict(result: Record) -> str:
         "interrupted": f"The run was interrupted before its {case.time.duration_min:g} min.",
         "failed": f"The run failed before its {case.time.duration_min:g} min.",
     }[result.summary["status"]]
-    return " ".join(filter(None, [_judgement(result), _spalling(result), ending, *doubts(result)]))
+    return " ".join(
+        filter(None, [statement(case, result.summary), _spalling(result), ending, *doubts(result)])
+    )
 
 
 def tone(result: Record) -> str:

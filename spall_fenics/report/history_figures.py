@@ -121,7 +121,7 @@ def probes(result: Record) -> Picture:
         result.measured
     )
     if "steel_C" in history and result.summary["cover_exposed_min"] is not None:
-        caption += " Steel that a pit has bared is taken to be as hot as the fire."
+        caption += " The steel is that under the deepest pit, where the fire reaches it."
     return Picture("At the probes", figure, caption)
 
 

@@ -12,9 +12,9 @@ from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.case.write import estimates
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.physics import water
+from spall_fenics.verdict.rating import FIRE_NAMES
 
 _OF_CAPACITY = {"moment_kNm", "eccentricity_mm", "buckling_length_m", "moment_shape", "strength"}
-_FIRES = {"iso834": "ISO 834", "rws": "RWS", "hcm": "HCM", "astm-e119": "ASTM E119"}
 _HELD = {"full": "fully restrained", "no-bending": "held against bending", "free": "unrestrained"}
 type Entry = tuple[str, str, str]
 """A dotted key, its value, and where that came from if not from the user."""
@@ -47,6 +47,11 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         "time": {"step_s": ("adaptive", "default")},
         "output": {"field_interval_s": (case.field_interval, "default")},
     }
+    if case.is_structural and case.force:
+        found["mechanics"] = {
+            "min_eccentricity_mm": (case.min_eccentricity_mm, "default"),
+            "imperfection_mm": (1e3 * case.imperfection, "default"),
+        }
     found["concrete"]["steam"] = (case.spalling_model.steam, "default")
     for name, face in case.faces.items():
         found[f"faces.{name}"] = {"fire": ("none: air at the initial state", "default")}
@@ -109,14 +114,20 @@ def entries(case: Case) -> list[Entry]:
     }
     unused = {"layers", "tolerance"} if case.time.step_s else {"layers"}
     unused |= set() if case.is_structural else _OF_CAPACITY
+    if case.is_wall or not case.is_structural:
+        unused |= {"side_moment_kNm", "side_eccentricity_mm"}
     unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
+
+    def is_default(key: str, value: Any, field: Any) -> bool:
+        return key in case.derived_keys or (value == field.default and key != "mechanics.strength")
+
     for prefix, table in tables.items():
         if table is None:
             continue
         fields = type(table).model_fields
         values = derived.get(prefix, {}) | {
-            key: (value, "default" if value == fields[key].default else "")
+            key: (value, "default" if is_default(f"{prefix}.{key}", value, fields[key]) else "")
             for key, value in table.given().items()
             if value != {} and key not in unused
         }
@@ -129,7 +140,7 @@ def _fire_in_words(fire: FireTable) -> str:
     if fire.kind == "flux":
         return f"a radiant flux of up to {max(np.ravel(fire.flux_kW_m2)):g} kW/m²"
     return (
-        _FIRES.get(fire.curve or "", f"{fire.curve} fire")
+        FIRE_NAMES.get(fire.curve or "", f"{fire.curve} fire")
         if fire.curve
         else f"a curve of {_show(fire)}"
     )
@@ -159,6 +170,8 @@ def _loads_in_words(case: Case) -> str:
         f"{table.transverse_load_MPa:g} MPa across": table.transverse_load_MPa,
         f"{table.eccentricity_mm:g} mm off centre": table.eccentricity_mm,
         f"{table.moment_kNm:g} kNm{per}": table.moment_kNm,
+        f"{table.side_eccentricity_mm:g} mm to the side": table.side_eccentricity_mm,
+        f"{table.side_moment_kNm:g} kNm sideways": table.side_moment_kNm,
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
     }
     return (

@@ -7,6 +7,7 @@ from spall_fenics.report.inputs import entries, outline
 from spall_fenics.report.plotting import Picture, page, style
 from spall_fenics.report.sketch import sketch
 from spall_fenics.results.result import Record
+from spall_fenics.verdict.rating import rating_label
 
 
 def _member(result: Record) -> Picture:
@@ -37,7 +38,7 @@ def pictures(result: Record) -> list[Picture]:
 def _tiles(result: Record) -> list[tuple[str, str]]:
     s, tiles = result.summary, []
     if s.get("rating"):
-        tiles.append(("Fire resistance", headline.rating_label(s["rating"])))
+        tiles.append(("Fire resistance", rating_label(s["rating"])))
     if s.get("spalling_probability"):
         tiles.append(("Chance of spalling", headline.per_cent(s["spalling_probability"])))
     if s["spalling_depth_mm"] or result.case.predicts_spalling:

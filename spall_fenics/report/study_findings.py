@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.physics.ops import Array
-from spall_fenics.report.answers import CRITERIA, sorted_warnings
+from spall_fenics.report.answers import reached, sorted_warnings
 from spall_fenics.report.headline import SURE, millimetres, per_cent
 from spall_fenics.report.labels import amount, label, name_and_unit, setting, show_value
 from spall_fenics.results.result import FINISHED
 from spall_fenics.results.scores import Row
+from spall_fenics.verdict.statement import CRITERIA
 
 FIGURES = {
     "R_min": ("load-bearing time R", "min"),
@@ -151,7 +152,7 @@ def _never_met(runs: Sequence[dict[str, Any]]) -> str:
     names = [
         CRITERIA[name][0].lower()
         for name in (known[0] if known else ())
-        if all(criteria[name]["margin"] < 0.0 for criteria in known)
+        if all((criteria[name]["margin"] or 0.0) < 0.0 for criteria in known)
     ]
     return f" Never within the limit: {', '.join(names)}." if names else ""
 
@@ -177,6 +178,14 @@ def design_finding(found: dict[str, Any]) -> str:
         surer = any((run["pass_probability"] or 0.0) >= 0.9 for run in found["runs"])
         advice = "try --confidence 0.9" if surer else "run `risk` on designed.toml"
         text += f" The chance that it holds may be as low as {chance}: {advice}."
+    if missing := found.get("not_assessed"):
+        text += f" Left out: {missing}."
+    elif any(
+        e["passed"] is None and e.get("met")
+        for r in found["runs"]
+        for e in (r["criteria"] or {}).values()
+    ):
+        text += " These are minutes of a fire that earns no class."
     return text + " The response is not monotonic." * (not found["monotonic"])
 
 
@@ -187,7 +196,10 @@ def design_table(found: dict[str, Any]) -> list[list[str]]:
     ]
     for run in found["runs"]:
         values = (
-            f"{run['criteria'][name]['value']:.0f}" if run["criteria"] else "–" for name in names
+            reached(name, run["criteria"][name]).removesuffix(f" {CRITERIA[name][1]}")
+            if run["criteria"]
+            else "–"
+            for name in names
         )
         chance = f" ({per_cent(run['pass_probability'])})" if run["pass_probability"] else ""
         ending = f", {run['status']}" * (run["status"] != "completed")

@@ -9,11 +9,11 @@ from matplotlib.lines import Line2D
 
 from spall_fenics.case.schema import Case
 from spall_fenics.report import study_findings as findings
-from spall_fenics.report.answers import CRITERIA
 from spall_fenics.report.labels import label, setting, show_value
 from spall_fenics.report.plotting import GREY, INK, Picture, panels, style
 from spall_fenics.report.study_pages import base_case, write_page
 from spall_fenics.results.scores import Row
+from spall_fenics.verdict.statement import CRITERIA
 
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "osD^v"

@@ -11,13 +11,16 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.load import case_data
+from spall_fenics.case.reinforcement import CRITICAL_BAR_C
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing
 from spall_fenics.results.result import Profile, Record
 
-FORMAT = 2
+FORMAT = 3
 NAME = "checkpoint.npz"
+EARLIER_MECHANICS = "earlier_mechanics_min"
+"""Among the kept keys: until when the capacity was that of format 2."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,22 @@ def _kept_from_format_1(result: Record) -> dict[str, Any]:
     return kept
 
 
+def _kept_from_format_2(result: Record) -> dict[str, Any]:
+    case, kept = result.case, dict[str, Any]()
+    if case.is_structural:
+        kept[EARLIER_MECHANICS] = result.summary["end_time_min"]
+        if case.is_design and case.mechanics.strength == "mean":
+            kept["mechanics.strength"] = "mean"
+        if case.force and case.min_eccentricity_mm:
+            kept["mechanics.min_eccentricity_mm"] = 0.0
+    has_tendons = any(table.kind == "tendon" for table in case.reinforcement or ())
+    if has_tendons and case.output.critical_temperature_C == CRITICAL_BAR_C:
+        kept["output.critical_temperature_C"] = CRITICAL_BAR_C
+    if case.remembers_its_heat:
+        kept["thermal.reversible"] = True
+    return kept
+
+
 def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     meta = json.loads(arrays["meta"].tobytes())
     if meta["format"] > FORMAT:
@@ -89,12 +108,10 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     measured = {name: tuple(arrays[f"measured_{i}"]) for i, name in enumerate(meta["measured"])}
     solver = {k.removeprefix("solver_"): v for k, v in arrays.items() if k.startswith("solver_")}
     result = Record(case, meta["summary"], history, profiles, measured)
-    return Checkpoint(
-        result,
-        meta["progress"],
-        solver,
-        meta["kept"] if "kept" in meta else _kept_from_format_1(result),
-    )
+    kept = meta["kept"] if "kept" in meta else _kept_from_format_1(result)
+    if meta["format"] <= 2:
+        kept |= _kept_from_format_2(result)
+    return Checkpoint(result, meta["progress"], solver, kept)
 
 
 def load(folder: Path) -> Checkpoint:

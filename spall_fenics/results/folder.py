@@ -105,14 +105,24 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
     return data | {"physics": read_text(plugin)} if case.is_plugin else data
 
 
-def _check_resumable(folder: Path, saved: Record, case: Case) -> None:
+def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> None:
     old = _comparable(saved.case, folder / PLUGIN_COPY)
-    if key := _first_difference(old, _comparable(case, Path(case.physics))):
+    new = _comparable(case, Path(case.physics))
+    for table, name in (key.split(".") for key in case.derived_keys):
+        # Earlier releases stored their defaults as if they had been given.
+        value = old[table].get(name)
+        if value == getattr(getattr(case, table), name) or f"{table}.{name}" in kept:
+            old[table].pop(name, None)
+    if key := _first_difference(old, new):
         raise InputError(
             f"{folder}: was run with another {key}; only time.duration_min may change. "
             f"To go on as it was: case {folder} --resume"
         )
-    if case.time.duration < (reached := 60.0 * saved.summary["end_time_min"]) * (1.0 - 1e-9):
+    reached, first = 60.0 * saved.summary["end_time_min"], saved.case.time.duration
+    if case.until_cold and reached > first:
+        if case.time.duration != first:
+            raise InputError(f"{folder}: is cooling already. Run it again with --overwrite.")
+    elif case.time.duration < reached * (1.0 - 1e-9):
         raise InputError(f"{folder}: is at {reached / 60:g} min already. Raise time.duration_min.")
 
 
@@ -125,7 +135,7 @@ def prepare(
     unstarted = found - {PLUGIN_COPY} == {"case.toml"} and read_text(folder / "case.toml") == text
     if resume and not unstarted:
         saved = checkpoint.load(folder)
-        _check_resumable(folder, saved.result, case)
+        _check_resumable(folder, saved.result, case, saved.kept)
         remove(folder, ["report.html"])
     elif found and not (overwrite or unstarted):
         raise InputError(

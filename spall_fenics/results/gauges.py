@@ -1,5 +1,7 @@
 """The numbers that are read off each state: the history's columns, and what events wait for."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from spall_fenics.case.measured import GENERAL_COLUMNS, probe_columns
@@ -9,9 +11,18 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.solver.state import THROUGH_FACES, State
 from spall_fenics.structure.bars import Bars
+from spall_fenics.structure.watch import Seen
 
-ISOTHERM = 500.0 + ZERO_CELSIUS
 GONE = -1e-9  # m outside the concrete
+
+
+class Steel(NamedTuple):
+    """Under the deepest pit."""
+
+    hottest_C: float
+    over_critical: float
+    """K, of the bar that is nearest to its critical temperature."""
+    cover_mm: float
 
 
 def _face_mean(grid: Grid, faces: list[str], values: Array) -> float:
@@ -37,7 +48,7 @@ class Gauges:
         if self._shows_steel:
             self.columns.append("steel_C")
             self.probe_of = np.append(self.probe_of, -1)
-        self._case, self._bars = case, Bars(case)
+        self._case, self._critical = case, Bars(case).each(case.critical_temperatures_C)
         points = np.array([*case.probes.values()], dtype=float).reshape(-1, grid.dim)
         # A probe on a curved face may lie just outside the straight edges of the mesh.
         self._points = original.locate(points)(grid.x.T).T
@@ -47,9 +58,12 @@ class Gauges:
         self._cold = [name for name, face in case.faces.items() if not face.fire]
         self._sides = (["exposed"], ["unexposed"]) if case.is_wall else ([*case.heated], self._cold)
         self._cold = [name for name in self._cold if not case.faces[name].insulated]
+        in_voids = {name for void in case.voids for name in void}
+        outer = case.geometry.edges or ()
+        self._in_air = [name for name in self._cold if name in outer or name not in in_voids]
         self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
 
-    def row(self, state: State) -> Array:
+    def row(self, state: State, steel: Steel) -> Array:
         """The columns, and then how far inside the concrete each probe still is."""
         fields, domain = state.fields, state.domain
         celsius, absent = fields["T"] - ZERO_CELSIUS, np.full(len(fields["T"]), np.nan)
@@ -68,7 +82,7 @@ class Gauges:
             gas = pressure + fields["P_a"] / 1e6
             parts += [[gas.max()], probes(gas)]
         if self._shows_steel:
-            parts.append([self.steel_C(state, general[0], self.cover_left(state, general[0]))])
+            parts.append([steel.hottest_C])
         return np.concatenate([*parts, probes.margin])
 
     def unheated_C(self, state: State) -> tuple[float, float]:
@@ -91,35 +105,49 @@ class Gauges:
         nodes = np.concatenate([faces[name].ravel() for name in self._case.heated])
         return float(state.fields["T"][nodes].max()) - ZERO_CELSIUS
 
-    def cover_left(self, state: State, depth_mm: float) -> float:
-        """mm of concrete over the nearest steel, at the bottom of the deepest pit."""
-        pit = self._case.spalling_model.deepest_pit(depth_mm)
-        if not len(self._bars.x):
-            return (self._case.output.cover_mm or np.nan) - pit
-        gaps = state.domain.clearance(self._bars.x) - self._bars.radii
-        return 1e3 * float(gaps.min()) - (pit - depth_mm) + 1e-6
+    def _beyond(self, state: State) -> float:
+        return self._case.spalling_model.pit_beyond(state.domain.spalling_depth)
 
-    def steel_C(self, state: State, depth_mm: float, cover_left: float) -> float:
-        """The hottest bar, or without bars the hottest point at the cover's depth.
+    def under_a_pit(self, state: State) -> tuple[float, float]:
+        """Where the deepest pit faces the air: the °C of that face, and the least mm left.
 
-        Steel that is bare there, or bare in a pit, is taken to be as hot as the fire.
+        With less behind it, the face is as warm as the concrete that much nearer to the fire. The
+        heat that the missing concrete would have taken up at most doubles that gain.
         """
-        bare = cover_left < 0.0 and self._case.spalling_model.deepest_pit(depth_mm) > depth_mm
-        if len(state.bars):
-            hottest = float(state.bars.max())
-        elif self._steel is not None:
-            steel = state.domain.locate(self._steel)
-            hottest, bare = float(steel(state.fields["T"]).max()), bare or steel.margin.min() < GONE
-        else:
-            return np.nan
-        return max([hottest, *(fire(state.time) for fire in self._fires if bare)]) - ZERO_CELSIUS
+        beyond, domain = self._beyond(state), state.domain
+        if not (beyond and self._in_air):
+            return -np.inf, np.inf
+        points, inwards, thickness = domain.behind(self._in_air)
+        nearer = points + inwards * np.minimum(beyond, thickness)[:, None]
+        if not len(points):
+            return -np.inf, np.inf
+        face, inside = (domain.locate(at)(state.fields["T"]) for at in (points, nearer))
+        hottest = (face + 2.0 * (inside - face)).max() - ZERO_CELSIUS
+        return float(hottest), 1e3 * float(thickness.min() - beyond)
 
-    def isotherm_depth(self, state: State) -> float:
-        """Under the original heated faces, to where concrete is left and is below 500 °C."""
-        domain, T = state.domain, state.fields["T"]
-        if T.max() < ISOTHERM:
-            return domain.spalling_depth
-        edge = domain.grid.crossings(T, ISOTHERM)
-        return max(
-            domain.spalling_depth, domain.depth_of(edge if len(edge) else domain.grid.x).max()
-        )
+    def steel(self, seen: Seen[State]) -> Steel:
+        """Without bars, the hottest point at the cover's depth, or the fire once that is bare."""
+        state, bars, case = seen.state, seen.under_pit, self._case
+        if len(bars.T):
+            celsius = bars.T - ZERO_CELSIUS
+            excess = (celsius - self._critical).max()
+            return Steel(float(celsius.max()), float(excess), 1e3 * float(bars.cover.min()) + 1e-6)
+        if self._steel is None:
+            return Steel(np.nan, np.nan, np.nan)
+        beyond, domain = self._beyond(state), state.domain
+        cover = (case.output.cover_mm or 0.0) - 1e3 * (domain.spalling_depth + beyond)
+        points = domain.locate(domain.towards_fire(self._steel, beyond) if beyond else self._steel)
+        is_bare = (cover < 0.0 and beyond > 0.0) or points.margin.min() < GONE
+        fires = (fire(state.time) for fire in self._fires if is_bare)
+        hottest = max([float(points(state.fields["T"]).max()), *fires]) - ZERO_CELSIUS
+        return Steel(hottest, hottest - case.output.critical_temperature_C, cover)
+
+
+def isotherm_depth(state: State, celsius: float) -> float:
+    """m under the original heated faces, to the concrete that is left and has stayed cooler."""
+    domain, T, level = state.domain, state.fields["T_max"], celsius + ZERO_CELSIUS
+    if T.max() < level:
+        return domain.spalling_depth
+    edge = domain.grid.crossings(T, level)
+    deepest = domain.depth_of(edge if len(edge) else domain.grid.x).max()
+    return max(domain.spalling_depth, float(deepest))

@@ -5,19 +5,20 @@ Its memory grows with the rows and profiles that were asked for, never with the 
 
 from dataclasses import dataclass, field
 from math import floor, isfinite
-from typing import Any
 
 import numpy as np
 
 from spall_fenics.physics.ops import Array
-from spall_fenics.physics.water import AIR_PRESSURE
-from spall_fenics.results.gauges import GONE, ISOTHERM, Gauges
+from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
+from spall_fenics.results.gauges import GONE, Gauges, Steel
 from spall_fenics.results.result import Profile
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
+from spall_fenics.structure.watch import Seen, Watch
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
 _QUIET = 600.0  # s without a flake, after which spalling has ended
+_WHILE_COOLING = 1.1  # the ratio of the times of saved fields, past the duration
 _LONGEST_PROFILE = 2000  # cells of a wall
 
 
@@ -37,48 +38,53 @@ class Notes:
     last_flake: list[list[float]] = field(default_factory=list)
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
-    capacities: list[list[float]] = field(default_factory=list)
-    """Rows of a time, the load factor and the deflection."""
-    diagrams: list[dict[str, Any]] = field(default_factory=list)
 
 
 class Recorder:
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: Simulation, brief: bool = False) -> None:
         self.model, self.case, self.start = simulation.model, simulation.case, simulation.start
-        self.member, self._surroundings = simulation.stepper.member, simulation.stepper.surroundings
+        self._surroundings = simulation.stepper.surroundings
+        self.watch = Watch(self.case, self.start, simulation.between, brief)
         self.gauges = Gauges(self.case, self.start)
         self.notes = Notes()
         self.rows: list[Array] = []
         self.profiles: list[Profile] = []
 
-    def observe(self, state: State) -> None:
-        notes, row = self.notes, self.gauges.row(state)
+    def observe(self, seen: Seen[State]) -> None:
+        state, steel = seen.state, self.gauges.steel(seen)
+        notes, row = self.notes, self.gauges.row(state, steel)
         row[0] = max(row[0], notes.peaks.get("depth", 0.0))
         notes.recent = [*notes.recent[-2:], [state.time, *row.tolist()]]
         interval = self.case.output.interval_s
-        while (time := len(self.rows) * interval) <= state.time * (1.0 + 1e-12):
-            self.rows.append(self._row_at(time))
-        self._track(state, row)
-        self._track_capacity(state)
+        if (due := floor(state.time * (1.0 + 1e-12) / interval) + 1) > len(self.rows):
+            self.rows.extend(
+                self._rows_at(interval * np.arange(len(self.rows), due, dtype=np.float64))
+            )
+        self._track(state, row, steel)
         if state.time >= notes.next_profile * (1.0 - 1e-12):
             self.profiles.append(self.profile(state))
             gap = self.case.field_interval
             notes.next_profile = (floor(state.time / gap + 1e-9) + 1) * gap
+            if state.time > self.case.time.duration:
+                notes.next_profile = max(notes.next_profile, _WHILE_COOLING * state.time)
 
-    def _row_at(self, time: float) -> Array:
+    def _rows_at(self, wanted: Array) -> Array:
         """A parabola through the last three states, so that rows force no steps."""
         recent = np.array(self.notes.recent)
-        times, rows, row = recent[:, 0], recent[:, 1:], recent[-1, 1:]
-        if time < times[-1] and len(times) > 1:
-            slopes = np.diff(rows, axis=0) / np.diff(times)[:, None]
+        times, known = recent[:, 0], recent[:, 1:]
+        rows, at = np.tile(known[-1], (len(wanted), 1)), wanted[:, None]
+        if len(times) > 1:
+            slopes = np.diff(known, axis=0) / np.diff(times)[:, None]
             bend = (slopes[-1] - slopes[0]) / (times[-1] - times[0])
-            row = row + (time - times[-1]) * (slopes[-1] + (time - times[-2]) * bend)
-            row = np.clip(row, rows[-2:].min(axis=0), rows[-2:].max(axis=0))
-        values, margins = np.split(row.copy(), [len(self.gauges.columns)])
-        values[np.append(margins, 0.0)[self.gauges.probe_of] < GONE] = np.nan
-        return np.concatenate([[time], values])
+            between = rows + (at - times[-1]) * (slopes[-1] + (at - times[-2]) * bend)
+            between = np.clip(between, known[-2:].min(axis=0), known[-2:].max(axis=0))
+            rows = np.where(at < times[-1], between, rows)
+        count = len(self.gauges.columns)
+        values, margins = rows[:, :count], np.hstack([rows[:, count:], 0.0 * at])
+        values[margins[:, self.gauges.probe_of] < GONE] = np.nan
+        return np.hstack([at, values])
 
-    def _extremes(self, state: State, row: Array, cover_left: float) -> dict[str, float]:
+    def _extremes(self, state: State, row: Array, steel: Steel) -> dict[str, float]:
         grid, T = state.domain.grid, state.fields["T"]
         values = {
             "depth": row[0],
@@ -86,15 +92,13 @@ class Recorder:
             "pressure": row[2],
             "temperature": T.max(),
             "surface": self.gauges.surface_C(state),
-            "isotherm": self.gauges.isotherm_depth(state),
-            "steel": self.gauges.steel_C(state, row[0], cover_left),
+            "steel": steel.hottest_C,
         }
         if "P_a" in state.names:
             values["gas"] = (state.fields["P"] + state.fields["P_a"]).max() / 1e6
         if grid.dim == 2:
             original = self.start.domain.grid.sizes.sum()
             values["area_lost"] = grid.copies * (original - grid.sizes.sum()) * (row[0] > 0.0)
-            values["area_lost_or_hot"] = grid.copies * (original - grid.area_below(T, ISOTHERM))
         if len(layers := state.levels[0].layers):
             # The step that made this state began just before it, perhaps with more layers.
             cover = self._surroundings.exposure(state.domain, state.levels[:2][-1].time).cover
@@ -102,23 +106,21 @@ class Recorder:
                 values[f"layer {number} {face}"] = np.append(T, layers)[cells].max()
         return values
 
-    def _signals(
-        self, state: State, values: dict[str, float], cover_left: float
-    ) -> dict[str, float]:
+    def _signals(self, state: State, values: dict[str, float], steel: Steel) -> dict[str, float]:
         """Each reaches zero at its event."""
-        case, depth = self.case, values["depth"]
-        rises = np.array(self.gauges.unheated_C(state)) - case.initial.temperature_C
+        case, (mean, hottest) = self.case, self.gauges.unheated_C(state)
+        behind_a_pit, left = self.gauges.under_a_pit(state)
+        rises = np.array([mean, max(hottest, behind_a_pit)]) - case.initial.temperature_C
         limited = {
             "surface_C": values["surface"],
             "steel_C": values["steel"],
-            "spalling_depth_mm": depth - 1e-9,
+            "spalling_depth_mm": values["depth"] - 1e-9,
         }
-        pitting = case.spalling_model.deepest_pit(depth) - depth
         return {name: limited[name] - limit for name, limit in case.limits.items()} | {
-            "cover": -cover_left,
-            "steel": values["steel"] - case.output.critical_temperature_C,
+            "cover": -steel.cover_mm,
+            "steel": steel.over_critical,
             "insulation": (rises - INSULATION_RISES).max(),
-            "hole": pitting - 1e3 * state.domain.grid.sizes.sum() if case.is_wall else np.nan,
+            "hole": -left if isfinite(left) else np.nan,
         }
 
     def _track_last_flake(self, state: State, depth: float) -> None:
@@ -137,26 +139,14 @@ class Recorder:
         end = float(np.interp(depths[-1] - flake, depths, times))
         return None if state.receded and state.time - end < _QUIET else end
 
-    def _track_capacity(self, state: State) -> None:
-        notes, capacity = self.notes, state.capacity
-        if not (self.member and capacity):
-            return
-        if capacity.time == state.time:
-            notes.capacities.append([capacity.time, capacity.factor, capacity.deflection])
-        if any(abs(state.time - time) < 1e-3 for time in self.case.interaction_times):
-            N, M = self.member.interaction(state.domain, state.fields["T"], state.bars)
-            diagram = {"N_kN": N.round(3).tolist(), "M_kNm": M.round(3).tolist()}
-            notes.diagrams.append({"time_min": state.time / 60.0} | diagram)
-
-    def _track(self, state: State, row: Array) -> None:
-        notes, fields, cover_left = self.notes, state.fields, self.gauges.cover_left(state, row[0])
-        values = self._extremes(state, row, cover_left)
+    def _track(self, state: State, row: Array, steel: Steel) -> None:
+        notes, fields, values = self.notes, state.fields, self._extremes(state, row, steel)
         notes.steel_is_warming = bool(values["steel"] > notes.peaks.get("steel", np.inf))
         self._track_last_flake(state, float(row[0]))
         for name, value in values.items():
             if isfinite(value) and value > notes.peaks.get(name, -np.inf):
                 notes.peaks[name], notes.peak_times[name] = float(value), state.time
-        signals = self._signals(state, values, cover_left)
+        signals = self._signals(state, values, steel)
         for name in sorted(signals, key=lambda name: name != "cover"):
             if signals[name] >= 0.0 and name not in notes.events:
                 notes.events[name] = self._time_of(name, signals[name], state.time)
@@ -172,12 +162,17 @@ class Recorder:
         if not (before := self.notes.signals.get(name, 0.0)) < 0.0:
             return time
         earlier = self.notes.recent[-2][0]
-        if name.startswith("steel") and self.notes.events.get("cover", -1.0) >= earlier:
+        if (
+            name.startswith("steel")
+            and not self.case.bars
+            and self.notes.events.get("cover", -1.0) >= earlier
+        ):
             return self.notes.events["cover"]  # it jumped to the fire's temperature then
         return float(earlier + (time - earlier) * before / (before - value))
 
     def profile(self, state: State) -> Profile:
         grid, fields = state.domain.grid, self.model.shown(state.fields)
+        fields["T_max_C"] = state.fields["T_max"] - ZERO_CELSIUS
         if grid.dim == 2:
             grid, source = grid.unfolded()
             small = {name: values[source].astype(np.float32) for name, values in fields.items()}
@@ -189,13 +184,15 @@ class Recorder:
 
     def history(self, state: State) -> dict[str, Array]:
         """With a last row at the last state, if that falls between two."""
-        tail = [self._row_at(state.time)] if state.time > self.rows[-1][0] * (1 + 1e-12) else []
-        columns = np.array(self.rows + tail).T
+        tail = [state.time] * int(state.time > self.rows[-1][0] * (1 + 1e-12))
+        columns = np.array([*self.rows, *self._rows_at(np.array(tail))]).T
         history = dict(zip(["time_s", *self.gauges.columns], columns, strict=True))
-        if self.member:
-            times, factors, deflections = np.transpose(self.notes.capacities)
-            capacity = np.interp(columns[0], times, self.member.load * factors)
-            history[f"capacity_{self.member.unit}"] = capacity
+        if capacities := self.watch.findings.capacities:
+            (times, factors, deflections), (unit, load) = (
+                np.transpose(capacities),
+                self.case.measured_load,
+            )
+            history[f"capacity_{unit}"] = np.interp(columns[0], times, load * factors)
             if self.case.force and self.case.mechanics.buckling_length_m:
                 history["deflection_mm"] = np.interp(columns[0], times, 1e3 * deflections)
         return history

@@ -1,34 +1,41 @@
 """A run's state and recorder, to a checkpoint and back."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
-from spall_fenics.results.checkpoint import Checkpoint
+from spall_fenics.physics.ops import Array
+from spall_fenics.physics.water import ZERO_CELSIUS
+from spall_fenics.results.checkpoint import EARLIER_MECHANICS, Checkpoint
 from spall_fenics.results.recorder import Notes, Recorder
-from spall_fenics.results.result import Record
+from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
-from spall_fenics.structure.resistance import Capacity
+from spall_fenics.structure.watch import Findings
 
+_MEMBER = "member_"
 _PLAIN = ("steps", "next_step", "receded", "onset", "settling")
 _CORRECTED = {
     "concrete.steam": "the paper's heat capacity of steam",
     "concrete.tensile_strength_MPa": "a higher estimate of the tensile strength",
     "faces": "outside air in closed voids",
+    "mechanics.strength": "the mean strength in a design",
+    "mechanics.min_eccentricity_mm": "no minimum eccentricity",
+    "output.critical_temperature_C": "500 °C as critical for a tendon",
+    "thermal.reversible": "a conductivity that comes back as it cools",
 }
 
 
 def capture(result: Record, recorder: Recorder, state: State) -> Checkpoint:
     progress = {
         "state": {name: getattr(state, name) for name in _PLAIN},
-        "capacity": state.capacity and asdict(state.capacity),
         "names": state.names,
         "times": [level.time for level in state.levels],
         "notes": asdict(recorder.notes),
+        "findings": asdict(recorder.watch.findings),
         "rows": len(recorder.rows),
         "profiles": len(recorder.profiles),
     }
@@ -37,37 +44,69 @@ def capture(result: Record, recorder: Recorder, state: State) -> Checkpoint:
         "water": np.array([level.flows for level in state.levels]),
         "layers": np.array([level.layers for level in state.levels]),
         "layer_x": state.layer_x,
-        "bars": state.bars,
     }
-    return Checkpoint(result, progress, arrays | state.domain.arrays())
+    of_member = {f"{_MEMBER}{name}": values for name, values in recorder.watch.arrays().items()}
+    return Checkpoint(result, progress, arrays | of_member | state.domain.arrays())
+
+
+def _with_peaks(profiles: list[Profile]) -> list[Profile]:
+    """Formats 1 and 2 have no highest temperature. It is taken from the fields that they saved."""
+    found = [replace(profiles[0], fields=profiles[0].fields | {"T_max_C": profiles[0]["T_C"]})]
+    for profile in profiles[1:]:
+        peak = np.maximum(profile["T_C"], _nearest(found[-1], profile.x_mm))
+        found.append(replace(profile, fields=profile.fields | {"T_max_C": peak}))
+    return found
+
+
+def _nearest(profile: Profile, x_mm: Array) -> Array:
+    from scipy.spatial import KDTree
+
+    known, wanted = (x.reshape(len(x), -1) for x in (profile.x_mm, x_mm))
+    return profile["T_max_C"][KDTree(known).query(wanted)[1]]
 
 
 def restore(saved: Checkpoint, recorder: Recorder) -> State:
     """Fill a new recorder, and return the state to go on from."""
     progress, arrays, start = saved.progress, dict(saved.arrays), recorder.start
-    recorder.notes = Notes(**progress["notes"])
+    notes, profiles = dict(progress["notes"]), saved.result.profiles
+    in_notes = {name: notes.pop(name, []) for name in ("capacities", "diagrams")}
+    recorder.notes = Notes(**notes)
     columns = [saved.result.history[name] for name in ("time_s", *recorder.gauges.columns)]
     recorder.rows = list(np.array(columns).T[: progress["rows"]])
-    recorder.profiles = saved.result.profiles[: progress["profiles"]]
-    # Format 1 lacks the fields that only later models use, and has one balance whatever the model.
     stored = dict(zip(progress["names"], arrays.pop("values").swapaxes(0, 1), strict=True))
-    absent = np.zeros_like(next(iter(stored.values())))
-    values = np.stack([stored.get(name, absent) for name in start.names], axis=1)
     flows = arrays.pop("water")
+    # Format 1 lacks the fields that only later models use, and has one balance whatever the model.
+    absent = np.zeros_like(stored["T"])
     flows = (flows if flows.ndim == 3 else flows[:, None])[:, : len(start.levels[0].flows)]
-    layers = arrays.pop("layers", absent[:, :0])
+    layers, layer_x = arrays.pop("layers", absent[:, :0]), arrays.pop("layer_x", start.layer_x)
+    own = [name for name in arrays if name.startswith(_MEMBER) or name == "bars"]
+    of_member = {name.removeprefix(_MEMBER): arrays.pop(name) for name in own}
+    domain = start.domain.restored(arrays)
+    if "T_max" not in stored:
+        profiles = _with_peaks(profiles)
+        peak = _nearest(profiles[-1], 1e3 * domain.grid.x) + ZERO_CELSIUS
+        stored["T_max"] = np.maximum(stored["T"], peak)
+    recorder.profiles = profiles[: progress["profiles"]]
+    values = np.stack([stored.get(name, absent) for name in start.names], axis=1)
     levels = tuple(map(Level, progress["times"], values, flows, layers))
-    parts = {name: arrays.pop(name, getattr(start, name)) for name in ("layer_x", "bars")}
-    parts["capacity"] = progress.get("capacity") and Capacity(**progress["capacity"])
-    return State(start.domain.restored(arrays), start.names, levels, **progress["state"], **parts)
+    state = State(domain, start.names, levels, **progress["state"], layer_x=layer_x)
+    recorder.watch.resume(state, of_member, Findings(**progress.get("findings", in_notes)))
+    return state
 
 
 def as_begun(case: Case, kept: Mapping[str, Any]) -> tuple[Case, list[str]]:
-    """The case with the laws that its stored run began with, and a warning that says so."""
-    if not kept:
-        return case, []
-    laws = "; ".join(words for key, words in _CORRECTED.items() if key in kept)
-    return load_case(case, kept), [
-        f"This run goes on with the laws it began with, which have since been corrected: {laws}. "
-        "They err on the unsafe side. Run it again from the start, with --overwrite."
-    ]
+    """The case with the laws that its stored run began with, and warnings that say so."""
+    changes = {key: value for key, value in kept.items() if key != EARLIER_MECHANICS}
+    warnings = []
+    if laws := "; ".join(words for key, words in _CORRECTED.items() if key in kept):
+        warnings.append(
+            f"This run goes on with the laws it began with, which have since been corrected: "
+            f"{laws}. They err on the unsafe side. Run it again from the start, with --overwrite."
+        )
+    if (minutes := kept.get(EARLIER_MECHANICS)) is not None:
+        warnings.append(
+            f"Up to {minutes:.4g} min, the capacity came from mechanics that have since been "
+            "corrected. They could miss a collapse, a weak axis, a pit and the damage of cooling. "
+            "Run it again from the start, with --overwrite."
+        )
+    return load_case(case, changes) if changes else case, warnings

@@ -5,7 +5,7 @@ from math import exp, log, sqrt
 from statistics import mean, median, pstdev
 from typing import Any
 
-from spall_fenics.results.odds import OFFSET
+from spall_fenics.verdict.odds import OFFSET
 
 RULE_OF_THUMB = 0.5
 """kg/m³ of polypropylene fibres below which the rule expects spalling."""

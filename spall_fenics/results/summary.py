@@ -7,20 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.cautions import input_warnings
+from spall_fenics.case.cautions import input_warnings, is_heated
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import estimates
 from spall_fenics.models.base import Routine
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
-from spall_fenics.results.criteria import judge, rating
-from spall_fenics.results.odds import odds_of
+from spall_fenics.results.gauges import isotherm_depth
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
 from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
+from spall_fenics.verdict.criteria import judge, verdict_warnings
+from spall_fenics.verdict.odds import odds_of
+from spall_fenics.verdict.rating import rating, standard_fire
 
 WORST_BALANCE = 0.01
+_FALLING = 2e-3  # of the capacity: more than its own error
+_COOLED = 20.0  # K below the peak
 type Summary = dict[str, Any]
 
 
@@ -64,6 +68,49 @@ def _layers(case: Case, peaks: dict[str, float]) -> Iterator[Summary]:
                 }
 
 
+def _isotherms(recorder: Recorder, state: State) -> Summary:
+    """Of the highest temperature. A stored run may know of a deeper 500 °C than its fields do."""
+    case, peaks, grid, found = recorder.case, recorder.notes.peaks, state.domain.grid, {}
+    for celsius in sorted({500.0, *(case.output.isotherms_C or ())}):
+        stored = peaks.get("isotherm", 0.0) if celsius == 500.0 else 0.0
+        depth = max(isotherm_depth(state, celsius), 1e-3 * peaks["depth"], stored)
+        found[f"isotherm_{celsius:g}C_depth_mm"] = 1e3 * depth
+        if not case.is_wall:
+            area = grid.area_below(state.fields["T_max"], celsius + ZERO_CELSIUS)
+            found[f"area_below_{celsius:g}C_mm2"] = 1e6 * grid.copies * area
+    return found
+
+
+def _capacities(recorder: Recorder, state: State, summary: Summary) -> Summary:
+    case, watch = recorder.case, recorder.watch
+    if not (rows := watch.findings.capacities):
+        return {}
+    (unit, load), (times, factors, _) = case.measured_load, np.transpose(rows)
+    is_cold = summary["status"] == "completed" and summary["has_cooled"]
+    found: Summary = {
+        f"cold_capacity_{unit}": float(load * factors[0]),
+        f"capacity_{unit}": float(load * factors[-1]),
+        f"least_capacity_{unit}": float(load * factors.min()),
+        "least_capacity_min": float(times[factors.argmin()] / 60.0),
+        f"residual_capacity_{unit}": float(load * factors[-1]) if is_cold else None,
+        "utilisation": None,
+    }
+    if case.is_loaded:  # the worst up to the required time, or without one in the whole run
+        due = max(case.required_times, default=state.time)
+        if state.time >= due - 1e-3 and (until_then := factors[times <= due + 1e-3]).size:
+            found["utilisation"] = float(1.0 / until_then.min())
+    # Concrete loses strength as it cools, so a fire that has died down is not yet the end.
+    is_falling = len(rows) > 1 and factors[-1] < (1.0 - _FALLING) * factors[-2]
+    is_cooling = (state.fields["T_max"] - state.fields["T"]).max() > _COOLED
+    weakens = (is_falling or is_cooling) and not is_cold and summary["status"] == "completed"
+    bars = watch.last.carrying.T - ZERO_CELSIUS
+    return found | {
+        "still_weakening": bool(weakens),
+        "bars_C": bars.tolist(),
+        "interaction": [*watch.findings.diagrams],
+    }
+
+
 def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     """How sure the run is, what the member can carry, and whether it passes."""
     case, notes, odds = recorder.case, recorder.notes, odds_of(recorder.case, summary)
@@ -73,13 +120,21 @@ def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     }
     if layers := list(_layers(case, notes.peaks)):
         found["layers"] = layers
-    if member := recorder.member:
-        first, last = (member.load * notes.capacities[row][1] for row in (0, -1))
-        found |= {f"cold_capacity_{member.unit}": first, f"capacity_{member.unit}": last}
-        found |= {"bars_C": (state.bars - ZERO_CELSIUS).tolist(), "interaction": [*notes.diagrams]}
-    if member or (case.criteria and case.criteria.rating):
+    found |= _capacities(recorder, state, summary)
+    if case.is_structural or case.required_minutes:
         found["rating"] = rating(case, summary, _scaled(notes.events.get("hole"), 1 / 60))
-    return found | judge(case, summary | found, notes.events, odds)
+    return found | judge(case, summary | found, notes.events)
+
+
+def _weakening(case: Case, summary: Summary) -> Iterator[str]:
+    if summary.get("still_weakening"):
+        text = (
+            "The member is still weakening as the run ends, and it loses more as it cools. "
+            "time.until_cold finds its least capacity."
+        )
+        yield Routine(text) if standard_fire(case) else text
+    if case.until_cold and summary["status"] == "completed" and not summary["has_cooled"]:
+        yield f"It has not cooled in {summary['end_time_min'] / 60:.0f} hours, the longest run."
 
 
 def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
@@ -101,10 +156,12 @@ def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
     ):
         yield "The steel is still warming as the run ends. It peaks later, even if the fire cools."
     if case.bars and summary["cover_exposed_min"] is not None and law.deepest_pit(1.0) > 1.0:
-        yield (
-            f"The deepest pit bares some steel from {summary['cover_exposed_min']:.0f} min. "
-            "The capacity takes the bars to be buried until the mean face reaches them."
-        )
+        then = "The capacity takes every bar to lie under such a pit."
+        if case.is_wall:
+            then = "A slab or a wall shares its load, so its capacity rests on the mean depth."
+        yield f"The deepest pit bares steel from {summary['cover_exposed_min']:.0f} min. {then}"
+    yield from verdict_warnings(case)
+    yield from _weakening(case, summary)
     for balance in recorder.model.balances():
         if (error := summary[f"{balance.name}_balance_error"]) > WORST_BALANCE:
             yield f"The {balance.name} balance is off by {error:.1%}. Rerun with smaller steps."
@@ -136,25 +193,20 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
         "steel_critical_min": _scaled(events.get("steel"), 1 / 60),
         "steel_peak_C": peaks.get("steel"),
         "insulation_failure_min": _scaled(events.get("insulation"), 1 / 60),
-        "isotherm_500C_depth_mm": 1e3 * peaks["isotherm"],
-    }
+        "has_cooled": is_heated(case) and case.is_cold(state.time, state.fields["T"].max()),
+    } | _isotherms(recorder, state)
     if case.is_wall:
         summary["thickness_left_mm"] = 1e3 * float(np.ptp(state.domain.grid.x))
     else:
-        area = state.domain.grid.copies * float(recorder.start.domain.grid.sizes.sum())
         summary["spalled_area_mm2"] = 1e6 * peaks["area_lost"]
-        summary["area_below_500C_mm2"] = 1e6 * max(area - peaks["area_lost_or_hot"], 0.0)
     summary |= _judged(recorder, state, summary)
     summary |= {"steps": state.steps} | _balances(recorder, state)
     ranges = recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
+    warnings = [*filter(None, [reason]), *dict.fromkeys(_warnings(recorder, summary)), *ranges]
     return summary | {
         "estimated": estimates(case),
-        "warnings": [
-            *filter(None, [reason]),
-            *dict.fromkeys(_warnings(recorder, summary)),
-            *ranges,
-        ],
-        "routine_warnings": [warning for warning in ranges if isinstance(warning, Routine)],
+        "warnings": warnings,
+        "routine_warnings": [warning for warning in warnings if isinstance(warning, Routine)],
         "versions": versions(),
     }
 

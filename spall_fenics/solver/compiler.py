@@ -122,7 +122,7 @@ def _build(
     geometry, remembered = ufl.Mesh(element(dim)), model.unknowns + model.stored
     space = ufl.FunctionSpace(geometry, element(len(model.unknowns)))
     unknowns = ufl.Coefficient(space)
-    count = len(remembered + model.given) + 1  # and the offset of the gas temperature
+    count = len(remembered + model.given) + 2  # and the peak, and the gas's offset
     known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(count)))
     centres = ufl.Coefficient(ufl.FunctionSpace(geometry, element(dim, "DG", 0)))
     numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
@@ -147,6 +147,7 @@ def _build(
         dx=ufl.dx(1, domain=geometry, metadata=vertices),
         ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
         implicit=implicit,
+        peak=next(fields),
     )
     surroundings = _named(face, iter(face_numbers))
     if "T_gas" in face:

@@ -7,10 +7,10 @@ from math import floor, inf
 import numpy as np
 
 from spall_fenics.case.schema import Case
+from spall_fenics.errors import Collapse
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import Attempt, Breakdown, SpalledThrough, Stepper, TooFar
-from spall_fenics.structure.mechanics import Collapse
 
 SMALLEST_SHARE = 2.0**-20
 """Of a usual step: the run fails if a step this short still does."""
@@ -18,16 +18,18 @@ SMALLEST_SHARE = 2.0**-20
 _MOST_CRAWLS_IN_A_WALL, _MOST_CRAWLS = 6000, 400
 """Steps in a row at the shortest length, after which a run has stalled: about half a minute of
 computing. A face that recedes very fast can need such steps for minutes."""
-_ENDINGS = (SpalledThrough, Collapse, Breakdown)
+_LONGEST_STEP, _LONGEST_SHARE = 90.0, 1 / 25
+"""s, or this share of the time so far. Neither depends on when the run ends."""
+ENDINGS = (SpalledThrough, Collapse, Breakdown)
 
 
 def _stops(case: Case) -> list[float]:
-    """The times that no step may jump over, and the end."""
+    """The times that no step may jump over, whenever the run ends."""
     kinks = {time for fire in case.fires().values() for time in fire.kinks}
-    kinks |= {*case.spalling_model.schedule(), *case.interaction_times}
+    kinks |= {*case.spalling_model.schedule(), *case.marks}
     layers = (layer for face in case.faces.values() for layer in face.layers or ())
     kinks |= {60.0 * layer.falls_off_min for layer in layers if layer.falls_off_min}
-    return [*sorted(time for time in kinks if 0.0 < time < case.time.duration), case.time.duration]
+    return [*sorted(time for time in kinks if time > 0.0), inf]
 
 
 def _next_stop(stops: list[float], time: float) -> float:
@@ -39,7 +41,7 @@ class FixedSteps:
     the halves then grow back to the grid of whole steps."""
 
     def __init__(self, case: Case, stepper: Stepper) -> None:
-        self._stepper, self._end = stepper, case.time.duration
+        self._stepper, self._end = stepper, case.latest_end
         self._step = case.time.step_s or self._end
         self._stops = _stops(case)
 
@@ -58,7 +60,7 @@ class FixedSteps:
                 return replace(new, next_step=min(2.0 * dt, self._step))
             except TooFar:
                 dt = 0.5 * (time - state.time)
-            except (Unconverged, *_ENDINGS) as problem:
+            except (Unconverged, *ENDINGS) as problem:
                 dt = 0.5 * (time - state.time)
                 # The end of the member is located to within a second.
                 if dt < (SMALLEST_SHARE * self._step if type(problem) is Unconverged else 0.5):
@@ -72,9 +74,9 @@ class AdaptiveSteps:
         self._stepper, self._tolerance = stepper, case.time.tolerance
         self._stops, self._crawls = _stops(case), 0
         self._most_crawls = _MOST_CRAWLS_IN_A_WALL if case.is_wall else _MOST_CRAWLS
-        end, fineness = case.time.duration, stepper.fineness
-        self._longest = fineness * end / 40.0
-        self._event = fineness * min(1.0, end / 1000.0)
+        self._end = case.latest_end
+        # A run of under a minute is a benchmark, whose own scale of time is unknown.
+        self._event = stepper.fineness * min(1.0, self._end / 60.0)
         """How closely onset and collapse are located."""
 
     def _until_onset(self, state: State) -> float:
@@ -90,7 +92,8 @@ class AdaptiveSteps:
         """Land on the next kink, and share what is left so that no sliver of a step remains."""
         stop = _next_stop(self._stops, state.time)
         left = stop - state.time
-        return stop if left <= 1.05 * dt else state.time + min(dt, 0.5 * left)
+        time = stop if left <= 1.05 * dt else state.time + min(dt, 0.5 * left)
+        return self._end if time > self._end - 1e-3 * dt else time
 
     def _watch_for_a_stall(self, dt: float, time: float, attempt: Attempt) -> None:
         on_a_kink = _next_stop(self._stops, time - 0.5 * dt) == time
@@ -100,7 +103,10 @@ class AdaptiveSteps:
             raise Unconverged(reason, attempt.worst)
 
     def advance(self, state: State) -> State:
-        dt = min(state.next_step or 0.05 * self._event, self._longest, self._until_onset(state))
+        longest = max(
+            self._event * _LONGEST_STEP, self._stepper.fineness * _LONGEST_SHARE * state.time
+        )
+        dt = min(state.next_step or 0.05 * self._event, longest, self._until_onset(state))
         order, failures = 2, 0
         while True:
             time = self._end_of_step(state, dt)
@@ -110,7 +116,7 @@ class AdaptiveSteps:
             except TooFar as far:
                 dt *= max(0.1, 0.9 / far.ratio)
                 continue
-            except _ENDINGS:
+            except ENDINGS:
                 if dt <= self._event:
                     raise
                 dt *= 0.5

@@ -30,7 +30,7 @@ def carried(
     model: Model, old: Domain, new: Domain, levels: tuple[Level, ...], quadratic: bool
 ) -> tuple[Level, ...]:
     """The levels on what is left of a domain, with what has spalled off added to their flows."""
-    names, balances = model.unknowns + model.stored, model.balances()
+    names, balances = model.names, model.balances()
     conserved = [b.held for b in balances] + [b.released for b in balances if b.released]
     rows = [len(names) * n + names.index(name) for n in range(len(levels)) for name in conserved]
     values, lost = carry(old, new, np.concatenate([a.values for a in levels]), rows, quadratic)

@@ -8,17 +8,17 @@ import numpy as np
 
 from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import MOST_STEPS
+from spall_fenics.errors import Collapse
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.models import Model
 from spall_fenics.models.select import model_for
 from spall_fenics.runtime.ranks import Comm
-from spall_fenics.solver.control import AdaptiveSteps, FixedSteps
+from spall_fenics.solver.control import ENDINGS, AdaptiveSteps, FixedSteps
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import Breakdown, SpalledThrough, Stepper
 from spall_fenics.spalling.base import SpallingModel
-from spall_fenics.structure.mechanics import Collapse
 
 
 def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domain:
@@ -57,19 +57,30 @@ class Simulation:
     ) -> None:
         self.case, self.model = case, model or model_for(case)
         law: SpallingModel | None = case.spalling_model
-        if not (law and law.recedes) or (law.predicts and "F" not in self.model.stored):
+        if not (law and law.recedes) or (law.predicts and not self.model.can_spall):
             law = None
         domain = initial_domain(case, comm, refinement, fold and self.model.is_built_in)
         self.stepper = Stepper(comm, self.model, domain, law)
         self.start = self.stepper.start
         self.status, self.reason = "interrupted", ""
 
+    def is_last(self, state: State) -> bool:
+        return self.case.has_ended(state.time, state.fields[self.model.heat].max())
+
+    def between(self, state: State, time: float) -> State | None:
+        """The state a part of the way through a step that was accepted."""
+        try:
+            with np.errstate(all="ignore"):
+                return self.stepper.attempt(state, time).state
+        except (Unconverged, *ENDINGS):
+            return None
+
     def states(self, state: State) -> Iterator[State]:
         """Each accepted state after this one. At the end, `status` says why there are no more."""
         scheme = AdaptiveSteps if self.stepper.implicit else FixedSteps
         control = scheme(self.case, self.stepper)
         try:
-            while state.time < self.case.time.duration:
+            while not self.is_last(state):
                 if state.steps >= 2 * MOST_STEPS:
                     raise Unconverged(f"more than {2 * MOST_STEPS:,} steps")
                 with np.errstate(all="ignore"):  # a wild iterate is caught by the step's checks

@@ -154,7 +154,7 @@ class Newton:
         grid, given = exposure.grid, model.prepare(problem.guess, exposure.grid, problem.time)
         known = [problem.past[name] for name in model.unknowns + model.stored]
         known += [given[name] for name in model.given]
-        known_rows = np.array([*known, gas_offsets])
+        known_rows = np.array([*known, problem.past[model.peak], gas_offsets])
         if exposure.cover:
             known_rows = self._with_layers(known_rows, problem.layers[1])
             outside = np.arange(known_rows.shape[1]) >= len(grid.x)

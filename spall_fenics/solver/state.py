@@ -7,7 +7,6 @@ import numpy as np
 
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.ops import Array
-from spall_fenics.structure.resistance import Capacity
 
 THROUGH_FACES, DEHYDRATED, SPALLED = range(3)
 
@@ -42,10 +41,6 @@ class State:
     """Steps until no level dates from before the mesh was last rebuilt."""
     layer_x: Array = field(default_factory=lambda: np.zeros((0, 1)))
     """The nodes of the layers on the faces."""
-    bars: Array = field(default_factory=lambda: np.zeros(0))
-    """The temperature of each."""
-    capacity: Capacity | None = None
-    """As last worked out."""
 
     @property
     def time(self) -> float:

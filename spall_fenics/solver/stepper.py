@@ -16,8 +16,6 @@ from spall_fenics.solver.newton import Newton, Problem, Unconverged
 from spall_fenics.solver.recession import Recession
 from spall_fenics.solver.state import DEHYDRATED, THROUGH_FACES, Level, State
 from spall_fenics.spalling.base import SpallingModel
-from spall_fenics.structure.mechanics import Collapse
-from spall_fenics.structure.resistance import Member
 
 _SETTLING_STEPS = 4
 _LAYER_SCALE = 200.0  # K; an error in a layer reaches the concrete damped
@@ -53,21 +51,17 @@ class Stepper:
     def __init__(self, comm: Comm, model: Model, domain: Domain, law: SpallingModel | None) -> None:
         time = model.case.time
         self.model, self.law, self.implicit = model, law, time.step_s is None
-        self.names, self._balances = model.unknowns + model.stored, model.balances()
+        self.names, self._balances = model.names, model.balances()
         self.surroundings = Surroundings(model)
         self.fineness = (time.tolerance / 1e-3) ** (1.0 / 3.0)
         """How the steps of a second-order scheme shrink with the tolerance."""
         fields = model.initial(domain.grid)
+        fields[model.peak] = fields[model.heat]
         values = np.array([fields[name] for name in self.names], dtype=float)
         layer_x = self.surroundings.exposure(domain, 0.0).layer_x
         layers = np.full(len(layer_x), model.case.initial.temperature)
         first = Level(0.0, values, np.zeros((len(self._balances), 3)), layers)
         self.start = State(domain, self.names, (first,), layer_x=layer_x)
-        self.member = Member(model.case) if model.case.is_structural else None
-        if self.member:
-            bars, T = self.member.bars.start, fields[model.heat]
-            capacity = self.member.capacity(domain, T, bars, 0.0)
-            self.start = replace(self.start, bars=bars, capacity=capacity)
         tolerance = min(1e-3, max(time.tolerance, 1e-6)) if self.implicit else 1e-5
         self.newton = Newton(comm, model, self.surroundings, domain.grid.dim, tolerance)
 
@@ -100,6 +94,7 @@ class Stepper:
         c, dt = backward_differences(levels if self.implicit else levels[:1], time)
         newest, older = levels[0], levels[:2][-1]
         past = self._named(newest.values + c * (newest.values - older.values))
+        past[self.model.peak] = state.fields[self.model.peak]
         # The paper's scheme takes its coefficients from the past. Only Newton starts further on.
         start = self.model.predict(self._named(extrapolate(levels, time)))
         layers = np.array([extrapolate(levels, time, "layers"), newest.layers, older.layers])
@@ -158,25 +153,6 @@ class Stepper:
         square = max(np.mean(worst * worst), of_layers @ of_layers / max(len(layers), 1))
         return share * float(np.sqrt(square)), place
 
-    def _complete(self, state: State, problem: Problem, solved: Fields) -> tuple[State, Fields]:
-        """Warm the bars, see that the member stands, and add the model's stored fields."""
-        member, domain, T = self.member, state.domain, solved[self.model.heat]
-        if member and state.capacity:
-            bars = member.bars.warmed(state.bars, domain, T, state.time, problem.time)
-            capacity = member.checked(state.capacity, domain, T, bars, problem.time)
-            state = replace(state, bars=bars, capacity=capacity)
-        self.model.feel(domain, state.bars)
-        try:
-            fields = self.model.complete(
-                solved, problem.guess, problem.past, domain.grid, problem.dt
-            )
-        except Collapse:
-            # A search that fails is no collapse, unless the capacity says so too.
-            if member and not member.is_spent(domain, T, state.bars):
-                raise Unconverged("no strain was found that carries the load") from None
-            raise
-        return state, fields
-
     def attempt(self, old: State, time: float, order: int = 2, reach: float = inf) -> Attempt:
         """Raises Unconverged, TooFar, SpalledThrough, Breakdown or Collapse."""
         state = old if order == 2 else replace(old, levels=old.levels[:1])
@@ -186,7 +162,7 @@ class Stepper:
         problem = self.problem(state, exposure, time)
         solved, layers = self.newton.solve(problem)
         self._check(problem, solved, layers)
-        state, fields = self._complete(state, problem, solved)
+        fields = self.model.finish(solved, problem.guess, problem.past, state.domain, problem.dt)
         values = np.array([fields[name] for name in self.names])
         if not np.isfinite(values).all():
             raise Unconverged("a field is not finite", grid.x[np.isfinite(values).all(0).argmin()])

@@ -121,3 +121,7 @@ class SpallingModel:
     def deepest_pit(self, depth_mm: float) -> float:
         """In mm, where the face has receded this far."""
         return depth_mm
+
+    def pit_beyond(self, depth: float) -> float:
+        """By how much the deepest pit goes beyond a mean face at this depth, both in m."""
+        return 1e-3 * (self.deepest_pit(1e3 * depth) - 1e3 * depth)

@@ -1,1 +1,1 @@
-"""Plane sections: the strains that drive spalling, the bars, and what a member can carry."""
+"""One section of fibres, and the members that are built of it."""

@@ -1,6 +1,7 @@
-"""The bars and tendons of a member: their forces, and how they warm once they are bare."""
+"""The bars and tendons of a member: where they lie, and how hot they are as it spalls."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,45 +13,72 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import STEFAN_BOLTZMANN
 
 
+@dataclass(frozen=True)
+class BarHeat:
+    """The bars at one time, under the mean face or under the deepest pit."""
+
+    T: Array
+    T_max: Array
+    cover: Array
+    """m of concrete that is left over each; negative where it is bare."""
+
+
 class Bars:
     """Every array has an entry for each bar of the whole member, group by group."""
 
     def __init__(self, case: Case, groups: Sequence[BarGroup] | None = None) -> None:
-        self._case, self._groups = case, case.bars if groups is None else groups
-        counts = [len(group.x) for group in self._groups]
-        self.x = np.concatenate([np.zeros((0, 2 - case.is_wall)), *(g.x for g in self._groups)])
-        self.areas = np.repeat([group.area for group in self._groups], counts)
-        self.radii = np.repeat([0.5 * group.diameter for group in self._groups], counts)
+        groups = case.bars if groups is None else groups
+        self._steels, self._counts = [g.steel for g in groups], [len(g.x) for g in groups]
+        self.x = np.concatenate([np.zeros((0, 2 - case.is_wall)), *(g.x for g in groups)])
+        self.areas = self.each([group.area for group in groups])
+        self.radii = self.each([0.5 * group.diameter for group in groups])
         self.start = np.full(len(self.x), case.initial.temperature)
-        self._ends = np.cumsum([0, *counts])
+        self._clearance: tuple[Domain | None, Array] = None, self.radii
         self._fires = [(fire, case.faces[name].exchange()) for name, fire in case.fires().items()]
 
-    def forces(self, T: Array, strain: Array) -> Array:
-        """N of tension, at total strains whose last axis runs over the bars."""
-        forces = np.zeros(np.broadcast_shapes(T.shape, strain.shape))
-        strain = np.broadcast_to(strain, forces.shape)
-        for group, start, end in zip(self._groups, self._ends, self._ends[1:], strict=False):
-            forces[..., start:end] = group.steel.stress(T[start:end], strain[..., start:end])
-        return forces * self.areas
+    def each(self, by_group: Sequence[float]) -> Array:
+        return np.repeat(np.array(by_group, dtype=float), self._counts)
 
-    def bare_share(self, domain: Domain) -> Array:
-        """Of each bar's surface, that which the faces have receded past."""
-        if not (domain.spalling_depth and len(self.x)):
-            return np.zeros(len(self.x))
-        return np.arccos(np.clip(domain.clearance(self.x) / self.radii, -1.0, 1.0)) / np.pi
+    def fibres(self, T: Array) -> steel.SteelFibres:
+        """As if they had no past."""
+        return steel.SteelFibres(self._steels, self._counts, T, T)
 
-    def warmed(self, before: Array, domain: Domain, T: Array, start: float, end: float) -> Array:
-        """A buried bar has the concrete's temperature at its centre. One that is bare, or partly
-        so, warms as a lump in the hottest fire."""
-        if not len(before):
-            return before
-        concrete, share = domain.locate(self.x)(T), self.bare_share(domain)
-        if not (share.any() and self._fires):
-            return concrete
+    def at_first(self, domain: Domain) -> BarHeat:
+        return self.warmed(BarHeat(self.start, self.start, self.radii), domain, None, (0.0, 0.0))
+
+    def _in_the_fire(self, before: Array, bare: Array, step: tuple[float, float]) -> Array:
+        """Each as a lump, with the share `bare` of its surface in the hottest fire."""
+        start, end = step
         gas, (convection, emissivity, _) = max((f(0.5 * (start + end)), e) for f, e in self._fires)
-        transfer = convection + emissivity * STEFAN_BOLTZMANN * (gas**2 + before**2) * (
-            gas + before
-        )
-        rate = share * transfer * 2.0 / self.radii / steel.HEAT_CAPACITY
-        lump = gas + (before - gas) * np.exp(-rate * (end - start))
-        return np.where(share == 0.0, concrete, np.where(share < 1.0, lump.clip(concrete), lump))
+        radiation = emissivity * STEFAN_BOLTZMANN * (gas**2 + before**2) * (gas + before)
+        surface_per_volume = bare * 2.0 / self.radii
+        rate = (convection + radiation) * surface_per_volume / steel.HEAT_CAPACITY
+        return gas + (before - gas) * np.exp(-rate * (end - start))
+
+    def warmed(
+        self,
+        before: BarHeat,
+        domain: Domain,
+        concrete: Array | None,
+        step: tuple[float, float],
+        pit: float = 0.0,
+    ) -> BarHeat:
+        """After a step, given the concrete's temperatures at the nodes.
+
+        A buried bar has the concrete's temperature at its centre. Under a pit that goes `pit` m
+        beyond the mean face, it has that of the concrete so much nearer to the fire. One that is
+        bare, or partly so, is heated by the fire.
+        """
+        if not len(self.x):
+            return before
+        if self._clearance[0] is not domain:
+            self._clearance = domain, domain.clearance(self.x)
+        depth = self._clearance[1] - pit
+        T = before.T
+        if concrete is not None:
+            T = domain.locate(domain.towards_fire(self.x, pit) if pit else self.x)(concrete)
+        bare = np.arccos(np.clip(depth / self.radii, -1.0, 1.0)) / np.pi
+        if domain.spalling_depth and bare.any() and self._fires:
+            lump = self._in_the_fire(before.T, bare, step)
+            T = np.where(bare == 0.0, T, np.where(bare < 1.0, np.maximum(lump, T), lump))
+        return BarHeat(T, np.maximum(before.T_max, T), depth - self.radii)

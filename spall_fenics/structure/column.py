@@ -1,101 +1,167 @@
-"""By what factor a member's loads could grow, with second-order effects and thermal bowing.
+"""A statically determinate member: a slab or a beam under its moment, or a pinned column.
 
-It is a pinned column of the buckling length, with the same section throughout. The moment that
-its deflection adds follows a half sine wave, and the deflection is the integral of the
-curvatures that the section's own M–κ curve gives along it. That is exact for Euler's column.
+With a buckling length it has the same section throughout, and three stations along half of that
+length. Its curvature is the parabola through theirs, thermal bowing included, and the load acts
+on the deflection that follows. The unknowns are the stations' strain planes.
+
+An imperfection and the minimum eccentricity may lie in any direction. So a loaded column is
+followed through the fire once for each of several, and the weakest decides.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
-from spall_fenics.physics.ops import Array
-from spall_fenics.structure.bending import Bending
+from spall_fenics.case.schema import Case
+from spall_fenics.geometry.grid import Mirrors
+from spall_fenics.physics.ops import Array, Flags, Value
+from spall_fenics.structure.fibres import Layout
+from spall_fenics.structure.section import FibreSection
 
-_ALONG = (np.arange(24) + 0.5) / 24  # from the critical section to the end
-_SHAPES = {
-    "uniform": 1.0 + 0.0 * _ALONG,
-    "parabolic": 1.0 - _ALONG**2,
-    "cantilever": (1.0 - _ALONG) ** 2,
+_STATIONS = np.array([0.0, 0.6 - 0.1 * 6**0.5, 0.6 + 0.1 * 6**0.5])
+"""Radau's points, from the critical section (0) to the end (1)."""
+_MOMENT_SHAPES = {
+    "uniform": Polynomial([1.0]),
+    "parabolic": Polynomial([1.0, 0.0, -1.0]),
+    "cantilever": Polynomial([1.0, -2.0, 1.0]),
 }
-_TRACE = 1e-9  # of the squash load: the N at which pure bending is found
+_DIRECTIONS = 16
+"""The worst is then at most 11° from one of them, which takes 2 % off its eccentricity."""
+_LEAST_ECCENTRICITY = 1e-4
+"""Of the depth. A member that is perfectly straight would never show that it is unstable."""
+CRUSHED = 0.06  # a mean shortening past ε_cu1 at every temperature
+TORN = 0.15  # a strain across the depth at which the bars are about to break
+BALANCED = 1e-7
+"""Of the squash load: a force that counts as nothing."""
 
 
-def _stable(spare: Array) -> tuple[int, int]:
-    """The foot and the top of the rise in the spare moment. Stable states lie between."""
-    top = int((spare - np.minimum.accumulate(spare)).argmax())
-    return int(spare[: top + 1].argmin()), top
+def _along(stations: Array) -> tuple[Array, Array]:
+    """Each station's share of the length, and the integrals of the products of the slopes that
+    their curvatures cause. With the latter, ½ ∫ w′² is by how much the ends draw together."""
+    slopes = [
+        Polynomial.fit(stations, unit, len(stations) - 1, domain=[-1, 1]).integ()
+        for unit in np.eye(len(stations))
+    ]
+    products = [[(a * b).integ()(1.0) for b in slopes] for a in slopes]
+    return np.array([slope(1.0) for slope in slopes]), np.array(products)
 
 
-@dataclass(frozen=True)
+def _directions(layout: Layout, mirrors: Mirrors) -> Array:
+    """Unit vectors, counted from the section's own sides; without mirror images of each other."""
+    if len(layout.centroid) == 1:
+        return np.array([[1.0], [-1.0]])
+    angles = layout.axis + 2.0 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
+    ways = np.column_stack([np.cos(angles), np.sin(angles)])
+    for axis, _ in mirrors:
+        ways[:, axis] = np.abs(ways[:, axis])
+    return np.unique(ways.round(9), axis=0)
+
+
+def _first_order_moments(case: Case, layout: Layout, stations: Array, ways: Array) -> Array:
+    """Directions × stations × axes, in N m."""
+    table, N, axes = case.mechanics, case.force, len(layout.centroid)
+    moments = 1e3 * np.array([table.side_moment_kNm, table.moment_kNm])[-axes:]
+    offsets = 1e-3 * np.array([table.side_eccentricity_mm, table.eccentricity_mm])[-axes:]
+    given = _MOMENT_SHAPES[table.moment_shape](stations)[:, None] * moments + N * offsets
+    bow, least = case.imperfection, 1e-3 * case.min_eccentricity_mm
+    # The minimum is no addition: the given moment counts towards what the bow leaves of it.
+    counted = N * max(least - bow, 0.0)
+    given *= max(1.0 - counted / (np.linalg.norm(given[0]) or 1.0), 0.0)
+    least = max(least, _LEAST_ECCENTRICITY * layout.depth)
+    accidental = np.maximum(bow * np.cos(0.5 * np.pi * stations), least)
+    return given + N * accidental[:, None] * ways[:, None]
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
-    """In N and m."""
+    """A `System`, per unit of its length."""
 
-    force: float
-    moment: float = 0.0
-    eccentricity: float = 0.0
+    section: FibreSection
+    loads: Array
+    """Directions × stations × (N, moments), of the first order."""
+    depth: float
+    squash_load: float
     length: float = 0.0
-    imperfection: float = 0.0
-    shape: str = "uniform"
 
-    def _path(self, section: Bending, factor: float) -> tuple[Array, Array, Array]:
-        """At the critical section: curvatures, the moment to spare at each, and the deflection."""
-        N = factor * self.force
-        curvatures, M = section.moments(N)
-        added = M - N * self.eccentricity - factor * self.moment
-        if not (self.length and len(M)):
-            return curvatures, added, 0.0 * M
-        first_order = N * self.eccentricity + factor * self.moment * _SHAPES[self.shape]
-        along = first_order + added[:, None] * np.cos(0.5 * np.pi * _ALONG)
-        bends = np.interp(along, M + 1e-9 * np.arange(len(M)), curvatures)
-        deflection = 0.25 * self.length**2 * (bends * (1.0 - _ALONG)).mean(axis=1)
-        return curvatures, added - N * deflection, deflection
+    @classmethod
+    def of(cls, case: Case, layout: Layout, section: FibreSection, mirrors: Mirrors) -> Self:
+        """A member without a load gets a unit of sagging moment, to measure its capacity by."""
+        N, axes = case.force, len(layout.centroid)
+        length = case.mechanics.buckling_length_m if N else 0.0
+        stations = _STATIONS if length else _STATIONS[:1]
+        ways = _directions(layout, mirrors) if N else np.zeros((1, axes))
+        moments = _first_order_moments(case, layout, stations, ways)
+        if not case.is_loaded:
+            moments[..., -1] = 1e3
+        loads = np.concatenate([np.full((*moments.shape[:2], 1), -N), moments], axis=-1)
+        return cls(section, loads, layout.depth, case.squash_load, length)
 
-    def _critical(self, section: Bending, factor: float) -> float | None:
-        """The curvature that is nearest to failure; None if it fails with either imperfection."""
-        curvatures, spare, _ = self._path(section, factor)
-        if not len(spare):
-            return None
-        (foot, top), bow = _stable(spare), factor * self.force * self.imperfection
-        if spare[top] < bow or spare[foot] > -bow or top == foot:
-            return None
-        return float(curvatures[top if spare[top] < -spare[foot] else foot])
+    def made_of(self, section: FibreSection) -> Self:
+        return replace(self, section=section)
 
-    def stands(self, section: Bending, factor: float) -> bool:
-        return self._critical(section, factor) is not None
+    @property
+    def _integrals(self) -> tuple[Array, Array]:
+        return _OF_THREE if self.length else _OF_ONE
 
-    def _in_bending(self, section: Bending) -> float:
-        N, end = _TRACE * section.squash_load(), -1 if self.moment > 0.0 else 0
-        curvatures, _ = section.moments(N)
-        if not len(curvatures):
+    def planes(self, x: Array) -> Array:
+        return x.reshape(self.loads.shape)
+
+    def slack(self) -> Array:
+        """A state from which the first equilibrium is sought."""
+        planes = np.zeros(self.loads.shape)
+        planes[..., 0] = self.section.slack_strain
+        return planes.reshape(len(planes), -1)
+
+    @cached_property
+    def _arms(self) -> Array:
+        """The depth over which each part of a plane acts."""
+        return np.array([1.0, self.depth, self.depth])[: self.loads.shape[-1]]
+
+    @cached_property
+    def tolerance(self) -> Array:
+        return BALANCED * self.squash_load * np.outer(self._integrals[0], self._arms).ravel()
+
+    @cached_property
+    def elastic(self) -> Array:
+        return np.kron(np.diag(self._integrals[0]), self.section.elastic_stiffness).astype(float)
+
+    @cached_property
+    def _second_order(self) -> Array:
+        curvatures = np.diag([0.0, 1.0, 1.0][: len(self._arms)])
+        N, half = -self.loads[0, 0, 0], 0.5 * self.length
+        return N * half**2 * np.kron(self._integrals[1], curvatures)
+
+    def resistance(self, x: Array) -> tuple[Array, Array]:
+        (forces, tangents), shares = self.section.response(self.planes(x)), self._integrals[0]
+        whole, parts = np.zeros((*x.shape, x.shape[1])), len(self._arms)
+        for station, share in enumerate(shares):
+            own = slice(parts * station, parts * (station + 1))
+            whole[:, own, own] = share * tangents[:, station]
+        return (shares[:, None] * forces).reshape(x.shape), whole
+
+    def loading(self, x: Array) -> tuple[Value, Array, Value]:
+        first = (self._integrals[0][:, None] * self.loads).reshape(x.shape)
+        second = x @ self._second_order
+        return ((first + 0.5 * second) * x).sum(axis=-1), first + second, self._second_order
+
+    def strain_of(self, move: Array) -> Array:
+        # Half of the depth would do for a symmetric section.
+        return (np.abs(self.planes(move)) @ self._arms).max(axis=-1)
+
+    def has_run_away(self, x: Array) -> Flags:
+        planes = self.planes(x)
+        bending = self.depth * np.linalg.norm(planes[..., 1:], axis=-1)
+        return ((planes[..., 0] < -CRUSHED) | (bending > TORN)).any(axis=-1)
+
+    def deflection(self, x: Array) -> float:
+        """At the critical section, in the direction in which it is greatest."""
+        if not self.length:
             return 0.0
-        section.refine(curvatures[end])
-        return max(float(section.moments(N)[1][end]) / self.moment, 0.0)
+        arms = (0.5 * self.length) ** 2 * self._integrals[0] * (1.0 - _STATIONS)
+        return float(np.linalg.norm(arms @ self.planes(x)[..., 1:], axis=-1).max())
 
-    def load_factor(self, section: Bending) -> float:
-        if not self.force:
-            return self._in_bending(section)
-        low, critical = 0.0, None
-        for halvings in (5, 11):  # roughly, and then with more curvatures where it matters
-            high = section.squash_load() / self.force
-            for _ in range(halvings):
-                middle = np.sqrt(low * high) if low else high / 3.0
-                if (found := self._critical(section, middle)) is None:
-                    high = middle
-                else:
-                    low, critical = middle, found
-            if critical is not None and halvings == 5:
-                section.refine(critical)
-        return float(low)
 
-    def deflection(self, section: Bending) -> float:
-        """Under the loads as they are, with the worse imperfection; NaN if it does not stand."""
-        _, spare, deflections = self._path(section, 1.0)
-        if not len(spare):
-            return np.nan
-        foot, top = _stable(spare)
-        stable, bow = slice(foot, top + 1), self.force * self.imperfection
-        rising = np.maximum.accumulate(spare[stable])
-        return float(
-            np.abs(np.interp([-bow, bow], rising, deflections[stable], np.nan, np.nan)).max()
-        )
+_OF_ONE, _OF_THREE = (np.ones(1), np.zeros((1, 1))), _along(_STATIONS)

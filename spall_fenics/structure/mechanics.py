@@ -1,19 +1,52 @@
-"""The strain along a member, under its restraint and its load. It is what drives spalling."""
+"""The strain along a member, under its restraint and its load. It is what drives spalling.
+
+The section's fibres are here the nodes of the mesh, and its concrete has the law that the
+spalling models were fitted with.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from spall_fenics.case.schema import Case
+from spall_fenics.errors import Collapse
 from spall_fenics.geometry.grid import Grid
-from spall_fenics.physics.concrete import HotConcrete
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.concrete_fibres import FittedConcreteFibres
+from spall_fenics.physics.ops import Array, Flags, Value
 from spall_fenics.structure.bars import Bars
-from spall_fenics.structure.equilibrium import solve_plane
+from spall_fenics.structure.column import CRUSHED
+from spall_fenics.structure.equilibrium import Unsettled, balance
+from spall_fenics.structure.section import Fibres, FibreSection, levers
 
-_NUDGE = 1e-9  # of strain
+_BALANCED = 1e-9  # of the squash load
 
 
-class Collapse(Exception):
-    """The section cannot carry its load."""
+@dataclass(frozen=True, eq=False)
+class _Held:
+    """A `System` of one section, whose first parts of a plane are free. The rest are held."""
+
+    section: FibreSection
+    held: Array
+    loads: Array
+    tolerance: Array
+    elastic: Array
+
+    def _strains(self, x: Array) -> Array:
+        return x @ self.section.concrete.levers[: len(self.loads)]
+
+    def resistance(self, x: Array) -> tuple[Array, Array]:
+        forces, tangent = self.section.response(np.concatenate([x[0], self.held]))
+        free = len(self.loads)
+        return forces[None, :free], tangent[None, :free, :free]
+
+    def loading(self, x: Array) -> tuple[Value, Array, Value]:
+        return 0.0, self.loads, 0.0
+
+    def strain_of(self, move: Array) -> Array:
+        return np.abs(self._strains(move)).max(axis=-1)
+
+    def has_run_away(self, x: Array) -> Flags:
+        return self._strains(x).min(axis=-1) < -CRUSHED
 
 
 class Mechanics:
@@ -24,55 +57,60 @@ class Mechanics:
 
     def __init__(self, case: Case, original: Grid, across: bool = False) -> None:
         table, area = case.mechanics, original.weights.sum()
-        self._restraint, self._is_bent = table.restraint, case.is_bent and not across
-        self._centroid = original.weights @ original.x / area
-        self._size, self._copies = np.ptp(original.x, axis=0), original.copies
-        self._axes = [axis for axis in range(original.dim) if axis not in dict(original.mirrors)]
-        self._load = np.zeros(1 + len(self._axes))
-        self._load[0] = -area * (
-            1e6 * table.transverse_load_MPa if across else case.force / case.area
-        )
-        if self._is_bent:
-            moment = 1e3 * table.moment_kNm + 1e-3 * table.eccentricity_mm * case.force
-            self._load[-1] = -moment / self._copies / self._size[-1]
+        self._concrete, self._restraint = case.material, table.restraint
+        self._is_bent = case.is_bent and not across
+        self._centroid, self._copies = original.weights @ original.x / area, original.copies
+        mirrored = [1 + axis for axis, _ in original.mirrors]
+        self._parts = [part for part in range(1 + original.dim) if part not in mirrored]
+        """Those of a plane that symmetry leaves."""
+        squash = self._concrete.compressive_strength * area
+        arms = np.append(1.0, np.ptp(original.x, axis=0))
+        self._tolerance = (_BALANCED * squash * arms)[self._parts]
+        force = 1e6 * table.transverse_load_MPa * case.area if across else case.force
+        moments = case.moments[-original.dim :] if self._is_bent else np.zeros(original.dim)
+        self._loads = np.append(-force, moments)[self._parts] * area / case.area
         self._bars = Bars(case, () if across else None)
         self.bar_temperatures = self._bars.start
 
-    def _modes(self, x: Array) -> Array:
-        return np.vstack([np.ones(len(x)), ((x - self._centroid) / self._size).T[self._axes]])
+    def _levers(self, x: Array) -> Array:
+        return levers(x, self._centroid)[self._parts]
 
-    def _balance(self, hot: HotConcrete, grid: Grid, guess: Array, bends: bool) -> Array:
+    def _section(self, T: Array, grid: Grid) -> FibreSection:
+        concrete = Fibres(
+            FittedConcreteFibres(self._concrete, T), self._levers(grid.x), grid.weights
+        )
+        if not len(self._bars.x):
+            return FibreSection(concrete)
+        material, areas = self._bars.fibres(self.bar_temperatures), self._bars.areas / self._copies
+        return FibreSection(concrete, Fibres(material, self._levers(self._bars.x), areas))
+
+    def _balance(self, T: Array, grid: Grid, guess: Array, bends: bool) -> Array:
         """A member that is held against bending keeps the curvature of `guess`."""
-        modes, bar_modes = self._modes(grid.x), self._modes(self._bars.x)
-        start, free = np.linalg.solve(modes @ modes.T, modes @ guess), len(modes) if bends else 1
-        held = start[free:] @ modes[free:]
-
-        def steel(plane: Array) -> tuple[Array, Array]:
-            strain = np.concatenate([plane, start[free:]]) @ bar_modes + [[0.0], [_NUDGE]]
-            force, nudged = self._bars.forces(self.bar_temperatures, strain) / self._copies
-            tangent, own = np.maximum(nudged - force, 0.0) / _NUDGE, bar_modes[:free]
-            return own @ force, (own * tangent) @ own.T
-
-        hot = hot if bends else HotConcrete(hot.concrete, hot.P, hot.T, held)
-        bars = steel if len(self._bars.x) else None
-        plane = solve_plane(hot, grid.weights, modes[:free], self._load[:free], start[:free], bars)
-        if plane is None and self._load[:free].any():
+        section = self._section(T, grid)
+        arms = section.concrete.levers
+        plane, free = np.linalg.solve(arms @ arms.T, arms @ guess), len(arms) if bends else 1
+        loads, elastic = self._loads[:free], section.elastic_stiffness[:free, :free]
+        system = _Held(section, plane[free:], loads, self._tolerance[:free], elastic)
+        try:
+            found = balance(system, plane[None, :free], float(loads.any()))
+        except Unsettled:  # NaN has the step tried again, smaller
+            return np.full(len(guess), np.nan)
+        if found is None:
             raise Collapse
-        # Without a load there is always a balance. NaN has the step tried again, smaller.
-        return np.full(len(guess), np.nan) if plane is None else plane @ modes[:free] + held
+        return np.concatenate([found[0], plane[free:]]) @ arms
 
-    def initial(self, hot: HotConcrete, grid: Grid) -> Array:
+    def initial(self, T: Array, grid: Grid) -> Array:
         """Restraint locks the member once it is loaded."""
         unstrained, has_bars = np.zeros(len(grid.x)), len(self._bars.x) > 0
-        if self._restraint == "full" and not (self._load.any() or has_bars):
+        if self._restraint == "full" and not (self._loads.any() or has_bars):
             return unstrained
         bends = self._is_bent or (has_bars and self._restraint == "free")
-        return self._balance(hot, grid, unstrained, bends)
+        return self._balance(T, grid, unstrained, bends)
 
-    def strain(self, hot: HotConcrete, grid: Grid, guess: Array) -> Array:
-        """The total strain at the nodes. `hot` is at zero strain. Raises Collapse."""
+    def strain(self, T: Array, grid: Grid, guess: Array) -> Array:
+        """The total strain at the nodes. Raises Collapse."""
         if self._restraint != "full":
-            return self._balance(hot, grid, guess, bends=self._restraint == "free")
-        if self._load[0]:  # the supports hold it in place, but do not carry its load
-            self._balance(hot, grid, guess, bends=False)
+            return self._balance(T, grid, guess, bends=self._restraint == "free")
+        if self._loads[0]:  # the supports hold it in place, but do not carry its load
+            self._balance(T, grid, guess, bends=False)
         return guess

@@ -15,6 +15,8 @@ from spall_fenics.results.folder import write_case
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.search import narrowed, spread
+from spall_fenics.verdict.criteria import has_criteria, meets_what_is_judged
+from spall_fenics.verdict.statement import left_out
 
 FORMAT = 1
 _SCAN, _WITHIN = 5, 0.02
@@ -37,7 +39,7 @@ class Design:
         check_key(key, "--find")
         if len(between) != 2 or not between[0] < between[1]:
             raise InputError("--between: write LOW,HIGH with the lower first, such as 10,50.")
-        if not (case.criteria and case.criteria.given()):
+        if not has_criteria(case):
             fix = 'Add [criteria], with standard = "nfpa502", a rating or a limit'
             raise InputError(f"{case._name}: has no criteria to pass. {fix}.")
         if confidence is not None and not 0.0 < confidence < 1.0:
@@ -66,7 +68,9 @@ class Design:
 
     def _passes(self, summary: dict[str, Any]) -> bool:
         chance = summary.get("pass_probability")
-        return bool(summary.get("passed")) and (chance is None or chance >= (self.confidence or 0))
+        return bool(meets_what_is_judged(summary)) and (
+            chance is None or chance >= (self.confidence or 0)
+        )
 
     def _try(self, pool: Pool, values: Sequence[float]) -> list[bool]:
         summaries = [outcome["summary"] for outcome in pool.finished([*map(self._at, values)])]
@@ -80,7 +84,7 @@ class Design:
             return False
         whole = [summary["criteria"] for summary in summaries if summary["status"] == "completed"]
         for name in whole[0] if whole else ():
-            margins = [criteria[name]["margin"] for criteria in whole]
+            margins = [c[name]["margin"] for c in whole if c[name]["margin"] is not None] or [0.0]
             steps = [b - a for a, b in pairwise(margins)]
             span, size = max(margins) - min(margins), max(map(abs, margins))
             slack = max(_OF_SPAN * span, _OF_SIZE * size, 1.0)
@@ -93,7 +97,7 @@ class Design:
         if not self._is_monotonic():
             found.append("The response is not monotonic: more is not always better. See the plot.")
         for at, summary in sorted(self._tried.items()):
-            if summary["status"] == "failed" or summary.get("passed") is None:
+            if summary["status"] == "failed" or meets_what_is_judged(summary) is None:
                 why = (
                     summary["warnings"][0] if summary["status"] == "failed" else "It ends too soon."
                 )
@@ -105,6 +109,11 @@ class Design:
         """The content of design.json."""
         values = spread(*self.between, max(_SCAN, pool.comm.size))
         passes = self._try(pool, values)
+        criteria = next((s["criteria"] for s in self._tried.values() if s.get("criteria")), {})
+        if criteria and all(entry.get("not_assessed") for entry in criteria.values()):
+            raise InputError(
+                f"{self.case._name}: no criterion can be judged: {left_out(criteria)}."
+            )
         greatest = passes[0] and not passes[-1]
         if greatest:
             values, passes = values[::-1], passes[::-1]
@@ -130,6 +139,7 @@ class Design:
             "value": value,
             "sought": "greatest" if greatest else "least",
             "pass_probability": None if value is None else self._tried[value]["pass_probability"],
+            "not_assessed": left_out(criteria),
             "monotonic": self._is_monotonic(),
             "runs": runs,
             "warnings": self._warnings(value),

@@ -16,14 +16,14 @@ from typing import Any
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, OverloadError, RunError
-from spall_fenics.job import Job
 from spall_fenics.readers.text import read_text
 from spall_fenics.results import folder
 from spall_fenics.results.files import write_json
 from spall_fenics.results.result import FINISHED, Record
+from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.runtime.signals import stop_requested
-from spall_fenics.structure.resistance import refuse_overload
+from spall_fenics.structure.member import refuse_overload
 from spall_fenics.version import VERSION
 
 FORMAT = 1

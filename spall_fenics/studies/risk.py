@@ -15,11 +15,12 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv, write_json
-from spall_fenics.results.odds import widening
 from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, digest, not_run
 from spall_fenics.studies.uncertain import distribution
+from spall_fenics.verdict.criteria import meets_what_is_judged
+from spall_fenics.verdict.odds import widening
 
 FORMAT = 1
 RUNS, _FEW_RUNS = 64, 1000
@@ -161,7 +162,7 @@ class Risk:
             if applies.get(name, True)
         }
         fan = np.percentile([outcome["depths"] for outcome in ended], _PERCENTILES, axis=0)
-        passes = [bool(s.get("passed")) for s in summaries if s["status"] != "invalid"]
+        passes = [bool(meets_what_is_judged(s)) for s in summaries if s["status"] != "invalid"]
         chance = float(np.mean(passes)) if ended[0]["summary"]["criteria"] else None
         return {
             "format": FORMAT,

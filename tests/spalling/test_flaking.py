@@ -8,7 +8,7 @@ from pytest import approx
 
 from spall_fenics import run
 from spall_fenics.report.headline import verdict
-from spall_fenics.results.odds import odds_of
+from spall_fenics.verdict.odds import odds_of
 from tests.helpers import CLOSED, FIRE, refusal, shipped, wall
 
 FLAKING = ("spalling.model=flaking", "mechanics.restraint=free")

@@ -6,44 +6,36 @@ from pytest import approx
 
 from benchmarks import structures
 from spall_fenics import InputError, load_case, run
-from spall_fenics.geometry.section import initial_section
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.physics.concrete import HotConcrete
-from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.mechanics import Mechanics
-from spall_fenics.structure.resistance import Member
+from spall_fenics.structure.member import Member
 from tests.helpers import cli, refusal, shipped
+from tests.structure.helpers import heated, uniformly_hot
 
 DRY = {"physics": "conduction", "spalling.model": "none"}
 PRESCRIBED = {"model": "prescribed", "onset_min": 5, "speed_mm_min": 2}
-
-
-def uniformly_hot(case, celsius):
-    """The capacity, in the unit of the load."""
-    domain = initial_wall(case) if case.is_wall else initial_section(case, alone())
-    member, T = Member(case), 273.15 + celsius
-    bars = np.full(len(member.bars.x), T)
-    return member.load * member.capacity(domain, np.full(len(domain.grid.x), T), bars, 0.0).factor
 
 
 def plain_bar(load_kN):
     """Annex CC's examples 5 and 6. A metre of this wall has 100 times their 1000 mm²."""
     changes = {"concrete": {"grade": None, "compressive_strength_MPa": 20}, "reinforcement": None}
     changes |= {"geometry.thickness_mm": 100, "mechanics": {"moment_kNm": 0, "load_kN": load_kN}}
+    changes |= {"criteria": None}
     return load_case("floor", DRY | changes)
 
 
 @pytest.mark.parametrize(("celsius", "of_steel", "of_concrete"), [(20, 1, 1), (500, 0.78, 0.6)])
 def test_a_slabs_moment_is_the_stress_blocks(celsius, of_steel, of_concrete):
     force = of_steel * 500 * np.pi * 6**2 * 1000 / 150
-    lever = 180 - 36 - 0.5 * force / (of_concrete * 48 * 1000)
+    lever = 180 - 36 - 0.5 * force / (of_concrete * 40 * 1000)
     assert uniformly_hot(load_case("floor"), celsius) == approx(1e-6 * force * lever, rel=0.01)
 
 
 def test_a_tendon_carries_nine_tenths_of_its_hot_strength():
     tendon = {"kind": "tendon", "yield_MPa": 1860, "prestress_MPa": 1000, "area_mm2": 30}
     force = 0.46 * 0.9 * 1860 * 30 * 1000 / 150
-    lever = 180 - 36 - 0.5 * force / (0.75 * 48 * 1000)
+    lever = 180 - 36 - 0.5 * force / (0.75 * 40 * 1000)
     case = load_case("floor", {f"reinforcement.0.{key}": v for key, v in tendon.items()})
     assert uniformly_hot(case, 400) == approx(1e-6 * force * lever, rel=0.01)
 
@@ -73,7 +65,9 @@ def test_annex_cc_examples_5_and_6(celsius, kN, mm):
     grid = initial_wall(case).grid
     hot = HotConcrete(case.material, 0.0, np.full(len(grid.x), 273.15 + celsius))
     start = np.full(len(grid.x), -hot.mechanical_strain[0])
-    assert 100 * Mechanics(case, grid).strain(hot, grid, start) == approx(mm, rel=0.03)
+    assert 100 * Mechanics(case, grid).strain(hot.T, grid, start) == approx(mm, rel=0.03)
+    member = Member(case)
+    assert 100 * member.stance(heated(member, celsius)).x[:, 0] == approx(mm, rel=0.03)
 
 
 def test_annex_cc_example_2():

@@ -7,13 +7,13 @@ import pytest
 from pytest import approx
 
 from spall_fenics import load_case, run
+from spall_fenics.errors import Collapse
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.geometry.wall import initial_wall
-from spall_fenics.physics.concrete import HotConcrete
+from spall_fenics.physics.concrete_fibres import FittedConcreteFibres
 from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
-from spall_fenics.structure.equilibrium import stress
-from spall_fenics.structure.mechanics import Collapse, Mechanics
+from spall_fenics.structure.mechanics import Mechanics
 from tests.helpers import FIRE, section, shipped, square
 
 SECOND = "spalling.model=poro-mechanical"
@@ -24,8 +24,9 @@ def wall_stress(restraint, load, celsius):
     case = load_case("iso834", {"mechanics": {"restraint": restraint, "load_MPa": load}})
     grid = initial_wall(case, refinement=4).grid
     depth = grid.x[:, 0] / 0.15
-    hot = HotConcrete(case.material, 0.0, 273.15 + celsius(depth))
-    return depth, stress(hot, Mechanics(case, grid).strain(hot, grid, 0 * depth))[0]
+    T = 273.15 + celsius(depth)
+    strain = Mechanics(case, grid).strain(T, grid, 0 * depth)
+    return depth, FittedConcreteFibres(case.material, T).stress(strain)[0]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_force_and_moment_close_as_it_spalls(shape):
         *_, state = simulation.states(simulation.start)
     first: Grid = simulation.start.domain.grid
     grid, fields, area = state.domain.grid, state.fields, first.weights.sum()
-    sigma = stress(HotConcrete(case.material, 0.0, fields["T"]), fields["strain"])[0]
+    sigma = FittedConcreteFibres(case.material, fields["T"]).stress(fields["strain"])[0]
     arms = grid.x - first.weights @ first.x / area
     assert state.domain.spalling_depth > 1e-3
     assert sigma @ grid.weights / area == approx(-8e6, rel=1e-6)

@@ -1,0 +1,164 @@
+"""A member in the fire: its section as it heats and spalls, whether it stands, and its capacity."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import OverloadError
+from spall_fenics.geometry.grid import Domain, Mirrors
+from spall_fenics.physics.concrete_fibres import ConcreteFibres
+from spall_fenics.physics.ops import Array
+from spall_fenics.structure.bars import BarHeat, Bars
+from spall_fenics.structure.column import Column
+from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_factors
+from spall_fenics.structure.fibres import lay_out
+from spall_fenics.structure.section import Fibres, FibreSection, levers
+
+_DIAGRAM_RAYS = 25
+_USUAL_ARM = 0.2
+"""Of the depth: an N–M diagram is about this wide for its height."""
+_MEMORY = {
+    "concrete": ("T_max", "retention", "plastic", "is_whole"),
+    "steel": ("plastic", "yielded"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Stance:
+    """An equilibrium under the member's loads."""
+
+    trial: Column
+    """The structure with the memory that it had before."""
+    x: Array
+
+    @property
+    def section(self) -> FibreSection:
+        """With the memory of this state too."""
+        return self.trial.section.committed(self.trial.planes(self.x))
+
+
+class Member:
+    """Restraint drives spalling, but lends this member no strength and adds no load."""
+
+    def __init__(self, case: Case, mirrors: Mirrors = ()) -> None:
+        self.case, self.bars, self.layout = case, Bars(case), lay_out(case)
+        layout, bars = self.layout, self.bars
+        # A fibre of negative area takes out the concrete that each bar displaces.
+        self._x = np.concatenate([layout.x, bars.x])
+        self._areas = np.append(layout.areas, -bars.areas)
+        self._widths: Array | None = None
+        self._left: tuple[Domain, Array] | None = None
+        material = replace(case.material, compressive_strength=case.resisting_strength)
+        cold = ConcreteFibres.as_cast(material, np.full(len(self._x), case.initial.temperature))
+        concrete = Fibres(cold, levers(self._x, layout.centroid), self._areas)
+        steel = Fibres(bars.fibres(bars.start), levers(bars.x, layout.centroid), bars.areas)
+        self.as_cast = FibreSection(concrete, steel if len(bars.x) else None)
+        self.structure = Column.of(case, layout, self.as_cast, mirrors)
+        self._factor = float(case.is_loaded)
+        self.unit, self.load = case.measured_load
+
+    def _areas_left(self, domain: Domain) -> Array:
+        """A fibre goes bit by bit as the mean face passes through it."""
+        if not domain.spalling_depth:
+            return self._areas
+        if self._widths is None:
+            self._widths = np.minimum(self.layout.size, 2.0 * domain.depth_of(self._x))
+        if self._left is None or self._left[0] is not domain:
+            share = np.clip(0.5 + domain.clearance(self._x) / self._widths, 0.0, 1.0)
+            self._left = domain, share * self._areas
+        return self._left[1]
+
+    def heated(
+        self, section: FibreSection, domain: Domain, T: Array, T_max: Array, bars: BarHeat
+    ) -> FibreSection:
+        """The section with these temperatures at the nodes, less what has spalled."""
+        material = section.concrete.material.heated(*domain.locate(self._x)(np.array([T, T_max])))
+        concrete = replace(section.concrete, material=material, areas=self._areas_left(domain))
+        if section.steel is None:
+            return FibreSection(concrete)
+        steel = section.steel.material.heated(bars.T, bars.T_max)
+        return FibreSection(concrete, replace(section.steel, material=steel))
+
+    def stance(self, section: FibreSection, x: Array | None = None) -> Stance | None:
+        """The equilibrium that follows from `x`; None if it collapses. Raises Unsettled."""
+        structure = self.structure.made_of(section)
+        found = balance(structure, structure.slack() if x is None else x, self._factor)
+        return None if found is None else Stance(structure, found)
+
+    def load_factor(self, stance: Stance) -> float:
+        """By which all the loads could grow, at these temperatures."""
+        return float(greatest_factors(stance.trial, stance.x, self._factor).min())
+
+    def load_factor_afresh(self, section: FibreSection) -> float:
+        """The same for a member that is loaded only now, whether or not it stands its loads."""
+        return float(_from_no_load(self.structure.made_of(section), least_only=True).min())
+
+    def interaction(self, section: FibreSection) -> tuple[Array, Array]:
+        """N in kN and M in kNm that the section alone carries, if it is loaded only now."""
+        angles = np.linspace(-0.5 * np.pi, 0.5 * np.pi, _DIAGRAM_RAYS)
+        loads, squash = (
+            np.zeros((len(angles), 1, len(section.concrete.levers))),
+            self.case.squash_load,
+        )
+        loads[:, 0, 0] = -squash * np.cos(angles)
+        loads[:, 0, -1] = squash * _USUAL_ARM * np.ptp(self._x[:, -1]) * np.sin(angles)
+        rays = Column(_without_strains(section), loads, self.layout.depth, squash)
+        carried = _from_no_load(rays, least_only=False)[:, None] * loads[:, 0]
+        return -1e-3 * carried[:, 0], 1e-3 * carried[:, -1]
+
+    def remembered(self, arrays: dict[str, Any]) -> FibreSection:
+        """The cold section with the memory that `memory` has kept."""
+        parts = {}
+        for name, keys in _MEMORY.items():
+            if fibres := getattr(self.as_cast, name):
+                kept = {key: arrays[f"{name}_{key}"] for key in keys}
+                parts[name] = replace(fibres, material=replace(fibres.material, **kept))
+        return FibreSection(**parts)
+
+
+def memory(section: FibreSection) -> dict[str, Any]:
+    """What a checkpoint must keep of it."""
+    return {
+        f"{name}_{key}": np.asarray(getattr(fibres.material, key))
+        for name, keys in _MEMORY.items()
+        if (fibres := getattr(section, name))
+        for key in keys
+    }
+
+
+def _without_strains(section: FibreSection) -> FibreSection:
+    concrete, steel = section.concrete, section.steel
+    return FibreSection(
+        replace(concrete, material=replace(concrete.material, plastic=0.0, is_whole=True)),
+        steel and replace(steel, material=replace(steel.material, plastic=0.0, yielded=0.0)),
+    )
+
+
+def _from_no_load(structure: Column, least_only: bool) -> Array:
+    try:
+        unloaded = balance(structure, structure.slack(), 0.0)
+    except Unsettled:
+        unloaded = None
+    start = structure.slack() if unloaded is None else unloaded
+    return greatest_factors(structure, start, 0.0, least_only)
+
+
+def refuse_overload(case: Case) -> None:
+    if not (case.is_structural and case.is_loaded):
+        return
+    member = Member(case)
+    try:
+        if member.stance(member.as_cast):
+            return
+    except Unsettled:  # it is at its very limit
+        pass
+    key = "moment_kNm" if member.unit == "kNm" else "load_kN"
+    key = "load_MPa" if case.mechanics.load_MPa else key
+    capacity = member.load * member.load_factor_afresh(member.as_cast)
+    raise OverloadError(
+        f"{case._name}: mechanics.{key}: the member cannot carry {member.load:.5g} "
+        f"{member.unit} before the fire. Its cold capacity is {capacity:.4g} "
+        f"{member.unit}. Lower the load, or add [[reinforcement]]."
+    )

@@ -1,0 +1,222 @@
+"""The member watches the states that the solver yields, and stops the run when it collapses.
+
+When it takes a step of its own depends on those states alone: not on the duration of the run,
+nor on what is written out.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+
+from spall_fenics.case.schema import Case
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.structure.bars import BarHeat, Bars
+from spall_fenics.structure.equilibrium import Unsettled
+from spall_fenics.structure.member import Member, Stance, memory
+from spall_fenics.structure.section import FibreSection
+
+COLLAPSE_WITHIN = 1.0  # s
+_MOST_HELD_BACK = 10  # states
+
+
+@dataclass(frozen=True)
+class _Change:
+    """How much may happen before something is worked out again."""
+
+    seconds: float
+    share_of_time: float
+    """Later in a fire, things change more slowly."""
+    kelvin: float
+    """In any bar."""
+    spalled: float  # m
+
+
+_STEP = _Change(seconds=60.0, share_of_time=0.02, kelvin=20.0, spalled=2e-3)
+_CAPACITY = _Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
+
+
+def _is_among(time: float, times: list[float]) -> bool:
+    return any(abs(time - other) < 1e-3 for other in times)
+
+
+class Heat(Protocol):
+    """What the member needs of the solver's state."""
+
+    @property
+    def time(self) -> float: ...
+
+    @property
+    def domain(self) -> Domain: ...
+
+    @property
+    def fields(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Seen[S: Heat]:
+    """A state, with its bars."""
+
+    state: S
+    under_mean: BarHeat
+    under_pit: BarHeat
+    carrying: BarHeat
+    """The one of those that the capacity rests on."""
+
+    def mark(self) -> list[Any]:
+        return [self.state.time, self.state.domain.spalling_depth, self.carrying.T.tolist()]
+
+    def has_changed(self, mark: list[Any], allowed: _Change) -> bool:
+        time, depth, bars = mark
+        return bool(
+            self.state.time - time >= max(allowed.seconds, allowed.share_of_time * time)
+            or self.state.domain.spalling_depth - depth >= allowed.spalled
+            or np.abs(self.carrying.T - bars).max(initial=0.0) >= allowed.kelvin
+        )
+
+
+@dataclass
+class Findings:
+    """Plain data, for a checkpoint."""
+
+    capacities: list[list[float]] = field(default_factory=list)
+    """Rows of a time, the load factor and the deflection."""
+    diagrams: list[dict[str, Any]] = field(default_factory=list)
+    mark: list[Any] = field(default_factory=list)
+    """The state when the capacity was last worked out."""
+
+
+class Watch[S: Heat]:
+    """`between(state, time)` is the solver's state a part of a step on, or None."""
+
+    def __init__(
+        self, case: Case, start: S, between: Callable[[S, float], S | None], brief: bool = False
+    ) -> None:
+        """A `brief` watch finds a collapse, but the capacity only when a rating is due."""
+        self._case, self._between, self._brief, self.bars = case, between, brief, Bars(case)
+        self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
+        first = self.bars.at_first(start.domain)
+        self.last = Seen(start, first, first, first)
+        self.findings = Findings()
+        self.stance = self.member.stance(self.member.as_cast) if self.member else None
+        self._note(self.last, self.stance)
+        self.ending = "collapsed" if self.member and not self.stance else ""
+        """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
+
+    def _see(self, before: Seen[S], state: S) -> Seen[S]:
+        case, domain, step = self._case, state.domain, (before.state.time, state.time)
+        mean = pit = self.bars.warmed(before.under_mean, domain, state.fields["T"], step)
+        if beyond := case.spalling_model.pit_beyond(domain.spalling_depth):
+            pit = self.bars.warmed(before.under_pit, domain, state.fields["T"], step, beyond)
+        # The bars of a slab or a wall share its load across the width, so a pit over some of them
+        # counts through the mean. A beam or a column has few, and is as strong as its worst place.
+        return Seen(state, mean, pit, mean if case.is_wall else pit)
+
+    def _heated(self, member: Member, section: FibreSection, seen: Seen[S]) -> FibreSection:
+        fields = seen.state.fields
+        return member.heated(
+            section, seen.state.domain, fields["T"], fields["T_max"], seen.carrying
+        )
+
+    def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
+        member, findings, time = self.member, self.findings, seen.state.time
+        if not (member and stance) or (findings.mark and findings.mark[0] == time):
+            return
+        is_due = _is_among(time, self._case.required_times)
+        if not self._brief:
+            is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
+            is_due = is_due or seen.has_changed(findings.mark, _CAPACITY)
+        if is_due:
+            deflection = stance.trial.deflection(stance.x)
+            findings.capacities.append([time, member.load_factor(stance), deflection])
+            findings.mark = seen.mark()
+        if not self._brief and _is_among(time, self._case.interaction_times):
+            N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
+            findings.diagrams.append({"time_min": time / 60.0, "N_kN": N, "M_kNm": M})
+
+    def _stands(self, seen: Seen[S]) -> bool:
+        """If it does, that state is committed."""
+        if self.member and self.stance:
+            section = self._heated(self.member, self.stance.section, seen)
+            try:
+                stance, self.ending = self.member.stance(section, self.stance.x), "collapsed"
+            except Unsettled:
+                stance, self.ending = None, "unsettled"
+            if stance is None:
+                return False
+            self.stance, self.ending = stance, ""
+            self._note(seen, stance)
+        self.last = seen
+        return True
+
+    def _creep_up_to(self, end: Seen[S]) -> None:
+        """Halve the step that it does not stand, until it does or the collapse is found."""
+        start, targets = self.last, [end]
+        while targets:
+            time, reached = targets[-1].state.time, self.last.state.time
+            if self._stands(targets[-1]):
+                targets.pop()
+            elif time - reached > COLLAPSE_WITHIN and (
+                midway := self._between(start.state, 0.5 * (reached + time))
+            ):
+                targets.append(self._see(start, midway))
+            else:
+                return
+
+    def _stood(self, held: list[Seen[S]]) -> list[Seen[S]]:
+        """Those of these states that it stands, and the very last moment if it then falls."""
+        if self._stands(held[-1]):
+            return held
+        for count, seen in enumerate(held):
+            before = self.last
+            self._creep_up_to(seen)
+            if self.ending:
+                self._note(self.last, self.stance, is_last=True)
+                return held[:count] + [self.last] * (self.last is not before)
+        return held
+
+    def batches(self, states: Iterator[S], is_last: Callable[[S], bool]) -> Iterator[list[Seen[S]]]:
+        """States are held back until the member is known to stand at the end of them."""
+        held: list[Seen[S]] = []
+        for state in () if self.ending else states:
+            held.append(seen := self._see(held[-1] if held else self.last, state))
+            is_due = not self.member or len(held) >= _MOST_HELD_BACK or is_last(state)
+            is_due = is_due or _is_among(state.time, self._case.marks)
+            if is_due or seen.has_changed(self.last.mark(), _STEP):
+                yield self._stood(held)
+                held = []
+                if self.ending:
+                    return
+        if held:
+            yield self._stood(held)
+        self._note(self.last, self.stance, is_last=True)
+
+    def load_factor(self) -> float:
+        return self.member.load_factor(self.stance) if self.member and self.stance else 0.0
+
+    def arrays(self) -> dict[str, Any]:
+        """What a checkpoint must keep, beside the findings."""
+        heats = {"mean": self.last.under_mean, "pit": self.last.under_pit}
+        found = {f"bars_{n}": np.array([h.T, h.T_max, h.cover]) for n, h in heats.items()}
+        if self.stance:
+            found |= memory(self.stance.trial.section) | {"stance": self.stance.x}
+        return found
+
+    def resume(self, state: S, arrays: dict[str, Any], findings: Findings) -> None:
+        """A run that was stored without its strains is loaded anew, at its present heat."""
+        self.findings, member = findings, self.member
+        if "bars_mean" in arrays:
+            mean, pit = (BarHeat(*arrays[f"bars_{name}"]) for name in ("mean", "pit"))
+            self.last = Seen(state, mean, pit, mean if self._case.is_wall else pit)
+        else:
+            T = arrays.get("bars", self.bars.start)
+            stored = BarHeat(T, T, self.bars.radii)
+            self.last = self._see(Seen(state, stored, stored, stored), state)
+        if member and "stance" in arrays:
+            section = self._heated(member, member.remembered(arrays), self.last)
+            self.stance = Stance(member.structure.made_of(section), arrays["stance"])
+        elif member:
+            findings.mark = self.last.mark()
+            self.stance = member.stance(self._heated(member, member.as_cast, self.last))
+            self.ending = "" if self.stance else "collapsed"

@@ -1,0 +1,1 @@
+"""Ratings, criteria, the allowance and the odds. Nothing else decides that a member passes."""
