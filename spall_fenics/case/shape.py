@@ -21,7 +21,7 @@ _REQUIRED = {
     "mesh": ("file",),
 }
 _OPTIONAL = {
-    "wall": {"cells"},
+    "wall": {"cells", "specimen_width_mm"},
     "polygon": {*_SECTION, "holes"},
     "mesh": {*_SECTION, "length_unit", "drawing_layers"},
 }
@@ -73,6 +73,9 @@ class GeometryTable(Table):
     thickness_mm: Length | None = key("Wall; its faces are exposed and unexposed")
     cells: Annotated[int, within(4, MOST_CELLS)] | None = key(
         "Wall: this many cells, graded as in the paper", absent="0.4 mm at a heated face, growing"
+    )
+    specimen_width_mm: Length | None = key(
+        "Wall: a furnace specimen's shorter side. Small ones spall less", absent="a real member"
     )
     width_mm: Length | None = key("Rectangle, from x = 0; its faces are left, right, bottom, top")
     height_mm: Length | None = key("Rectangle, from y = 0")

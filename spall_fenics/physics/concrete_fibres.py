@@ -42,12 +42,6 @@ def residual_expansion(T_max: Array) -> Array:
     return 1e-3 * _table(T_max, rows)
 
 
-def peak_strain_without_creep(T_max: Array) -> Array:
-    """ε_c1,min of Gernay and Franssen (2012), recalled; held above 800 °C."""
-    rows = {100: 2.5, 200: 3.0, 300: 4.0, 400: 4.5, 500: 5.5, 600: 6.5, 700: 7.5, 800: 8.5}
-    return 1e-3 * _table(T_max, rows)
-
-
 def compression(
     shortening: Array, strength: Array, peak: Array, ultimate: Array
 ) -> tuple[Array, Array]:
@@ -69,9 +63,9 @@ def compression(
 class ConcreteFibres:
     """The concrete of a member. It carries no tension, and never regains strength.
 
-    Under a growing strain it follows EN 1992-1-2's curve for its highest temperature. That curve
-    holds the transient creep. It unloads along the slope that the curve has without this creep,
-    so the creep is not recovered.
+    Under a growing strain it follows EN 1992-1-2's curve for its highest temperature, which holds
+    the transient creep. It unloads along that curve's first slope. A steeper one, as of a law with
+    the creep apart, makes hot columns stand some per cent longer than the standard's examples.
     """
 
     concrete: Concrete
@@ -112,7 +106,7 @@ class ConcreteFibres:
     @cached_property
     def modulus(self) -> Array:
         strength = self.concrete.compressive_strength * self.retention
-        return eurocode.modulus(strength, peak_strain_without_creep(self.T_max))
+        return eurocode.modulus(strength, self._curve[1])
 
     def stress(self, strain: Array) -> tuple[Array, Array]:
         """And its tangent, at a trial strain."""

@@ -60,10 +60,11 @@ class Steel:
         beyond = np.maximum(0.011, -6.2e-3 + 2e-5 * c)
         return np.where(c <= 750.0, -2.416e-4 + 1.2e-5 * c + 0.4e-8 * c * c, beyond)
 
-    @property
-    def end_of_plateau(self) -> float:
-        """ε_st of class B bars, or ε_pt of a cold tendon."""
-        return 0.05 if self.kind == "tendon" else 0.15
+    def end_of_plateau(self, T: Array) -> Value:
+        """ε_st of class B bars, or a tendon's ε_pt from Table 3.3; recalled."""
+        if self.kind != "tendon":
+            return 0.15
+        return np.interp(T - ZERO_CELSIUS, [200.0, 1200.0], [0.05, 0.10])
 
     def limits(self, T: Array, T_max: Array) -> tuple[Array, Array, Array]:
         """f_y, f_p and E in Pa. The modulus recovers in full as it cools."""
@@ -101,7 +102,7 @@ class SteelFibres:
         for steel, count in zip(self.steels, self.counts, strict=True):
             own = slice(start, start := start + count)
             found[:3, own] = steel.limits(self.T[own], self.T_max[own])
-            found[3, own] = steel.end_of_plateau
+            found[3, own] = steel.end_of_plateau(self.T[own])
             found[4, own] = steel.thermal_strain(self.T[own]) - steel.prestress / steel.modulus
         return found
 

@@ -21,7 +21,7 @@ _TRACE = 1e-8
 _FIRST_STRIDE = 3e-3  # of strain, on the way to the greatest load
 _CAPACITY_TOLERANCE = 3e-3
 """Of the bound on what a higher load could still add. The error itself is less."""
-_MOST_STRIDES, _ITERATIONS_IN_A_STRIDE = 60, 7
+_MOST_STRIDES, _ITERATIONS_IN_A_STRIDE = 60, 8
 
 
 class System(Protocol):
@@ -140,11 +140,12 @@ def _pushed(
         by_loads, by_forces = _solve(stiffness, loads, forces)
         flexibility, gap = _dot(loads, by_loads), work - done
         pushing = (gap + _dot(loads, by_forces)) / flexibility
-        factor = pushing - jack * gap
+        assumed, factor = factor, pushing - jack * gap
         unbalanced = forces - factor[:, None] * loads
         # A hundred times looser than `balance`: the factor's own error is of the second order.
         arrived = (np.abs(unbalanced) < 100.0 * system.tolerance).all(axis=-1)
         arrived &= np.abs(gap) < 1e-3 * np.abs(work - start.work)
+        arrived &= np.abs(factor - assumed) <= _CAPACITY_TOLERANCE * np.abs(factor)
         found |= going & arrived & is_stable
         going = going & ~arrived & ~system.has_run_away(x) & (is_stable | (iteration < 2))
         if not going.any():

@@ -109,7 +109,9 @@ class Design:
         """The content of design.json."""
         values = spread(*self.between, max(_SCAN, pool.comm.size))
         passes = self._try(pool, values)
-        criteria = next((s["criteria"] for s in self._tried.values() if s.get("criteria")), {})
+        criteria: dict[str, Any] = next(
+            (s["criteria"] for s in self._tried.values() if s.get("criteria")), {}
+        )
         if criteria and all(entry.get("not_assessed") for entry in criteria.values()):
             raise InputError(
                 f"{self.case._name}: no criterion can be judged: {left_out(criteria)}."

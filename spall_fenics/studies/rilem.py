@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from spall_fenics.errors import InputError
+from spall_fenics.physics import mix
 from spall_fenics.readers.rows import read_rows
 
 DURATION = 60.0  # min, where none is given
@@ -18,6 +19,10 @@ TENSILE_PER_SPLITTING = 0.9  # EN 1992-1-1, 3.1.2
 POST_TENSION = 0.1
 """Of the strength, where a specimen was loaded but no stress is given."""
 TRACE = 2.0  # mm; a depth below this does not show that a specimen spalled
+DENSITY = 2300.0  # kg/m³, to turn a spalled mass into a volume
+_OF_CUBE, _OF_TARGET, _OF_MIX = (0.6, 1.15), (0.6, 1.65), (0.45, 2.1)
+"""What a cylinder strength may be: over the cube's, over the target, and over what the
+water–binder ratio implies. Part of the database has that column one row out."""
 _CURVES = (
     (r"modified hydrocarbon|\bhcm\b|\bmhc\b", "hcm"),
     (r"hydrocarbon", "hydrocarbon"),
@@ -44,6 +49,8 @@ class Test:
     """One row. Columns are found by how their headings start, so their order is free."""
 
     cells: dict[str, str]
+    repeats: str = ""
+    """The row that this is a copy of."""
 
     def text(self, heading: str) -> str:
         start = heading.replace("-", " ")
@@ -53,6 +60,7 @@ class Test:
         """From the first of these columns that has one: the middle of a range, half of "<2"."""
         for heading in headings:
             cell = _fold(self.text(heading)).replace(",", ".")
+            cell = re.sub(r"(?<=\d) (?=\d{3}\b)", "", cell)
             digits = r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)"
             if found := re.match(rf"[~≈>≥\s]*([<≤])?\s*{digits}(?:\s*[-–]\s*{digits})?", cell):
                 value = (float(found[2]) + float(found[3] or found[2])) / 2.0
@@ -69,9 +77,11 @@ class Test:
 
     @property
     def spalled(self) -> bool | None:
-        """Where the verdict is blank, a depth gives it."""
+        """Where the verdict is blank, a depth gives it, or else an event or an amount lost."""
         depths = [depth for depth in (self.depth, self.mean_depth) if depth is not None]
-        implied = max(depths) >= TRACE if depths else None
+        losses = (self.number(f"{what} spalled") for what in ("volume", "mass", "area"))
+        signs = [sign for sign in (self.onset, *losses) if sign is not None]
+        implied = max(depths) >= TRACE if depths else any(signs) if signs else None
         return {"yes": True, "no": False}.get(_fold(self.text("spalling occurred")), implied)
 
     @property
@@ -84,7 +94,29 @@ class Test:
 
     @property
     def mean_depth(self) -> float | None:
-        return self.number("mean depth of spalling")
+        """As stated, or else from the volume or the mass that the heated area lost."""
+        if (stated := self.number("mean depth of spalling")) is not None:
+            return stated
+        volume, mass = self.number("volume spalled [mm3]"), self.number("mass spalled [kg]")
+        area = self.number("total heated surface")
+        if not (area and (volume := volume or (mass and 1e9 * mass / DENSITY))):
+            return None
+        depth, pit = 1e-6 * volume / area, self.depth
+        # Some volumes are in another unit than their heading's.
+        return depth if pit is None or 0.01 * pit < depth <= pit else None
+
+    @property
+    def width(self) -> float | None:
+        """mm: the specimen's shorter side."""
+        headings = ["for slab or beam: length", "for slab or beam: width", "for wall: height"]
+        headings += ["for wall: width", "for circular slabs or large disk: diameter"]
+        return min(filter(None, map(self.number, headings)), default=None)
+
+    @property
+    def fingerprint(self) -> tuple[float, str] | None:
+        """The deepest pit, and the digits of the volume lost. No two tests share both."""
+        volume = self.number("volume spalled [mm3]")
+        return (self.depth, f"{volume:.0f}".rstrip("0")) if self.depth and volume else None
 
     @property
     def last_event(self) -> float | None:
@@ -112,6 +144,19 @@ class Test:
         known = [(dose, size) for dose, size in self._fibres() if dose and size]
         return sum(d for d, _ in known) / sum(d / size for d, size in known) if known else None
 
+    def _check_strength(self, strength: float, cube: float | None) -> None:
+        grade = re.search(r"c ?(\d+) ?/", _fold(self.text("target strength class")))
+        target = self.number("target cylinder fc") or (grade and float(grade[1]))
+        ratio = self.number("w/(c+b) ratio", "w/c ratio")
+        others = {
+            "cube strength": (cube, _OF_CUBE),
+            "target": (target, _OF_TARGET),
+            "water–binder ratio": (ratio and ratio <= 1.0 and 1e-6 * mix.implied_strength(ratio), _OF_MIX),
+        }
+        for name, (other, (low, high)) in others.items():
+            if other and not low <= strength / other <= high:
+                raise Skipped(f"the cylinder strength disagrees with the {name}")
+
     def _strengths(self) -> tuple[float, float | None]:
         """In compression and in tension: on the day of the test, if they were measured then."""
         ages = {s: _fold(self.text(s + "age")) for s in (f"physical prop. {c}: " for c in "abc")}
@@ -119,6 +164,7 @@ class Test:
         for name in sorted(sets, key=lambda name: "test" not in ages[name]):
             cube, splitting = self.number(name + "cube fc"), self.number(name + "indirect ft")
             if strength := self.number(name + "cylinder fc") or (cube and CYLINDER_PER_CUBE * cube):
+                self._check_strength(strength, cube)
                 return strength, splitting and TENSILE_PER_SPLITTING * splitting
         raise Skipped("no measured strength")
 
@@ -145,6 +191,8 @@ class Test:
 
     def case_data(self, model: str) -> dict[str, Any]:
         """A mix sheet, a wall and a fire: the rest is estimated as for any user. Raises Skipped."""
+        if self.repeats:
+            raise Skipped("repeats another row")
         kind = _fold(self.text("test sample type"))
         if not re.search("slab|wall", kind):
             raise Skipped(f"not a slab or a wall: {kind[:40] or 'no type'}")
@@ -170,7 +218,8 @@ class Test:
         moisture = self.number("average moisture content")
         return {
             "concrete": {key: value for key, value in concrete.items() if value},
-            "geometry": {"thickness_mm": thickness},
+            "geometry": {"thickness_mm": thickness}
+            | ({"specimen_width_mm": self.width} if self.width else {}),
             "initial": {"moisture_percent": moisture} if moisture else {"saturation": SATURATION},
             "faces": {"exposed": {"fire": fire}, "unexposed": {}},
             "spalling": {"model": model},
@@ -183,8 +232,12 @@ class Test:
 
 def _tests(rows: list[list[str]], start: int) -> Iterator[Test]:
     headings = [_fold(cell.replace("-", " ")) for cell in rows[start]]
+    first: dict[Any, str] = {}
     for cells in rows[start + 1 :]:
-        yield Test(dict(zip(headings, cells, strict=False)))
+        test = Test(dict(zip(headings, cells, strict=False)))
+        yield replace(test, repeats=first.get(test.fingerprint, ""))
+        if test.fingerprint:
+            first.setdefault(test.fingerprint, test.name)
 
 
 def read_database(path: Path, sheet: str | int | None = None) -> list[Test]:

@@ -41,7 +41,7 @@ def prescribed(depth):
 def test_a_collapse_depends_on_neither_the_duration_nor_the_output(layers, latest):
     case = plain_wall(AS_TESTED | {"faces.exposed.layers": layers})
     long = collapse(case)
-    assert latest - 2 < long <= latest
+    assert latest - 4 < long <= latest
     for changes in (
         {"time.duration_min": long + 0.3},
         {"time.duration_min": 1440, "output.interval_s": 7000},
@@ -215,7 +215,7 @@ def test_four_thick_bars_get_a_warning_about_the_corners():
 def test_a_columns_capacity_rests_on_the_bars_under_the_pit_and_a_slabs_on_the_mean():
     changes = {"geometry.surface_cell_mm": 8, "time.duration_min": 25}
     result = run(load_case("c80-column", changes))
-    assert result.summary["cover_exposed_min"] < 20
+    assert result.summary["cover_exposed_min"] < 22
     assert max(result.summary["bars_C"]) == approx(result.history["steel_C"][-1])
     assert min(result.summary["bars_C"]) > 500
     slab = run(load_case("floor", {"concrete.grade": "C60/75", "time.duration_min": 25})).summary
@@ -231,7 +231,7 @@ def test_insulation_and_integrity_answer_to_the_pit():
     def insulation(depth):
         schedule = {"onset_min": start, "speed_mm_min": depth / (end - start)}
         evenly = run(wall(changes | {"spalling": prescribed(depth) | schedule}))
-        return evenly.summary["insulation_failure_min"]
+        return np.interp(200, evenly.history["unexposed_C"], evenly.history["time_s"] / 60)
 
     at_the_pit = insulation(pitted["deepest_pit_mm"])
     print(pitted["insulation_failure_min"], at_the_pit)

@@ -41,8 +41,8 @@ def test_the_tangent_is_the_slope_of_the_forces_and_a_trial_leaves_no_trace():
         assert (section.response(plane)[0] == forces).all()
 
 
-def integrated_capacity(force, arms, celsius):
-    """Of the L in kN, on a 4 mm grid, with the laws written out again. Units are mm and MPa."""
+def integrated_capacity(arms, celsius):
+    """Of the L in kN, on a 5 mm grid, with the laws written out again. Units are mm and MPa."""
     f_c, peak, last, heat = {20: (30, 0.0025, 0.02, 0), 500: (18, 0.015, 0.0325, 7.195e-3)}[celsius]
     f_y, f_p, E, steel_heat = {20: (500, 500, 2e5, 0), 500: (390, 180, 1.2e5, 6.758e-3)}[celsius]
     x, y = np.meshgrid(*[np.linspace(0, 450, 91)[:-1] + 2.5] * 2)
@@ -74,7 +74,7 @@ def integrated_capacity(force, arms, celsius):
         return heat - shortening + 1e-5 * (bends @ np.array(arms)), bends
 
     best, bends = 0.0, np.zeros(2)
-    for shortening in np.linspace(0.1, 1.3, 49) * peak:
+    for shortening in np.linspace(0.1, 3.0, 117) * peak:
         bends = fsolve(off_the_load, bends, args=(shortening,), epsfcn=1e-8, full_output=True)[0]
         if np.abs(off_the_load(bends, shortening)).max() < 0.01:
             best = max(best, compression(*plane(bends, shortening))[0])
@@ -86,7 +86,7 @@ def integrated_capacity(force, arms, celsius):
 def test_a_biaxial_capacity_is_that_of_an_independent_integration(arms, celsius):
     loads = {"load_kN": 100, "side_eccentricity_mm": arms[0], "eccentricity_mm": arms[1]}
     case = polygon(ELL, ELL_BARS, {"mechanics": loads | {"min_eccentricity_mm": 0}})
-    found, expected = uniformly_hot(case, celsius), integrated_capacity(100, arms, celsius)
+    found, expected = uniformly_hot(case, celsius), integrated_capacity(arms, celsius)
     print(found / expected)
     assert found == approx(expected, rel=0.01)
 
@@ -160,13 +160,13 @@ def test_no_fibre_of_concrete_regains_strength(grade):
         assert (fibres.retention <= before).all()
 
 
-def test_transient_creep_is_not_recovered():
+def test_concrete_unloads_along_its_first_slope():
     fibre = ConcreteFibres.as_cast(column().material, kelvin(500))
-    strain = fibre.free_strain - 0.006
+    strain = fibre.free_strain - 0.012
     stress, loaded = fibre.stress(strain)[0], fibre.committed(strain)
     assert loaded.stress(strain)[0] == approx(stress)
-    # It unloads along 1.5 f_c/ε_c1,min, with 0.6 of the strength and 5.5 ‰.
-    assert loaded.plastic == approx(0.006 + stress / (1.5 * 0.6 * 38e6 / 0.0055))
+    # It unloads along 1.5 f_c/ε_c1, with 0.6 of the strength and 15 ‰.
+    assert loaded.plastic == approx(0.012 + stress / (1.5 * 0.6 * 38e6 / 0.015))
 
 
 @pytest.mark.parametrize(
