@@ -12,11 +12,12 @@ from types import SimpleNamespace
 import numpy as np
 
 from spall_fenics import Case, load_case
+from spall_fenics.errors import Collapse
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.runtime.ranks import alone, wait_for_all, world
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.spalling.flaking import Flaking
-from spall_fenics.structure.mechanics import Collapse, Mechanics
+from spall_fenics.structure.mechanics import Mechanics
 from spall_fenics.studies.pool import digest
 
 SPEEDS = np.array([0.0, 0.6, 1.5, 3.0, 5.0])  # mm/min
@@ -43,10 +44,9 @@ def _record(case: Case, speed: float, gain: float) -> np.ndarray:
         strains = {name: np.zeros(len(first.x)) for name in ways}
         for state in simulation.states(simulation.start):
             fields, grid = state.fields, state.domain.grid
-            hot = HotConcrete(driven.material, fields["P"], fields["T"])
             for name, mechanics in ways.items():
                 with suppress(Collapse):
-                    found = mechanics.strain(hot, grid, strains[name])
+                    found = mechanics.strain(fields["T"], grid, strains[name])
                     strains[name] = found if np.isfinite(found).all() else strains[name]
             hot = HotConcrete(driven.material, fields["P"], fields["T"], strains["strain"])
             opening, compression = Flaking.causes(hot, strains)

@@ -13,18 +13,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares, minimize
+from scipy.optimize import least_squares
 
 from benchmarks.emulator import Emulator
-from benchmarks.own_test import narrowing
+from benchmarks.fit_odds import Result, report
 from spall_fenics import Case, load_case
-from spall_fenics.report.study_tables import score_table
-from spall_fenics.results.scores import Row, score
 from spall_fenics.runtime.ranks import world
-from spall_fenics.spalling.base import Scatter
 from spall_fenics.studies.pool import Pool, study_folder
 from spall_fenics.studies.validate import Validation
-from spall_fenics.verdict.odds import LEAST_CENTRE, OFFSET, odds_of
+from spall_fenics.verdict.odds import OFFSET
 
 START = {
     "pressure_factor": 1.15,
@@ -128,31 +125,6 @@ def study_of(test: Any) -> str:
     return re.split(r"[\W\d]", test.study)[0] + " 2013" * ("Bostrom 2013" in test.study)
 
 
-def scatter_of(rows: list[Row]) -> Scatter:
-    """The likeliest logistic curve in ln F, and the moments of the depths that spalled."""
-    rows = [row for row in rows if row["measured_spalled"] is not None and row["peak_failure"]]
-    signs = np.array([2.0 * row["measured_spalled"] - 1.0 for row in rows])
-    logs = np.log([row["peak_failure"] for row in rows])
-    even, slope = minimize(
-        lambda p: np.logaddexp(0.0, -signs * (logs - p[0]) * p[1]).sum(), [0, 10]
-    ).x
-    errors = [
-        np.log((mean + OFFSET) / (max(row["predicted_depth_mm"], LEAST_CENTRE) + OFFSET))
-        for row in rows
-        if (mean := row["measured_mean_depth_mm"])
-    ]
-    return Scatter(
-        *np.round([np.exp(even), 1.0 / slope, np.std(errors), np.mean(errors)], 3).tolist()
-    )
-
-
-def with_odds(row: Row, case: Case, scatter: Scatter) -> Row:
-    summary = {"peak_failure": row["peak_failure"], "spalling_depth_mm": row["predicted_depth_mm"]}
-    odds = odds_of(case, summary, scatter)
-    found = {"probability": odds.probability, "low_mm": odds.depth(0.1), "high_mm": odds.depth(0.9)}
-    return row | {f"predicted_{name}": value for name, value in found.items()}
-
-
 def main() -> None:
     comm, plan = world(), Validation.plan(Path(sys.argv[1]), {})
     tests = [t for t, case in zip(plan.tests, plan.cases, strict=True) if isinstance(case, Case)]
@@ -165,27 +137,10 @@ def main() -> None:
     ]
     unseen = replace(plan, tests=tests, cases=cases)
     with study_folder(comm, None, "fit", unseen.identity) as out:
-        rows, narrowed = unseen.run(pool := Pool(comm, out)), {}
-        for study in ("Katarzyna", "Mohaine"):
-            own = [
-                i for i in np.flatnonzero(fit.studies == study) if tests[i].mean_depth is not None
-            ]
-            narrowed[study] = narrowing(
-                [cases[i] for i in own], [tests[i].mean_depth for i in own], pool
-            )
-    if comm.rank:
-        return
-    print(*(f"Without {study or 'none'}: {fits[study]}" for study in left_out), sep="\n")
-    print(scatter_of(rows))
-    print("Pairs of tests, and the error before and after a fit to one of them:", narrowed)
-    for study in left_out[1:]:  # a study's probabilities come from the others' errors too
-        scatter = scatter_of([row for row, s in zip(rows, fit.studies, strict=True) if s != study])
-        for i in np.flatnonzero(fit.studies == study):
-            rows[i] = with_odds(rows[i], cases[i], scatter)
-        own = score_table(score([rows[i] for i in np.flatnonzero(fit.studies == study)]))
-        print(study, own[1][1], *(line[2] for line in own[1:]), sep=" | ")
-    print(*(" | ".join(line) for line in score_table(score(rows))), sep="\n")
-    print("Inside the range, of those that spalled:", score(rows)["range_coverage_on_spalled"])
+        rows = unseen.run(Pool(comm, out))
+    if not comm.rank:
+        print(*(f"Without {study or 'none'}: {fits[study]}" for study in left_out), sep="\n")
+        report([*map(Result, rows, cases, fit.studies.tolist())])
 
 
 if __name__ == "__main__":

@@ -9,14 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.measured import Measured, read_measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
+from spall_fenics.further_runs import FurtherRuns, Interrupted
 from spall_fenics.models.select import plugin_errors
-from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder, summary
@@ -38,6 +36,16 @@ NODES_PER_RANK = 2000
 _SPENT = 1.03
 """The load factor below which the stresses that drive spalling may be first to find no balance."""
 _CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
+
+
+def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> dict[str, float]:
+    """How far the spalling would have gone. A collapse must not shorten the odds' depths."""
+    simulation.model.is_propped, last, failure = True, state, recorder.notes.peaks["failure"]
+    for last in simulation.states(state):
+        failure = max(failure, float(last.fields["F"].max()))
+        if any_rank(simulation.stepper.newton.comm, stop_requested()):
+            break
+    return {"mean_depth_mm": recorder.gauges.mean_depth_mm(last), "peak_failure": failure}
 
 
 @dataclass(frozen=True)
@@ -98,6 +106,7 @@ class Job:
         refinement: int = 1,
         stage: str = "Running",
         brief: bool = False,
+        until_it_fails: bool = False,
     ) -> checkpoint.Checkpoint:
         """A `brief` run gives its verdict, but not the course of its capacity."""
         case = self._as_begun[0]
@@ -109,7 +118,7 @@ class Job:
             if saved is None:
                 recorder.observe(watch.last)
             state = restore(saved, recorder) if saved else simulation.start
-            if saved and saved.result.summary["status"] == "collapsed":
+            if saved and saved.result.summary["collapse_time_min"] is not None:
                 watch.ending = "collapsed"
             for batch in watch.batches(simulation.states(state), simulation.is_last):
                 for seen in batch:
@@ -117,51 +126,20 @@ class Job:
                 state = watch.last.state
                 if self.progress:
                     self.progress(stage, state.time, recorder.notes.peaks["depth"])
+                if until_it_fails and recorder.has_failed():
+                    simulation.status = "stopped"
+                    break
                 if not watch.ending and any_rank(self.comm, stop_requested()):
                     break
                 if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
                     result = self._result(recorder, state, watch.ending or "interrupted")
                     self.save(capture(result, recorder, state))
                     due = now + max(_CHECKPOINT_GAP, 25.0 * (time.monotonic() - now))
-            result = self._result(recorder, state, *self._ending(simulation, watch))
+            status, reason = self._ending(simulation, watch)
+            if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
+                recorder.notes.if_propped = _if_propped(simulation, recorder, state)
+            result = self._result(recorder, state, status, reason)
             return capture(result, recorder, state)
-
-    def _unspalled(self, changes: dict[str, Any]) -> Case:
-        """The case with faces that stay, and the concrete that its spalling model gave it."""
-        case = self._as_begun[0]
-        changes = changes | {"spalling.model": "none", "time.step_s": None}
-        if concrete := case.concrete:
-            law, fibres = case.material, concrete.pp_fibres_kg_m3
-            changes["concrete.steam"] = "superheated" if law.superheated else "paper"
-            changes["concrete.tensile_strength_MPa"] = law.tensile_strength / 1e6
-            changes["spalling.fibre_gain_m3_kg"] = min(law.fibre_gain / (fibres or 1.0), 1e4)
-        return on_root(self.comm, lambda: load_case(case, changes))
-
-    def onset_without_pressure(self) -> float | None:
-        """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
-        case = self._unspalled({"time.tolerance": 5e-3})
-        shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
-        with plugin_errors(case), Simulation(case, self.comm) as simulation:
-            for state in simulation.states(simulation.start):
-                new, old = state.levels[:2]
-                fields = {
-                    name: before + shares[:, None] * (after - before)
-                    for name, before, after in zip(state.names, old.values, new.values, strict=True)
-                }
-                fields |= {"P": 0.0 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
-                failed = simulation.model.failure(fields).max(axis=1) > 1
-                if failed.any():
-                    return float(old.time + shares[failed.argmax()] * (new.time - old.time)) / 60.0
-        return None
-
-    def rating_without_spalling(self) -> dict[str, Any]:
-        """In longer steps, as nothing recedes."""
-        tolerance = min(3.0 * self.case.time.tolerance, 0.1)
-        unseen = {"output.interval_s": 1e6, "output.interaction_times_min": []}
-        case = self._unspalled({"time.tolerance": tolerance} | unseen)
-        job = Job(case, self.comm, self.progress)
-        figures = job.simulate(stage="Without spalling", brief=True).result.summary
-        return figures["rating"] if figures["status"] in FINISHED else {}
 
     def finer(self) -> summary.Summary:
         """With cells and steps half as long."""
@@ -171,23 +149,40 @@ class Job:
         job = Job(case, self.comm, self.progress, kept=self.kept)
         return job.simulate(refinement=2, stage="Finer run").result.summary
 
-    def complete(self, saved: checkpoint.Checkpoint | None, check_convergence: bool) -> Record:
-        """Simulate, then answer the questions that take a further run."""
+    def _briefly(self, case: Case, stage: str, until_it_fails: bool) -> summary.Summary:
+        job = Job(case, self.comm, self.progress)
+        return job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails).result.summary
+
+    def add_to(self, figures: summary.Summary, allowance: bool, explain: bool = True) -> None:
+        """Answer the questions that take further runs. A confidence always needs the allowance."""
+        case, further = self.case, FurtherRuns(self._as_begun[0], figures, self.comm, self._briefly)
+        if figures["status"] not in FINISHED:
+            return
+        try:
+            further.add_own_tests()
+            if explain and case.spalling_model.spalls_dry and figures["pore_pressure_share"]:
+                figures["onset_without_pressure_min"] = further.onset_without_pressure()
+            if explain and "rating" in figures:
+                intact = further.without_spalling
+                is_known = intact["status"] in FINISHED
+                figures["rating_without_spalling"] = intact["rating"] if is_known else {}
+            if allowance or (case.criteria and case.criteria.confidence):
+                further.add_allowance()
+        except Interrupted:
+            figures["status"] = "interrupted"
+
+    def complete(
+        self, saved: checkpoint.Checkpoint | None, check_convergence: bool, allowance: bool
+    ) -> Record:
         if saved and saved.result.measured and not self.measured:
-            return replace(self, measured=Measured(saved.result.measured)).complete(
-                saved, check_convergence
-            )
+            job = replace(self, measured=Measured(saved.result.measured))
+            return job.complete(saved, check_convergence, allowance)
         ended = self.simulate(saved)
-        figures, law = ended.result.summary, self.case.spalling_model
-        finished = figures["status"] in FINISHED
-        if finished and (check_convergence or not self.case.is_wall):  # the rest takes long
-            self.save(ended)
-        if finished and law.spalls_dry and figures["pore_pressure_share"] is not None:
-            figures["onset_without_pressure_min"] = self.onset_without_pressure()
-        if finished and "rating" in figures:
-            spalled, own = figures["spalling_depth_mm"] > 0.0, figures["rating"]
-            figures["rating_without_spalling"] = self.rating_without_spalling() if spalled else own
-        if finished and check_convergence:
+        figures = ended.result.summary
+        if figures["status"] in FINISHED and (check_convergence or not self.case.is_wall):
+            self.save(ended)  # the rest takes long
+        self.add_to(figures, allowance)
+        if figures["status"] in FINISHED and check_convergence:
             figures["convergence"] = summary.convergence(figures, self.finer())
         self.save(ended)
         return ended.result
@@ -215,6 +210,7 @@ def run(
     progress: Progress | None = None,
     comm: Comm = None,
     sheet: str | int | None = None,
+    allowance: bool = True,
 ) -> Result:
     """Run a case. Files are written only if `out` names a folder.
 
@@ -252,7 +248,7 @@ def run(
                     gauges,
                     saved.kept if saved else {},
                 )
-                outcome = job.complete(saved, check_convergence)
+                outcome = job.complete(saved, check_convergence, allowance)
             except (InputError, RunError) as error:  # raised by the whole team, or by a plugin
                 if team.size > 1 and not all_arrive(team):
                     raise StrandedError(str(error)) from None

@@ -73,7 +73,7 @@ def refusal(source, changes=None):
 
 @cache
 def shipped(name, *changes):
-    return run(load_case(name, changes))
+    return run(load_case(name, changes), allowance=False)
 
 
 def section(geometry, faces, minutes, changes=None):

@@ -7,8 +7,8 @@ from tests.helpers import ROOT
 
 FLOORS = [
     *("version", "errors", "runtime", "keys", "physics", "readers"),
-    *("spalling", "case", "geometry", "structure", "forms", "models", "solver", "verdict"),
-    *("results", "report", "runner", "studies", "cli", "__main__"),
+    *("codes", "spalling", "case", "geometry", "structure", "forms", "models", "solver", "verdict"),
+    *("results", "report", "further_runs", "runner", "studies", "cli", "__main__"),
 ]
 
 

@@ -138,6 +138,8 @@ def _bars(case: Case) -> Iterator[str]:
 
 
 def _physics(case: Case) -> Iterator[str]:
+    if case.concrete and case.concrete.tests and not case.has_odds:
+        yield 'concrete.tests is not used: it serves model = "flaking", and not by conduction.'
     if case.physics == "conduction":
         if case.spalling_model.predicts:
             yield "Conduction alone has no pore pressure or stress: nothing can spall."

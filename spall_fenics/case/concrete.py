@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import StrictStr, model_validator
+from pydantic import BeforeValidator, Field, StrictStr, model_validator
 
 from spall_fenics.keys import PER_CENT, KeyProblem, Table, key, within
 from spall_fenics.physics import eurocode, mix
@@ -36,6 +36,27 @@ def _characteristic(grade: str) -> float:
             f"cube strengths, not {grade!r:.40}. Otherwise give compressive_strength_MPa",
         )
     return float(found[1])
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, int | float) else value
+
+
+def _as_source(value: Any) -> Any:
+    if not isinstance(value, str | dict | None):
+        raise ValueError('must name a case file, such as "specimen.toml"')
+    return value
+
+
+class FurnaceTestTable(Table):
+    case: Annotated[Any, BeforeValidator(_as_source)] = key(
+        "The specimen as it was tested: a case file, or its tables", absent="this very case"
+    )
+    spalled_mm: Annotated[
+        tuple[Annotated[float, within(0, 2000)], ...],
+        Field(min_length=1, max_length=50),
+        BeforeValidator(_as_list),
+    ] = key("The mean depth that each such specimen lost; 0 for an intact one", ...)
 
 
 class ConcreteTable(Table):
@@ -92,6 +113,10 @@ class ConcreteTable(Table):
     steam: Literal["superheated", "paper"] | None = key(
         "The heat capacity of the vapour. The paper's makes temperatures too low",
         absent="superheated, but paper in benes-stefan",
+    )
+
+    tests: Annotated[tuple[FurnaceTestTable, ...], Field(max_length=20)] | None = key(
+        "Furnace tests of this mix: a list of tables of the keys below"
     )
 
     @model_validator(mode="before")

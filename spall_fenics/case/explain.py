@@ -98,7 +98,7 @@ def explain(failure: ValidationError, origin: Origin) -> InputError:
     path = [
         str(part)
         for part, before in zip(place, ("", *place), strict=False)
-        if isinstance(part, str) or before in ("layers", "reinforcement")
+        if isinstance(part, str) or before in ("layers", "reinforcement", "tests")
     ]
     kind, context = error["type"], error.get("ctx", {})
     if path[-1:] in (["str"], ["int"]):  # the branch of a union
@@ -115,6 +115,8 @@ def explain(failure: ValidationError, origin: Origin) -> InputError:
     elif kind == "missing":
         short = isinstance(error["loc"][-1], int)
         message = "needs pairs [x, y]" if short else "is missing. Add it; `new` writes an example"
+    elif kind == "too_short":
+        message = "is empty. Give at least one value"
     elif kind in ("too_long", "string_too_long"):
         message = f"is longer than the limit of {context['max_length']}"
     else:

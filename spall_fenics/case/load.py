@@ -22,7 +22,7 @@ from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
-_LISTS = ("layers", "reinforcement", "holes")
+_LISTS = ("layers", "reinforcement", "holes", "tests")
 _RIVALS = {
     "concrete.grade": "compressive_strength_MPa",
     "concrete.compressive_strength_MPa": "grade",
@@ -162,6 +162,11 @@ def _anchor_paths(data: Data, folder: Path) -> None:
     fires = [
         t for faces in tables(data, "faces") for f in faces.values() for t in tables(f, "fire")
     ]
+    for concrete in tables(data, "concrete"):
+        for test in concrete["tests"] if isinstance(concrete.get("tests"), list) else ():
+            name = test.get("case") if isinstance(test, dict) else None
+            if isinstance(name, str) and (name not in shipped() or (folder / name).is_file()):
+                test["case"] = str(folder / os.path.expanduser(name.replace("\\", "/")))
     for table, key in [(data, "physics"), *((t, "file") for t in fires + tables(data, "geometry"))]:
         path = table.get(key)
         if isinstance(path, str) and (key == "file" or path.endswith(".py")):
@@ -213,6 +218,14 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
         if case.geometry.file:
             key = "geometry.file"
             data["geometry"] = _read_outline(case.geometry, notes)
+        for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
+            if test.case is not None:
+                key = f"concrete.tests.{number}.case"
+                specimen = specimen_case(case, test.case)
+                notes += specimen._notes
+                # It takes the member's physics when it runs, so a stored case need name no file.
+                tables = case_data(specimen) | {"physics": "hygrothermal"}
+                data["concrete"]["tests"][number]["case"] = tables
         for name, face in case.faces.items():
             if face.fire and face.fire.file:
                 from spall_fenics.readers.fire_log import Log, read_fire_log
@@ -234,7 +247,8 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     _add_base(data, origin)
     case = _validate(data, origin)
     notes = _read_linked_files(case, data, origin)
-    if case.geometry.file or any(face.fire and face.fire.file for face in case.faces.values()):
+    has_logs = any(face.fire and face.fire.file for face in case.faces.values())
+    if case.geometry.file or has_logs or (case.concrete and case.concrete.tests):
         case = _validate(data, origin)
     try:  # not in the schema, which must go on opening the runs that were stored with such bars
         check_apart(case.reinforcement or (), case.geometry)
@@ -256,6 +270,14 @@ def case_data(case: Case) -> Data:
         if face.get("fire", {}).keys() == {"curve"}:
             face["fire"] = face["fire"]["curve"]
     return data
+
+
+def specimen_case(member: Case, specimen: Source) -> Case:
+    """A furnace test, with the member's physics and spalling model."""
+    changes: dict[str, Any] = {"criteria": None, "concrete.tests": None}
+    if member.has_odds:
+        changes |= {"physics": member.physics, "spalling": case_data(member)["spalling"]}
+    return load_case(specimen, changes)
 
 
 def load_case(source: Source, overrides: Overrides = None) -> Case:

@@ -33,6 +33,10 @@ FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 MOST_VALUES = 20_000_000  # in history.csv
 COLD_WITHIN = 10.0  # K of the surroundings
+NO_PROBABILITY = (
+    'needs a probability, which only model = "flaking" gives, and not by conduction. Choose that '
+    "model, or go by the allowance"
+)
 _USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
 
 
@@ -95,6 +99,11 @@ class Case(Table):
     def predicts_spalling(self) -> bool:
         return self.spalling_model.predicts and self.is_wet
 
+    @property
+    def has_odds(self) -> bool:
+        """Whether its spalling model's errors have been measured."""
+        return bool(self.predicts_spalling and self.spalling_model.scatter and self.concrete)
+
     @cached_property
     def material(self) -> Concrete:
         """The concrete in SI units, estimates included."""
@@ -118,6 +127,23 @@ class Case(Table):
     @cached_property
     def bars(self) -> tuple[BarGroup, ...]:
         return tuple(table.group(self.geometry) for table in self.reinforcement or ())
+
+    @property
+    def least_cover_mm(self) -> float | None:
+        """Over the nearest bar, from a heated face."""
+        if not self.bars:
+            return self.output.cover_mm
+        if self.is_wall:
+            faces = [self.area * (name == "unexposed") for name in self.heated]
+            depths = [np.abs(group.x - faces).min() for group in self.bars]
+        else:
+            import shapely
+
+            lines = self.geometry.lines(self.heated)
+            depths = [lines.distance(shapely.MultiPoint(group.x)) for group in self.bars]
+        return 1e3 * float(
+            min(d - 0.5 * g.diameter for d, g in zip(depths, self.bars, strict=True))
+        )
 
     @cached_property
     def area(self) -> float:
@@ -411,6 +437,8 @@ class Case(Table):
         if "steel_C" in self.limits and not (self.reinforcement or self.output.cover_mm):
             message = "is missing. The limit on the steel needs it, or [[reinforcement]]"
             raise KeyProblem("output.cover_mm", message)
+        if self.criteria and self.criteria.confidence and not self.has_odds:
+            raise KeyProblem("criteria.confidence", NO_PROBABILITY)
         if "I" in self.required_minutes and not self.meets_air:
             message = "asks for insulation, but no face lies in the open air. Ask for R alone"
             raise KeyProblem("criteria.rating", message)

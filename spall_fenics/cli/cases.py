@@ -24,6 +24,9 @@ def case(
         bool, Option("--check-convergence", help="Rerun finer, to estimate the numerical error.")
     ] = False,
     sheet: options.Sheet = None,
+    no_allowance: Annotated[
+        bool, Option("--no-allowance", help="Do not find how much spalling it can take.")
+    ] = False,
 ) -> None:
     """Run a case, and write its results and report."""
     signals.listen()
@@ -70,6 +73,7 @@ def case(
             check_convergence=check_convergence,
             progress=progress,
             sheet=sheet,
+            allowance=not no_allowance,
         )
     status = result.summary["status"]
     if result.summary.get("convergence", {}).get("finer_status") == "interrupted":

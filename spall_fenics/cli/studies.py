@@ -154,8 +154,8 @@ def calibrate(
     measured: Annotated[Path | None, options.MEASURED] = None,
     fit: Annotated[list[str] | None, Option(metavar="KEY", help="A key to fit.")] = None,
     spalled_mm: Annotated[
-        float | None,
-        Option(metavar="D", help="The mean depth that a test lost; 0 if it is intact."),
+        list[float] | None,
+        Option(metavar="D", help="The mean depth that a specimen lost, or 0. Repeat it for each."),
     ] = None,
     sheet: options.Sheet = None,
     changes: options.Changes = None,

@@ -75,6 +75,9 @@ class Model(ABC):
     """Fields whose profile follows a receding face at once, as the pressure in dry pores does.
     Taking them to stay with the material, when F is predicted, adds 2 % to the depth."""
 
+    is_propped: bool = False
+    """Set once the member has collapsed, to see how far its spalling would have gone."""
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self._fires = case.fires()

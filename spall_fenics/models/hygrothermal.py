@@ -8,6 +8,7 @@ import numpy as np
 from ufl import Form
 
 from spall_fenics.case.schema import Case
+from spall_fenics.errors import Collapse
 from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.geometry.grid import Domain, Grid, Rays
@@ -53,6 +54,9 @@ class Hygrothermal(Model):
         self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
         self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
         self._domain: Domain | None = None
+        can_collapse = case.is_loaded and not case.is_structural  # or else the member says when
+        self._needs_strain = self._spalling.predicts or self._spalling.stress_cracks
+        self._needs_strain |= can_collapse or not self.is_built_in
         self._implicit = case.time.step_s is None
 
     def parameters(self) -> dict[str, Any]:
@@ -137,15 +141,27 @@ class Hygrothermal(Model):
         h_e = water.evaporation_enthalpy(guess["T"])
         return {"h_e": h_e, "strain": guess["strain"]}
 
+    def _strain(self, way: Mechanics, T: Array, grid: Grid, guess: Array, past: Array) -> Array:
+        try:
+            return way.strain(T, grid, guess)
+        except Collapse:
+            if not self.is_propped:
+                raise
+        return past
+
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:
         T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
         m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
-        strain = self._mechanics.strain(solved["T"], grid, guess["strain"])
+        strain = past["strain"]
+        if self._needs_strain:
+            strain = self._strain(self._mechanics, solved["T"], grid, guess["strain"], strain)
         fields = solved | {"m_d": m_d, "strain": strain} | {name: past[name] for name in _CRACKS}
         if self._spalling.drains:
-            fields["cross_strain"] = self._across.strain(solved["T"], grid, guess["cross_strain"])
+            fields["cross_strain"] = self._strain(
+                self._across, solved["T"], grid, guess["cross_strain"], past["cross_strain"]
+            )
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(strain), self._crater)

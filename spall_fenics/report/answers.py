@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from spall_fenics.case.cautions import is_heated
-from spall_fenics.report.headline import SURE, millimetres
+from spall_fenics.report.headline import millimetres, per_cent
 from spall_fenics.results.result import Record
+from spall_fenics.verdict.odds import PERCENTILES
 from spall_fenics.verdict.rating import rating_label
 from spall_fenics.verdict.statement import CRITERIA
 
@@ -125,6 +126,45 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
     return [warning for warning in summary["warnings"] if warning not in routine], routine
 
 
+def _allowance(result: Record) -> Iterator[tuple[str, str]]:
+    if (depth := result.summary.get("spalling_allowance_mm")) is None:
+        return
+    pit = result.case.spalling_model.deepest_pit(depth)
+    text = f"{depth:g} mm as a mean depth, lost early and fast"
+    if pit > depth:
+        text += f", with pits of {pit:.0f} mm"
+    elif depth:
+        text = (
+            f"{depth:g} mm, lost evenly, early and fast. For insulation, a limit on the steel or "
+            "the bars of a beam or a column, compare it with the deepest pit"
+        )
+    yield "Spalling allowance", text
+
+
+def _spread(odds: dict[str, Any]) -> str:
+    depths, chance = odds["depth_if_spalled_mm"], odds.get("pass_probability")
+    low, median, high, highest = (f"{depths[str(share)]:.0f}" for share in PERCENTILES)
+    text = f"about {median} mm; 8 in 10 lose {low} to {high} mm, and 95 in 100 under {highest} mm"
+    holds = "" if chance is None else f". The chance of passing is {per_cent(chance)}"
+    return text + holds
+
+
+def _odds(result: Record) -> Iterator[tuple[str, str]]:
+    s = result.summary
+    if not (s.get("depth_if_spalled_mm") and s["spalling_probability"]):
+        return
+    yield "If it spalls", _spread(s)
+    if own := s.get("own_tests"):
+        for test in own["tests"]:
+            depths = ", ".join(f"{depth:g}" for depth in test["spalled_mm"])
+            like = "the same set-up" if test["same_set_up"] else "another set-up"
+            yield "Your test", f"{test['title']}: {depths} mm, in {like}"
+        chance = per_cent(own["before"]["spalling_probability"])
+        yield "Before your tests", f"{chance} to spall, and then {_spread(own['before'])}"
+        more = _spread(own["with_one_more"])
+        yield "One more specimen", f"in this member's set-up, if it loses what is expected: {more}"
+
+
 def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
     s, case = result.summary, result.case
     areas = {} if case.is_wall else {"Area lost": s["spalled_area_mm2"]}
@@ -141,15 +181,20 @@ def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
 
 
 def findings(result: Record) -> list[tuple[str, str]]:
-    s, case, found = result.summary, result.case, [*_structure(result)]
-    if s.get("pass_probability") and s["pass_probability"] < SURE:
-        text = "is the chance that no more spalls than is predicted."
-        found.insert(0, ("That probability", f"{text} `risk` shows if deeper spalling passes too"))
+    s, case, found = (
+        result.summary,
+        result.case,
+        [*_allowance(result), *_structure(result), *_odds(result)],
+    )
     if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
         end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
         pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"
         pit *= s["deepest_pit_mm"] > s["spalling_depth_mm"]
-        found.append(("Spalling", f"from {s['spalling_onset_min']:.1f} min {end}{pit}"))
+        label, depth = (
+            "The model's run" if case.has_odds else "Spalling",
+            millimetres(s["spalling_depth_mm"]),
+        )
+        found.append((label, f"{depth}, from {s['spalling_onset_min']:.1f} min {end}{pit}"))
     if s["peak_pressure_MPa"] is not None:
         gas = f" of vapour, {s.get('peak_gas_pressure_MPa', 0):.2f} MPa of all the gas"
         gas *= "peak_gas_pressure_MPa" in s

@@ -8,7 +8,7 @@ from spall_fenics.results.summary import is_converged
 from spall_fenics.verdict.rating import standard_fire
 from spall_fenics.verdict.statement import statement
 
-SURE = 0.85
+SURE = 0.9
 """A pass, or a "no", with a lower probability is shown as doubtful."""
 
 
@@ -55,19 +55,19 @@ def per_cent(chance: float) -> str:
 
 def _with_odds(result: Record) -> str:
     s = result.summary
-    chance, (low, high) = s["spalling_probability"], s["depth_range_mm"]
+    chance, depths = s["spalling_probability"], s.get("depth_if_spalled_mm")
     lead = "Likely to spall" if chance >= 0.65 else "May spall"
-    if chance < 0.35 and s["spalling_onset_min"] is None:
+    if chance < 0.35 and (s["spalling_onset_min"] is None or "own_tests" in s):
         sure = s["status"] in ("completed", "collapsed") and not _doubts_of_spalling(result)
         lead = "Unlikely to spall" if sure else "Spalling is not ruled out"
     lead += f" ({per_cent(chance)})"
-    if s["spalling_onset_min"] is None:
-        return f"{lead}: none is predicted in {s['end_time_min']:.4g} min" + (
-            f", but it could reach {high:.0f} mm." if high >= 0.5 else "."
-        )
-    depth = "about " * (s["spalling_depth_mm"] >= 0.95) + millimetres(s["spalling_depth_mm"])
-    going = f" It is still spalling at {s['end_time_min']:.4g} min." * (not s["spalling_end_min"])
-    return f"{lead}: {depth}, {low:.0f} to {high:.0f}.{going}"
+    if not depths:  # stored before depths were given apart from the chance
+        low, high = s["depth_range_mm"]
+        return f"{lead}: {millimetres(s['spalling_depth_mm'])}, {low:.0f} to {high:.0f}."
+    is_going = s["spalling_onset_min"] and not s["spalling_end_min"] and s["status"] == "completed"
+    going = f" It is still spalling at {s['end_time_min']:.4g} min." * bool(is_going)
+    depth = f"about {depths['50']:.0f} mm, and 9 in 10 lose under {depths['90']:.0f} mm"
+    return f"{lead}: if it does, {depth}.{going}"
 
 
 def _spalling(result: Record) -> str:
@@ -109,7 +109,10 @@ def tone(result: Record) -> str:
     s = result.summary
     if s.get("passed") is not None and s["status"] != "failed":
         hot = s["steel_critical_min"] is not None and "steel_C" not in result.case.limits
-        unsure = doubts(result) or hot or (s["pass_probability"] or 1.0) < SURE
+        chance = s["pass_probability"]
+        unsure = (
+            doubts(result) or hot or (result.case.has_odds if chance is None else chance < SURE)
+        )
         return "bad" if not s["passed"] else "doubt" if unsure else "good"
     ended = s["status"] in ("collapsed", "consumed", "failed")
     if ended or s["spalling_onset_min"] is not None or s["steel_critical_min"] is not None:

@@ -112,7 +112,7 @@ def entries(case: Case) -> list[Entry]:
         "time": case.time,
         "output": case.output,
     }
-    unused = {"layers", "tolerance"} if case.time.step_s else {"layers"}
+    unused = {"layers", "tests"} | ({"tolerance"} if case.time.step_s else set())
     unused |= set() if case.is_structural else _OF_CAPACITY
     if case.is_wall or not case.is_structural:
         unused |= {"side_moment_kNm", "side_eccentricity_mm"}
@@ -133,6 +133,9 @@ def entries(case: Case) -> list[Entry]:
         }
         for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
             rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
+    for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
+        specimen = test.case["title"] if test.case else "this case"
+        rows.append((f"concrete.tests.{number}", f"{specimen}: {_show(test.spalled_mm)} mm", ""))
     return rows
 
 

@@ -3,11 +3,13 @@
 from typing import Any
 
 from spall_fenics.report import answers, field_figures, headline, history_figures
+from spall_fenics.report.allowance_figure import allowance_figure
 from spall_fenics.report.inputs import entries, outline
 from spall_fenics.report.plotting import Picture, page, style
 from spall_fenics.report.sketch import sketch
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.rating import rating_label
+from spall_fenics.verdict.statement import in_a_hundred
 
 
 def _member(result: Record) -> Picture:
@@ -21,6 +23,7 @@ def pictures(result: Record) -> list[Picture]:
     summary, wall = result.summary, result.case.is_wall
     spalled = summary["spalling_depth_mm"] > 0.0
     drawings = [
+        (allowance_figure, "allowance_trials" in summary or "own_tests" in summary),
         (history_figures.capacity, "interaction" in summary),
         (history_figures.spalling, spalled or summary["peak_failure"] is not None),
         (field_figures.section_outlines, not wall),
@@ -39,9 +42,15 @@ def _tiles(result: Record) -> list[tuple[str, str]]:
     s, tiles = result.summary, []
     if s.get("rating"):
         tiles.append(("Fire resistance", rating_label(s["rating"])))
+    if s.get("spalling_allowance_mm") is not None:
+        tiles.append(("It can lose", f"{s['spalling_allowance_mm']:g} mm"))
+    if s.get("pass_probability") is not None:
+        tiles.append(("Chance of passing", f"{in_a_hundred(s['pass_probability'])} %"))
     if s.get("spalling_probability"):
         tiles.append(("Chance of spalling", headline.per_cent(s["spalling_probability"])))
-    if s["spalling_depth_mm"] or result.case.predicts_spalling:
+    if s.get("spalling_probability") and s.get("depth_if_spalled_mm"):
+        tiles.append(("Depth if it spalls", f"{s['depth_if_spalled_mm']['50']:.0f} mm"))
+    elif s["spalling_depth_mm"] or result.case.predicts_spalling:
         tiles.append(("Spalling depth", headline.millimetres(s["spalling_depth_mm"])))
     if s["steel_peak_C"] is not None:
         bare = ", where it is bare" * (s["cover_exposed_min"] is not None)

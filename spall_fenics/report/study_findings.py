@@ -13,6 +13,7 @@ from spall_fenics.report.headline import SURE, millimetres, per_cent
 from spall_fenics.report.labels import amount, label, name_and_unit, setting, show_value
 from spall_fenics.results.result import FINISHED
 from spall_fenics.results.scores import Row
+from spall_fenics.verdict.criteria import meets_what_is_judged
 from spall_fenics.verdict.statement import CRITERIA
 
 FIGURES = {
@@ -173,11 +174,11 @@ def design_finding(found: dict[str, Any]) -> str:
         )
         shown = float((np.ceil if way > 0 else np.floor)(value / unit - 1e-9 * way) * unit)
         text = f"The {found['sought']} that passes{sure}: {setting(key, shown)}."
-    if value is not None and not sure and (found["pass_probability"] or 1.0) < SURE:
-        chance = per_cent(found["pass_probability"])
-        surer = any((run["pass_probability"] or 0.0) >= 0.9 for run in found["runs"])
-        advice = "try --confidence 0.9" if surer else "run `risk` on designed.toml"
-        text += f" The chance that it holds may be as low as {chance}: {advice}."
+    if allowed := found.get("spalling_allowance_mm"):
+        text += f" It can then lose {allowed:g} mm."
+    if not sure and (chance := found["pass_probability"]) is not None and chance < SURE:
+        text += f" The chance that it holds is only {per_cent(chance)}: try --confidence 0.9."
+    text += f" {found['code']}" if found.get("code") else ""
     if missing := found.get("not_assessed"):
         text += f" Left out: {missing}."
     elif any(
@@ -203,7 +204,9 @@ def design_table(found: dict[str, Any]) -> list[list[str]]:
         )
         chance = f" ({per_cent(run['pass_probability'])})" if run["pass_probability"] else ""
         ending = f", {run['status']}" * (run["status"] != "completed")
-        verdict = "pass" if run["passed"] else "not sure enough" if chance else "fail"
+        verdict = (
+            "pass" if run["passed"] else "not sure enough" if meets_what_is_judged(run) else "fail"
+        )
         table.append([show_value(run["value"]), *values, verdict + chance + ending])
     return table
 

@@ -40,6 +40,23 @@ def score_table(scores: dict[str, Any]) -> list[list[str]]:
         (verdict[k], rule[k]) for k in ("right_on_spalled", "right_on_unspalled")
     )
     briers = scores["brier"], scores["rule_of_thumb_brier"], constant["brier"]
+    of_depths = []
+    if found := scores.get("if_spalled"):
+        count, flat = found["tests"], found["constant"]
+        of_depths = [
+            line(
+                "If it spalls: RMS of the median",
+                count,
+                "{:.2f}",
+                found["median_rms"],
+                None,
+                flat["median_rms"],
+            ),
+            line("… CRPS", count, "{:.2f}", found["crps"], None, flat["crps"]),
+            line("… inside the 80 % range", count, share, found["within_80"]),
+            line("… under the 90 % bound", count, share, found["under_90"]),
+            line("… under the 95 % bound", count, share, found["under_95"]),
+        ]
     return [
         [
             "Score",
@@ -64,4 +81,5 @@ def score_table(scores: dict[str, Any]) -> list[list[str]]:
         beside_a_guess(
             "Median error of the last event", "ends", "{:.1f} min", "median_end_error_min"
         ),
+        *of_depths,
     ]

@@ -38,6 +38,7 @@ class Notes:
     last_flake: list[list[float]] = field(default_factory=list)
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
+    if_propped: dict[str, float] = field(default_factory=dict)
 
 
 class Recorder:
@@ -67,6 +68,12 @@ class Recorder:
             notes.next_profile = (floor(state.time / gap + 1e-9) + 1) * gap
             if state.time > self.case.time.duration:
                 notes.next_profile = max(notes.next_profile, _WHILE_COOLING * state.time)
+
+    def has_failed(self) -> bool:
+        """Whether the limit of some criterion has been reached."""
+        of_letters = {"E": ["hole"], "I": ["hole", "insulation"]}
+        watched = [name for k in self.case.required_minutes for name in of_letters.get(k, ())]
+        return any(name in self.notes.events for name in (*self.case.limits, *watched))
 
     def _rows_at(self, wanted: Array) -> Array:
         """A parabola through the last three states, so that rows force no steps."""

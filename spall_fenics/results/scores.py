@@ -1,8 +1,8 @@
 """How well predictions match furnace tests."""
 
 from collections.abc import Sequence
-from math import exp, log, sqrt
-from statistics import mean, median, pstdev
+from math import exp, log, pi, sqrt
+from statistics import NormalDist, mean, median, pstdev
 from typing import Any
 
 from spall_fenics.verdict.odds import OFFSET
@@ -49,6 +49,44 @@ def _mean_depths(rows: Sequence[Row]) -> dict[str, Any]:
             "mean_depth_rms": pstdev(measured) if known else None,
             "mean_depth_within_factor_2": _mean([0.5 <= guess / d <= 2.0 for _, d in deep]),
         },
+    }
+
+
+def crps(spread: NormalDist, value: float) -> float:
+    """The continuous ranked probability score of a normal forecast, in closed form."""
+    z, unit = spread.zscore(value), NormalDist()
+    return spread.stdev * (z * (2.0 * unit.cdf(z) - 1.0) + 2.0 * unit.pdf(z) - 1.0 / sqrt(pi))
+
+
+def distribution_scores(rows: Sequence[Row]) -> dict[str, Any] | None:
+    """Of the depth if it spalls, in ln(depth + OFFSET), on the tests that spalled. The constant is
+    the normal distribution that fits those tests best."""
+    rows = [
+        row
+        for row in rows
+        if row["measured_spalled"]
+        and row.get("measured_mean_depth_mm")
+        and row.get("log_depth_mean")
+    ]
+    if not rows:
+        return None
+    logs = [log(row["measured_mean_depth_mm"] + OFFSET) for row in rows]
+    spreads = [NormalDist(row["log_depth_mean"], row["log_depth_deviation"]) for row in rows]
+    medians = [log(row["depth_if_spalled_50_mm"] + OFFSET) for row in rows]
+    constant = NormalDist(mean(logs), pstdev(logs) or 1e-9)
+
+    def under(percentile: int) -> float:
+        key = f"depth_if_spalled_{percentile}_mm"
+        return float(mean(row["measured_mean_depth_mm"] <= row[key] for row in rows))
+
+    return {
+        "tests": len(rows),
+        "median_rms": sqrt(mean((a - b) ** 2 for a, b in zip(medians, logs, strict=True))),
+        "crps": mean(map(crps, spreads, logs)),
+        "within_80": under(90) - under(10),
+        "under_90": under(90),
+        "under_95": under(95),
+        "constant": {"median_rms": pstdev(logs), "crps": mean(crps(constant, v) for v in logs)},
     }
 
 
@@ -103,6 +141,7 @@ def score(rows: Sequence[Row]) -> dict[str, Any]:
         "depths": len(ratios),
         "depth_within_factor_2": float(mean(0.5 <= r <= 2.0 for r in ratios)) if ratios else None,
         "median_depth_ratio": median(ratios) if ratios else None,
+        "if_spalled": distribution_scores(rows),
         **(depths := _mean_depths(rows)),
         **_odds_and_ends(rows, depths["constant"]),
     }

@@ -19,7 +19,7 @@ from spall_fenics.results.result import FORMAT
 from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
 from spall_fenics.verdict.criteria import judge, verdict_warnings
-from spall_fenics.verdict.odds import odds_of
+from spall_fenics.verdict.odds import NO_ODDS, odds_of
 from spall_fenics.verdict.rating import rating, standard_fire
 
 WORST_BALANCE = 0.01
@@ -114,10 +114,7 @@ def _capacities(recorder: Recorder, state: State, summary: Summary) -> Summary:
 def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     """How sure the run is, what the member can carry, and whether it passes."""
     case, notes, odds = recorder.case, recorder.notes, odds_of(recorder.case, summary)
-    found: Summary = {
-        "spalling_probability": odds and odds.probability,
-        "depth_range_mm": odds and [odds.depth(0.1), odds.depth(0.9)],
-    }
+    found: Summary = odds.figures() if odds else dict(NO_ODDS)
     if layers := list(_layers(case, notes.peaks)):
         found["layers"] = layers
     found |= _capacities(recorder, state, summary)
@@ -199,6 +196,9 @@ def summarise(recorder: Recorder, state: State, status: str, reason: str = "") -
         summary["thickness_left_mm"] = 1e3 * float(np.ptp(state.domain.grid.x))
     else:
         summary["spalled_area_mm2"] = 1e6 * peaks["area_lost"]
+        summary["mean_depth_mm"] = recorder.gauges.mean_depth_mm(state)
+    if recorder.notes.if_propped:
+        summary["if_propped"] = recorder.notes.if_propped
     summary |= _judged(recorder, state, summary)
     summary |= {"steps": state.steps} | _balances(recorder, state)
     ranges = recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))

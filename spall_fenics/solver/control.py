@@ -18,7 +18,7 @@ SMALLEST_SHARE = 2.0**-20
 _MOST_CRAWLS_IN_A_WALL, _MOST_CRAWLS = 6000, 400
 """Steps in a row at the shortest length, after which a run has stalled: about half a minute of
 computing. A face that recedes very fast can need such steps for minutes."""
-_LONGEST_STEP, _LONGEST_SHARE = 90.0, 1 / 25
+_LONGEST_STEP, _LONGEST_SHARE = 90.0, 1 / 40
 """s, or this share of the time so far. Neither depends on when the run ends."""
 ENDINGS = (SpalledThrough, Collapse, Breakdown)
 

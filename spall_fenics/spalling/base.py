@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import exp
 from typing import Annotated, Any, ClassVar, Protocol
 
 import numpy as np
@@ -48,8 +49,14 @@ class Scatter:
     """The change of ln F that multiplies the odds of spalling by e."""
     depth: float
     """The standard deviation of ln(mean depth + 5 mm) among those that spall."""
-    bias: float = 0.0
-    """The mean of that, less the model's."""
+    centre: tuple[float, float, float, float]
+    """Its mean, as the weights of `verdict.odds.predictors`."""
+
+
+def pit_of_a_rough_face(depth_mm: float) -> float:
+    """The deepest: 1.6 × mean + 23 mm, from 40 slabs of the RILEM database, within about 15 mm.
+    The 23 mm come in over the first few millimetres."""
+    return 1.6 * depth_mm + 23.0 * (1.0 - exp(-depth_mm / 5.0))
 
 
 class CommonKeys(Table):
@@ -113,10 +120,6 @@ class SpallingModel:
     def moves(self, front: Front) -> Array:
         """How far each ray recedes in the step, in m."""
         return np.zeros(len(front.depth))
-
-    def faster(self, factor: float) -> dict[str, float]:
-        """The keys that multiply its speed by this."""
-        return {}
 
     def deepest_pit(self, depth_mm: float) -> float:
         """In mm, where the face has receded this far."""

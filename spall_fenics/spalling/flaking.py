@@ -6,7 +6,6 @@ slabs; docs/validation.md has the method and the scores. The face stands for the
 """
 
 from collections.abc import Mapping
-from math import exp
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -15,7 +14,7 @@ from spall_fenics.keys import Table, key, within
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.ops import Array, Value
-from spall_fenics.spalling.base import Front, Scatter, SpallingModel
+from spall_fenics.spalling.base import Front, Scatter, SpallingModel, pit_of_a_rough_face
 
 _TENSILE, _SATURATION, _CRACK, _FIBRE = 4e6, 0.8, 1e-3, 18e-6
 """Pa, a share, a strain and m: the values at which the constants are stated."""
@@ -51,9 +50,8 @@ class FlakingKeys(Table):
 class Flaking(SpallingModel):
     Keys = FlakingKeys
     caveat = (
-        "This is the flaking model, fitted to furnace tests of slabs. Its depth is a mean over the "
-        "face, and is out by more than a factor of 2 in over half of the tests. It does not "
-        "replace a fire test."
+        "This is the flaking model, fitted to furnace tests of slabs. The depth is a mean over the "
+        "face, and is uncertain by a factor of 2. It does not replace a fire test."
     )
     drains = True
     zone_power = 8.0  # the zone is then about as thick as a flake: 1 to 3 mm
@@ -68,7 +66,7 @@ class Flaking(SpallingModel):
         "thickness": (100.0, 600.0),
         "load": (0.0, 0.25),
     }
-    scatter = Scatter(even=0.923, width=0.126, depth=0.677, bias=-0.073)
+    scatter = Scatter(even=0.923, width=0.126, depth=0.58, centre=(3.38, 0.5, 0.5, 1.8))
 
     def fibre_gain(self, dose: Value, diameter: Value) -> Value:
         """Channels join up, so the gain grows faster than the dose: the fourth power is chosen.
@@ -129,14 +127,5 @@ class Flaking(SpallingModel):
     def moves(self, front: Front) -> Array:
         return front.dt * self.speed(front.failure_midway(), front.inflow_midway())
 
-    def faster(self, factor: float) -> dict[str, float]:
-        """A faster face also digs a deeper crater before it stops."""
-        return {
-            "flake_heat_MJ_m3": min(max(self.table.flake_heat_MJ_m3 / factor, 10.0), 1e5),
-            "crater_depth_mm": min(max(self.table.crater_depth_mm * factor, 1.0), 1e6),
-        }
-
     def deepest_pit(self, depth_mm: float) -> float:
-        """1.6 × mean + 23 mm, from 40 slabs of the RILEM database, within about 15 mm. The 23 mm
-        come in over the first few millimetres."""
-        return 1.6 * depth_mm + 23.0 * (1.0 - exp(-depth_mm / 5.0))
+        return pit_of_a_rough_face(depth_mm)

@@ -37,9 +37,6 @@ class PoroMechanical(PaperRecession):
     def most_excess(self) -> float:
         return float(self.table.characteristic_time_s / self.table.flaking_time_s)
 
-    def faster(self, factor: float) -> dict[str, float]:
-        return {"flaking_time_s": min(max(self.table.flaking_time_s / factor, 1.0), 1e6)}
-
     def failure(self, hot: HotConcrete, fields: Mapping[str, Array]) -> Array:
         """F = b (P/f_t) (σ/f_c)^n in wet pores. Neither pressure nor stress spalls alone."""
         opening = self.table.biot * hot.pore_pressure / hot.tensile_strength

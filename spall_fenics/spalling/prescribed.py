@@ -3,11 +3,11 @@
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import StrictBool, model_validator
 
 from spall_fenics.keys import METRES, KeyProblem, key, within
 from spall_fenics.physics.ops import Array
-from spall_fenics.spalling.base import CommonKeys, Front, SpallingModel
+from spall_fenics.spalling.base import CommonKeys, Front, SpallingModel, pit_of_a_rough_face
 
 
 class PrescribedKeys(CommonKeys):
@@ -17,6 +17,9 @@ class PrescribedKeys(CommonKeys):
     )
     final_depth_mm: Annotated[float, within(0, 20_000, METRES)] | None = key(
         "prescribed: where they stop"
+    )
+    pits: StrictBool | None = key(
+        "prescribed: that depth is the mean of a rough face, with flaking's pits", absent="false"
     )
 
     @model_validator(mode="after")
@@ -37,6 +40,9 @@ class Prescribed(SpallingModel):
     def schedule(self) -> tuple[float, ...]:
         start = 60.0 * self.table.onset_min
         return start, start + 60.0 * self.table.final_depth_mm / self.table.speed_mm_min
+
+    def deepest_pit(self, depth_mm: float) -> float:
+        return pit_of_a_rough_face(depth_mm) if self.table.pits else depth_mm
 
     def moves(self, front: Front) -> Array:
         start, end = self.schedule()

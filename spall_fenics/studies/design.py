@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from spall_fenics.case.load import load_case
-from spall_fenics.case.schema import Case
+from spall_fenics.case.schema import NO_PROBABILITY, Case
+from spall_fenics.codes import spalling as code
 from spall_fenics.errors import InputError
+from spall_fenics.physics.eurocode import MEAN_MARGIN
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
 from spall_fenics.studies.parameters import check_key
@@ -21,7 +23,29 @@ from spall_fenics.verdict.statement import left_out
 FORMAT = 1
 _SCAN, _WITHIN = 5, 0.02
 _OF_SPAN, _OF_SIZE = 0.03, 0.01  # the shares of a margin by which it may go the wrong way
+_FIBRES = "concrete.pp_fibres_kg_m3"
 _KEPT = ("status", "pass_probability", "criteria")
+
+
+def what_the_code_asks(case: Case, key: str) -> str:
+    """Beside a dose of fibres that is below the Eurocode's."""
+    if key != _FIBRES or not case.concrete or case.concrete.pp_fibres_kg_m3 >= code.FIBRE_DOSE:
+        return ""
+    f_ck = case.concrete.compressive_strength_MPa - 1e-6 * MEAN_MARGIN * bool(case.concrete.grade)
+    saturation = float(case.initial_state.saturation) if case.initial.has_moisture else 0.0
+    clauses = {
+        "4.5.1, from 3 % of moisture": code.moisture_needs_assessment(round(case.bulk[1], 2)),
+        "6.2, above C80/95": code.strength_needs_protection(f_ck),
+        "2023 edition, from C70 or if saturated": code.needs_fibres_or_assessment_2023(
+            f_ck, saturation
+        ),
+    }
+    if not (apply := "; ".join(clause for clause, applies in clauses.items() if applies)):
+        return ""
+    return (
+        f"EN 1992-1-2 asks for {code.FIBRE_DOSE:g} kg/m³ of fibres here, or for an assessment such "
+        f"as a furnace test ({apply}). Do not specify less without one."
+    )
 
 
 @dataclass
@@ -44,6 +68,8 @@ class Design:
             raise InputError(f"{case._name}: has no criteria to pass. {fix}.")
         if confidence is not None and not 0.0 < confidence < 1.0:
             raise InputError("--confidence: must lie between 0 and 1, such as 0.9.")
+        if confidence is not None and not case.has_odds:
+            raise InputError(f"--confidence: {NO_PROBABILITY}.")
         study = cls(case, key, (float(between[0]), float(between[1])), confidence)
         for value in spread(*study.between, _SCAN):
             study._at(value)
@@ -57,6 +83,10 @@ class Design:
     def identity(self) -> str:
         return digest(self.case, self.key, self.between, self.confidence)
 
+    @property
+    def _confidence(self) -> float | None:
+        return self.confidence or (self.case.criteria.confidence if self.case.criteria else None)
+
     def _at(self, value: float) -> Case:
         changes: dict[str, float | None] = {self.key: value}
         if value < 0.1 and (layer := re.fullmatch(r"(.*\.layers\.\d+)\.thickness_mm", self.key)):
@@ -67,13 +97,14 @@ class Design:
             raise InputError(str(error).replace("by --set", f"by --between to {value:g}")) from None
 
     def _passes(self, summary: dict[str, Any]) -> bool:
-        chance = summary.get("pass_probability")
-        return bool(meets_what_is_judged(summary)) and (
-            chance is None or chance >= (self.confidence or 0)
-        )
+        is_sure = (summary.get("pass_probability") or 0.0) >= (self._confidence or 0.0)
+        return bool(meets_what_is_judged(summary)) and is_sure
 
-    def _try(self, pool: Pool, values: Sequence[float]) -> list[bool]:
-        summaries = [outcome["summary"] for outcome in pool.finished([*map(self._at, values)])]
+    def _try(self, pool: Pool, values: Sequence[float], allowance: bool = False) -> list[bool]:
+        outcomes = pool.finished(
+            [*map(self._at, values)], allowance=allowance or bool(self._confidence)
+        )
+        summaries = [outcome["summary"] for outcome in outcomes]
         self._tried |= zip(values, summaries, strict=True)
         return [*map(self._passes, summaries)]
 
@@ -129,6 +160,9 @@ class Design:
             if first:
                 ends = values[first - 1], value
                 value = narrowed(lambda v: self._try(pool, v), *ends, pool.comm.size, _WITHIN)[1]
+        if value is not None:
+            self._try(pool, [value], allowance=True)
+        at_value = self._tried[value] if value is not None else {}
         runs = [
             {"value": at, "passed": self._passes(summary)} | {k: summary.get(k) for k in _KEPT}
             for at, summary in sorted(self._tried.items())
@@ -137,10 +171,12 @@ class Design:
             "format": FORMAT,
             "key": self.key,
             "between": list(self.between),
-            "confidence": self.confidence,
+            "confidence": self._confidence,
             "value": value,
             "sought": "greatest" if greatest else "least",
-            "pass_probability": None if value is None else self._tried[value]["pass_probability"],
+            "pass_probability": at_value.get("pass_probability"),
+            "spalling_allowance_mm": at_value.get("spalling_allowance_mm"),
+            "code": "" if value is None else what_the_code_asks(self._at(value), self.key),
             "not_assessed": left_out(criteria),
             "monotonic": self._is_monotonic(),
             "runs": runs,

@@ -10,6 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Protocol
 
+import numpy as np
+
 from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.measured import read_measured
 from spall_fenics.case.schema import Case
@@ -22,6 +24,7 @@ from spall_fenics.studies.pool import Pool, study_folder
 from spall_fenics.studies.risk import RUNS, Risk
 from spall_fenics.studies.sweep import Sweep
 
+type Depths = float | Sequence[float] | None
 type Folder = str | os.PathLike[str] | None
 
 
@@ -50,12 +53,13 @@ def _carry_out(plan: Callable[[], Study], out: Folder, overwrite: bool, comm: Co
 
 
 def plan_calibration(
-    case: Case, measured: Folder, fit: Sequence[str], spalled_mm: float | None, sheet: str | None
+    case: Case, measured: Folder, fit: Sequence[str], spalled_mm: Depths, sheet: str | None
 ) -> Study:
-    if (measured is None) == (spalled_mm is None):
+    depths = [] if spalled_mm is None else np.ravel(spalled_mm).tolist()
+    if (measured is None) == (not depths):
         raise InputError("Give either --measured FILE with --fit KEY, or --spalled-mm DEPTH.")
-    if spalled_mm is not None:
-        return OwnTest.plan(case, spalled_mm, fit)
+    if depths:
+        return OwnTest.plan(case, depths, fit)
     if not fit:
         raise InputError("--fit: is missing. Name a key to fit, such as concrete.permeability_m2.")
     gauges, case = read_measured(measured or "", case, sheet)
@@ -115,12 +119,12 @@ def calibrate(
     fit: Sequence[str] | str = (),
     out: Folder = None,
     *,
-    spalled_mm: float | None = None,
+    spalled_mm: Depths = None,
     sheet: str | None = None,
     overwrite: bool = False,
     comm: Comm = None,
 ) -> dict[str, Any]:
-    """What calibration.json holds, from a file of gauges or from one test's mean depth."""
+    """What calibration.json holds, from a file of gauges or from specimens' mean depths."""
     keys = [fit] if isinstance(fit, str) else fit
     return _carry_out(
         lambda: plan_calibration(load_case(case), measured, keys, spalled_mm, sheet),

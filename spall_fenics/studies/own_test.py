@@ -1,9 +1,10 @@
-"""One property of a mix, fitted to the mean depth that one furnace test lost."""
+"""One property of a mix, fitted to the mean depth that its furnace specimens lost."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import isfinite
+from math import exp, log
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 from spall_fenics.case.load import load_case
@@ -15,37 +16,46 @@ from spall_fenics.results.result import FINISHED
 from spall_fenics.studies.parameters import Parameter
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.search import narrowed
+from spall_fenics.verdict.odds import OFFSET
 
 FORMAT = 1
 PROPERTY = "concrete.susceptibility"
 _STRIDES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)  # of the key's logarithm
 _WITHIN = 0.004
 _LIKE_THE_TEST = (
-    "Trust this fit only for a thickness, load and restraint like the test's. In furnace series, "
-    "it made the depth at other loads and sizes worse, so check those without it too."
+    "Trust this fit only for a thickness, load and restraint like the test's: at other loads and "
+    "sizes it made the depth worse. For a design, give your tests in concrete.tests instead. That "
+    "shifts and narrows the distribution of the depth, and is safe in other set-ups."
 )
 
 
 @dataclass
 class OwnTest:
     case: Case
-    depth: float
+    measured: tuple[float, ...]
     parameter: Parameter
     _depths: dict[float, float] = field(default_factory=dict)
 
     @classmethod
-    def plan(cls, case: Case, depth: float, keys: Sequence[str]) -> "OwnTest":
+    def plan(cls, case: Case, depths: Sequence[float], keys: Sequence[str]) -> "OwnTest":
         if not case.predicts_spalling:
             raise InputError(
                 '--spalled-mm: needs a model that predicts spalling, such as "flaking".'
             )
-        if not (isfinite(depth) and 0.0 <= depth < (case.geometry.thickness_mm or 20_000)):
+        if not all(0.0 <= depth < (case.geometry.thickness_mm or 20_000) for depth in depths):
             raise InputError(
                 "--spalled-mm: must be a mean depth, from 0 to less than the thickness."
             )
         if len(keys) > 1:
             raise InputError("--fit: one depth can fix only one key. Give one, or none.")
-        return cls(case, depth, Parameter.of(case, keys[0] if keys else PROPERTY))
+        return cls(case, tuple(depths), Parameter.of(case, keys[0] if keys else PROPERTY))
+
+    @property
+    def depth(self) -> float:
+        """Of several specimens, the mean in the logarithm in which they scatter."""
+        if len(set(self.measured)) == 1:
+            return self.measured[0]
+        return round(exp(mean(log(depth + OFFSET) for depth in self.measured)) - OFFSET, 2)
 
     @property
     def name(self) -> str:
@@ -96,6 +106,9 @@ class OwnTest:
         if not self.depth:
             bound = "" if found is None else f" The model leaves it intact as far as {found:.3g}."
             warnings.append(f"An intact specimen gives only a bound on {p.key}.{bound}")
+        if len(self.measured) > 1:
+            listed = ", ".join(f"{depth:g}" for depth in self.measured)
+            warnings.append(f"The fit is to {self.depth:g} mm, the typical depth of {listed} mm.")
         warnings.append(_LIKE_THE_TEST)
         errors = [{"rms": abs(self._depths[value] - self.depth)} for value in (p.start, fitted)]
         return {
@@ -105,6 +118,7 @@ class OwnTest:
             "keys": {p.key: {"start": p.start, "fitted": fitted, "standard_error": None}},
             "bound": None if self.depth else found,
             "spalled_mm": self.depth,
+            "specimens_mm": [*self.measured],
             "depths_mm": sorted(map(list, self._depths.items())),
             "before": {"spalling_depth_mm": errors[0]},
             "after": {"spalling_depth_mm": errors[1]},

@@ -74,12 +74,14 @@ class Pool:
         return True
 
     def _one(
-        self, case: Case, keep: Callable[[Record], Outcome], tick: Any, brief: bool
+        self, case: Case, keep: Callable[[Record], Outcome], tick: Any, brief: bool, allowance: bool
     ) -> Outcome:
         try:
             refuse_overload(case)
             job = Job(case, alone(), tick)
-            result = job.simulate().result if brief else job.complete(None, check_convergence=False)
+            is_burnt_out = bool(case.criteria and case.criteria.burnout)
+            result = job.simulate(brief=brief and not is_burnt_out).result
+            job.add_to(result.summary, allowance, explain=not brief)
         except OverloadError as error:
             return {"summary": not_run("overloaded", str(error))["summary"] | {"passed": False}}
         except RunError:
@@ -93,6 +95,7 @@ class Pool:
         cases: Sequence[Case],
         keep: Callable[[Record], Outcome] = lambda result: {},
         brief: bool = False,
+        allowance: bool = False,
     ) -> list[Outcome]:
         """Every rank gets every outcome. After a signal, those not done are "interrupted".
 
@@ -102,7 +105,7 @@ class Pool:
 
         def look() -> tuple[list[str], dict[str, Outcome]]:
             folder.remove(self.out, ["runs/*.claim"])
-            keys = [digest(case) for case in cases]
+            keys = [digest(case, *["allowance"] * allowance) for case in cases]
             return keys, {key: kept for key in keys if (kept := _kept(runs / f"{key}.json"))}
 
         keys, done = on_root(self.comm, look)
@@ -118,7 +121,7 @@ class Pool:
         try:
             for key, case in zip(keys, cases, strict=True):
                 if key not in done and not stop_requested() and self._claim(key):
-                    mine[key] = self._one(case, keep, tick, brief)
+                    mine[key] = self._one(case, keep, tick, brief, allowance)
                     if mine[key]["summary"]["status"] in FINISHED:
                         write_json(runs / f"{key}.json", mine[key])
         except RunError as error:

@@ -151,7 +151,10 @@ class Test:
         others = {
             "cube strength": (cube, _OF_CUBE),
             "target": (target, _OF_TARGET),
-            "water–binder ratio": (ratio and ratio <= 1.0 and 1e-6 * mix.implied_strength(ratio), _OF_MIX),
+            "water–binder ratio": (
+                ratio and ratio <= 1.0 and 1e-6 * mix.implied_strength(ratio),
+                _OF_MIX,
+            ),
         }
         for name, (other, (low, high)) in others.items():
             if other and not low <= strength / other <= high:

@@ -1,11 +1,9 @@
-"""An ensemble over the model's own scatter and the user's uncertain keys."""
+"""An ensemble over the distribution of the depth, and over the user's uncertain keys."""
 
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import exp, log
 from pathlib import Path
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -14,20 +12,21 @@ from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
+from spall_fenics.further_runs import with_given_spalling
 from spall_fenics.results.files import write_csv, write_json
 from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, digest, not_run
 from spall_fenics.studies.uncertain import distribution
 from spall_fenics.verdict.criteria import meets_what_is_judged
-from spall_fenics.verdict.odds import widening
+from spall_fenics.verdict.odds import stored_odds
 
 FORMAT = 1
 RUNS, _FEW_RUNS = 64, 1000
 _TIMES, _PERCENTILES = 121, (10, 25, 50, 75, 90)
-_OF_SPEED = 0.3
-"""The share of the depth's scatter that is given to the speed. The scatter of F makes most of it:
-with this, an ensemble's range is about that of the furnace tests."""
+_SPEEDS = (1.0, 4.5)  # mm/min, as furnaces show
+_LONGEST_SPALLING = 30.0  # min; a deep loss is that much faster
+_LATEST_ONSET = 0.8  # of the run
 _EVENTS = {
     "spalling": "spalling_onset_min",
     "bare_steel": "cover_exposed_min",
@@ -44,19 +43,18 @@ _COLUMNS = (
 )
 
 
-def _scattered(case: Case, of_failure: float, of_speed: float) -> dict[str, float]:
-    """The keys of a specimen at these shares of the model's scatter."""
-    scatter = case.spalling_model.scatter
-    if not (scatter and case.predicts_spalling and case.concrete):
-        return {}
-    wider = widening(case)
-    factor = exp(wider * scatter.width * log(of_failure / (1.0 - of_failure))) / scatter.even
-    spread = NormalDist(scatter.bias, _OF_SPEED * wider**0.5 * scatter.depth)
-    keys = case.spalling_model.faster(exp(spread.inv_cdf(of_speed)))
-    susceptibility = min(max(case.concrete.susceptibility * factor, 0.05), 20.0)
-    return {"concrete.susceptibility": susceptibility} | {
-        f"spalling.{k}": v for k, v in keys.items()
-    }
+def _schedule(case: Case, run: dict[str, Any], shares: list[float]) -> dict[str, float] | None:
+    """How a specimen spalls, at these shares of the depths and the speeds. None if it is intact.
+
+    It starts when the model's own run does, or else when that comes nearest to spalling.
+    """
+    odds, end = stored_odds(case, run), case.time.duration_min
+    if not (depth := round(odds.depth(shares[0]), 2) if odds else 0.0):
+        return None
+    onset = min(run["spalling_onset_min"] or run["peak_failure_min"], _LATEST_ONSET * end)
+    usual = _SPEEDS[0] + shares[1] * (_SPEEDS[1] - _SPEEDS[0])
+    speed = min(max(usual, depth / min(_LONGEST_SPALLING, end - onset)), 1000.0)
+    return {"onset_min": onset, "speed_mm_min": speed, "final_depth_mm": depth}
 
 
 def _event(summary: dict[str, Any], name: str) -> float:
@@ -76,6 +74,8 @@ class Risk:
     draws: list[dict[str, Any]]
     cases: list[Case | str]
     """The case of each draw, or why there is none."""
+    lots: list[list[float]]
+    """Its place among the depths and the speeds of specimens."""
 
     @classmethod
     def plan(cls, case: Case, uncertain: Mapping[str, Any], runs: int, seed: int) -> "Risk":
@@ -86,25 +86,25 @@ class Risk:
         for key in uncertain:
             check_key(key, "--uncertain")
         forms = {key: distribution(key, said) for key, said in uncertain.items()}
-        if not (forms or _scattered(case, 0.5, 0.5)):
+        if not (forms or case.has_odds):
             fix = 'Choose model = "flaking", or give --uncertain KEY=LOW:HIGH'
             raise InputError(f"{case._name}: nothing in it is uncertain. {fix}.")
-        draws, cases = [], list[Case | str]()
+        draws, lots, cases = [], [], list[Case | str]()
+        no_confidence = {"criteria.confidence": None} if case.criteria else {}
         # Left as drawn, the columns of a small hypercube are correlated by chance.
         mixing = "random-cd" if runs <= _FEW_RUNS else None
         cube = qmc.LatinHypercube(2 + len(forms), scramble=False, optimization=mixing, seed=seed)
         for shares in cube.random(runs).tolist():
             draw = {key: form(s) for (key, form), s in zip(forms.items(), shares[2:], strict=True)}
             try:
-                drawn = load_case(case, draw)
-                draw |= (scatter := _scattered(drawn, *shares[:2]))
-                cases.append(load_case(drawn, scatter))
+                cases.append(load_case(case, draw | no_confidence))
             except InputError as error:
                 cases.append(str(error).replace("by --set", "by --uncertain"))
             draws.append(draw)
+            lots.append(shares[:2])
         if sum(isinstance(drawn, Case) for drawn in cases) < 0.5 * runs:
             raise InputError(next(drawn for drawn in cases if isinstance(drawn, str)))
-        return cls(case, {key: str(said) for key, said in uncertain.items()}, draws, cases)
+        return cls(case, {key: str(said) for key, said in uncertain.items()}, draws, cases, lots)
 
     @property
     def name(self) -> str:
@@ -112,7 +112,7 @@ class Risk:
 
     @property
     def identity(self) -> str:
-        return digest(self.case, self.draws)
+        return digest(self.case, self.draws, self.lots)
 
     @property
     def _minutes(self) -> Any:
@@ -137,11 +137,40 @@ class Risk:
             found.append(f"{count[status]} of the runs {words[status]}. The first: {first}")
         return sorted(found) + input_warnings(self.case)
 
+    def _as_drawn(self, case: Case, outcome: Outcome, schedule: dict[str, float]) -> Outcome:
+        """With the depth that was drawn, which a collapse does not shorten."""
+        depth, lost = schedule["final_depth_mm"], self._minutes - schedule["onset_min"]
+        pit = min(case.spalling_model.deepest_pit(depth), case.geometry.thickness_mm or np.inf)
+        drawn = {"spalling_depth_mm": depth, "deepest_pit_mm": pit}
+        drawn["spalling_onset_min"] = schedule["onset_min"]
+        depths = np.clip(schedule["speed_mm_min"] * lost, 0.0, depth)
+        return {"summary": outcome["summary"] | drawn, "depths": depths}
+
+    def _specimens(self, pool: Pool) -> list[Outcome]:
+        """The model's run of a draw gives its odds. It is then run with a depth from those."""
+        valid = [
+            (c, lot) for c, lot in zip(self.cases, self.lots, strict=True) if isinstance(c, Case)
+        ]
+        outcomes = pool.finished([case for case, _ in valid], keep=self._keep)
+        schedules = {
+            number: _schedule(case, run, lot)
+            for number, (case, lot) in enumerate(valid)
+            if case.has_odds and (run := outcomes[number]["summary"])["status"] in FINISHED
+        }
+        cases = [
+            load_case(valid[number][0], with_given_spalling(valid[number][0], schedule))
+            for number, schedule in schedules.items()
+        ]
+        drawn = zip(schedules.items(), pool.finished(cases, keep=self._keep), strict=True)
+        for (number, schedule), outcome in drawn:
+            outcomes[number] = (
+                self._as_drawn(valid[number][0], outcome, schedule) if schedule else outcome
+            )
+        return outcomes
+
     def run(self, pool: Pool) -> dict[str, Any]:
         """The content of risk.json."""
-        done = iter(
-            pool.finished([case for case in self.cases if isinstance(case, Case)], keep=self._keep)
-        )
+        done = iter(self._specimens(pool))
         outcomes = [not_run("invalid", c) if isinstance(c, str) else next(done) for c in self.cases]
         summaries = [outcome["summary"] for outcome in outcomes]
         ended = [outcome for outcome in outcomes if outcome["summary"]["status"] in FINISHED]

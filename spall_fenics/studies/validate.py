@@ -14,14 +14,26 @@ from spall_fenics.results.scores import Row, score
 from spall_fenics.spalling import RECOMMENDED
 from spall_fenics.studies.pool import Pool, digest
 from spall_fenics.studies.rilem import Skipped, Test, read_database
+from spall_fenics.verdict.odds import PERCENTILES
 
 FORMAT = 1
+
+
+def odds_columns(summary: dict[str, Any]) -> Row:
+    low, high = summary.get("depth_range_mm") or (None, None)
+    depths, spread = summary.get("depth_if_spalled_mm") or {}, summary.get("log_depth") or {}
+    return {
+        "predicted_probability": summary.get("spalling_probability"),
+        "predicted_low_mm": low,
+        "predicted_high_mm": high,
+        **{f"depth_if_spalled_{share}_mm": depths.get(str(share)) for share in PERCENTILES},
+        **{f"log_depth_{name}": spread.get(name) for name in ("mean", "deviation")},
+    }
 
 
 def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
     finished = summary.get("status") in FINISHED
     onset = summary["spalling_onset_min"] if finished else None
-    low, high = summary.get("depth_range_mm") or (None, None)
     return {
         "id": test.name,
         "predicted_depth_mm": summary["spalling_depth_mm"] if finished else None,
@@ -35,15 +47,13 @@ def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
         "peak_failure": summary.get("peak_failure"),
         "pp_fibres_kg_m3": None if isinstance(case, str) else test.fibres,
         "study": test.study,
-        "predicted_probability": summary.get("spalling_probability") if finished else None,
-        "predicted_low_mm": low if finished else None,
-        "predicted_high_mm": high if finished else None,
         "predicted_pit_mm": summary["deepest_pit_mm"] if finished else None,
         "predicted_end_min": (summary["spalling_end_min"] or summary["end_time_min"])
         if onset
         else None,
         "measured_mean_depth_mm": test.mean_depth,
         "measured_end_min": test.last_event,
+        **odds_columns(summary if finished else {}),
         "warnings": " ".join(summary.get("warnings", [])),
     }
 

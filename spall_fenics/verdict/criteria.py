@@ -97,9 +97,22 @@ def meets_what_is_judged(summary: Summary) -> bool | None:
     """As `passed`, by the numbers alone, and without the criteria that were not assessed."""
     if summary["status"] == "overloaded":
         return False
-    judged = [e for e in summary.get("criteria", {}).values() if not e.get("not_assessed")]
+    judged = [e for e in (summary.get("criteria") or {}).values() if not e.get("not_assessed")]
     verdicts = [entry.get("met", entry["passed"]) for entry in judged]
     return False if summary["status"] in GONE and None in verdicts else _all(verdicts)
+
+
+def is_sure_enough(case: Case, summary: Summary) -> bool | None:
+    """The verdict on all the criteria, and on the confidence if the case asks for one."""
+    verdicts = [entry["passed"] for entry in summary["criteria"].values()]
+    if meets_what_is_judged(summary) is False:
+        return False
+    if _has_its_limits(case) and case.time.duration_min < _minutes_asked(case):
+        verdicts.append(None)
+    if verdicts and case.criteria and case.criteria.confidence:
+        chance = summary["pass_probability"]
+        verdicts.append(None if chance is None else chance >= case.criteria.confidence)
+    return _all(verdicts)
 
 
 def judge(case: Case, summary: Summary, events: Mapping[str, float]) -> dict[str, Any]:
@@ -116,12 +129,8 @@ def judge(case: Case, summary: Summary, events: Mapping[str, float]) -> dict[str
             found[name] = _of_limit(case, name, summary, events)
         else:
             found[name] = _of_letter(case, name, summary)
-    passed = _all([entry["passed"] for entry in found.values()])
-    if passed and _has_its_limits(case) and case.time.duration_min < _minutes_asked(case):
-        passed = None
-    if meets_what_is_judged({"status": summary["status"], "criteria": found}) is False:
-        passed = False
-    return {"passed": passed, "pass_probability": None, "criteria": found}
+    judged = {"pass_probability": None, "criteria": found}
+    return {"passed": is_sure_enough(case, judged | {"status": summary["status"]})} | judged
 
 
 def verdict_warnings(case: Case) -> Iterator[str]:

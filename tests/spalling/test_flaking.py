@@ -101,9 +101,11 @@ def test_halving_cells_and_steps_barely_moves_the_depth():
 
 def test_the_headline_has_the_odds_and_the_pit_bares_the_steel():
     result = run(wall(LOADED | {"output.cover_mm": 45}))
-    found, (low, high) = result.summary, result.summary["depth_range_mm"]
-    assert low < found["spalling_depth_mm"] < high
-    assert f"about {found['spalling_depth_mm']:.0f} mm, {low:.0f} to {high:.0f}" in verdict(result)
+    found, depths = result.summary, result.summary["depth_if_spalled_mm"]
+    assert depths["10"] < found["spalling_depth_mm"] < depths["90"] < depths["95"]
+    assert f"about {depths['50']:.0f} mm, and 9 in 10 lose under {depths['90']:.0f}" in verdict(
+        result
+    )
     then = np.interp(
         60 * found["cover_exposed_min"],
         result.history["time_s"],

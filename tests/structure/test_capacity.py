@@ -33,8 +33,8 @@ def test_a_slabs_moment_is_the_stress_blocks(celsius, of_steel, of_concrete):
 
 
 def test_a_tendon_carries_nine_tenths_of_its_hot_strength():
-    tendon = {"kind": "tendon", "yield_MPa": 1860, "prestress_MPa": 1000, "area_mm2": 30}
-    force = 0.46 * 0.9 * 1860 * 30 * 1000 / 150
+    tendon = {"kind": "tendon", "yield_MPa": 1860, "prestress_MPa": 1000, "area_mm2": 93}
+    force = 0.46 * 0.9 * 1860 * 93 * 1000 / 150
     lever = 180 - 36 - 0.5 * force / (0.75 * 40 * 1000)
     case = load_case("floor", {f"reinforcement.0.{key}": v for key, v in tendon.items()})
     assert uniformly_hot(case, 400) == approx(1e-6 * force * lever, rel=0.01)
@@ -115,7 +115,9 @@ def test_the_nrc_column_with_fixed_ends():
 
 
 def resistance(changes):
-    return run(load_case("floor", DRY | {"time.duration_min": 360} | changes)).summary
+    return run(
+        load_case("floor", DRY | {"time.duration_min": 360} | changes), allowance=False
+    ).summary
 
 
 def test_cover_lengthens_the_resistance_and_load_and_spalling_shorten_it():

@@ -24,7 +24,7 @@ STRAND = {"kind": "tendon", "area_mm2": 93, "yield_MPa": 1860, "prestress_MPa": 
 
 
 def collapse(case, changes=None):
-    return run(load_case(case, changes)).summary["collapse_time_min"]
+    return run(load_case(case, changes), allowance=False).summary["collapse_time_min"]
 
 
 def prescribed(depth):
@@ -214,10 +214,11 @@ def test_four_thick_bars_get_a_warning_about_the_corners():
 
 def test_a_columns_capacity_rests_on_the_bars_under_the_pit_and_a_slabs_on_the_mean():
     changes = {"geometry.surface_cell_mm": 8, "time.duration_min": 25}
-    result = run(load_case("c80-column", changes))
+    result = run(load_case("c80-column", changes), allowance=False)
     assert result.summary["cover_exposed_min"] < 22
     assert max(result.summary["bars_C"]) == approx(result.history["steel_C"][-1])
-    assert min(result.summary["bars_C"]) > 500
+    buried = run(load_case("c80-column", changes | {"spalling.model": "none"}), allowance=False)
+    assert min(result.summary["bars_C"]) > 2 * max(buried.summary["bars_C"])
     slab = run(load_case("floor", {"concrete.grade": "C60/75", "time.duration_min": 25})).summary
     assert slab["steel_peak_C"] > slab["bars_C"][0] + 200
     assert any("rests on the mean depth" in warning for warning in slab["warnings"])
@@ -225,18 +226,18 @@ def test_a_columns_capacity_rests_on_the_bars_under_the_pit_and_a_slabs_on_the_m
 
 def test_insulation_and_integrity_answer_to_the_pit():
     changes = {"geometry.thickness_mm": 140, "criteria.rating": "EI90", "time.duration_min": 120}
-    pitted = run(wall(changes)).summary
+    pitted = run(wall(changes), allowance=False).summary
     start, end = pitted["spalling_onset_min"], pitted["spalling_end_min"]
 
     def insulation(depth):
         schedule = {"onset_min": start, "speed_mm_min": depth / (end - start)}
-        evenly = run(wall(changes | {"spalling": prescribed(depth) | schedule}))
+        evenly = run(wall(changes | {"spalling": prescribed(depth) | schedule}), allowance=False)
         return np.interp(200, evenly.history["unexposed_C"], evenly.history["time_s"] / 60)
 
     at_the_pit = insulation(pitted["deepest_pit_mm"])
     print(pitted["insulation_failure_min"], at_the_pit)
     assert 0.6 * at_the_pit < pitted["insulation_failure_min"] < 1.05 * at_the_pit
-    thin = run(wall(changes | {"geometry.thickness_mm": 70, "mechanics.load_MPa": 5})).summary
+    thin = run(wall(changes | {"geometry.thickness_mm": 70, "mechanics.restraint": "full"})).summary
     assert thin["rating"]["E"]["failed"]
     assert thin["rating"]["E"]["minutes"] < thin["end_time_min"]
 

@@ -103,9 +103,20 @@ def test_an_ensemble_needs_something_uncertain():
 def test_a_mix_fitted_to_its_test_gives_that_depth_and_says_how_far_to_trust_it():
     before = run(wall({"time.duration_min": 15}), "case", report=False).summary
     assert before["spalling_depth_mm"] < 11
-    cli("calibrate", "case/case.toml", "--spalled-mm", "13", "--out", "out", ranks=2)
+    cli(
+        "calibrate",
+        "case/case.toml",
+        "--spalled-mm",
+        "7",
+        "--spalled-mm",
+        "22",
+        "--out",
+        "out",
+        ranks=2,
+    )
     after = run("out/calibrated.toml").summary
     assert after["spalling_depth_mm"] == approx(13, abs=0.5)
+    assert "concrete.tests" in Path("out/report.html").read_text()
     assert "like the test's" in Path("out/report.html").read_text().replace("&#39;", "'")
 
 

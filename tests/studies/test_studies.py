@@ -6,14 +6,16 @@ import csv
 import json
 import signal
 from pathlib import Path
+from statistics import NormalDist
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case
 from spall_fenics.results.files import write_csv
-from spall_fenics.results.scores import score
-from spall_fenics.studies.rilem import read_database
+from spall_fenics.results.scores import crps, score
+from spall_fenics.studies.rilem import Skipped, read_database
 from spall_fenics.studies.sweep import parse_grid
 from tests.helpers import QUICK, cli, finish, shipped, start, table, wait_until
 
@@ -144,6 +146,45 @@ def test_a_number_in_the_database_is_read_in_any_spelling(cell, monkeypatch):
     write_database(encoding="utf-8")
     concrete = read_database(Path("tests.csv"))[0].case_data("poro-mechanical")["concrete"]
     assert concrete["compressive_strength_MPa"] == 70
+
+
+def with_columns(monkeypatch, **columns):
+    for heading, cells in columns.items():
+        monkeypatch.setitem(DATABASE, heading, [*cells, *[""] * (6 - len(cells))])
+    write_database()
+    return read_database(Path("tests.csv"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Target cylinder fc", "35"), ("Physical Prop. A: Cube fc [MPa]", "45"), ("w/(c+b) ratio [-]", "0.65")],
+)  # fmt: skip
+def test_a_strength_that_belongs_to_another_row_is_skipped(heading, cell, monkeypatch):
+    with pytest.raises(Skipped, match="the cylinder strength disagrees"):
+        with_columns(monkeypatch, **{heading: [cell]})[0].case_data("flaking")
+
+
+def test_depths_verdicts_and_repeats_follow_from_other_columns(monkeypatch):
+    columns = {
+        "Total heated surface [m2]": ["1.2"] * 4,
+        "Volume spalled [mm3]": ["12 000 000", "", "12000"],
+        "Mass spalled [kg]": ["", "", "", "27.6"],
+        " Max depth of spalling [mm]": ["15", "", "15"],
+        "Spalling occurred [YES/NO]": [],
+        "For Slab or Beam: Width [mm]": ["900"],
+        "For Slab or Beam: Length [mm]": ["600"],
+    }
+    first, unknown, copy, by_mass, *_ = with_columns(monkeypatch, **columns)
+    assert (first.mean_depth, by_mass.mean_depth) == approx((10, 10))
+    assert (first.spalled, unknown.spalled, by_mass.spalled) == (True, None, True)
+    assert first.case_data("flaking")["geometry"]["specimen_width_mm"] == 600
+    assert (copy.mean_depth, copy.repeats) == (None, first.name)
+
+
+def test_the_crps_is_its_integral():
+    spread, at = NormalDist(3, 0.6), np.linspace(-2, 8, 20_001)
+    gaps = np.array([*map(spread.cdf, at)]) - (at >= 3.7)
+    assert crps(spread, 3.7) == approx(np.trapezoid(gaps**2, at), rel=1e-3)
 
 
 def test_validation_runs_what_it_can_and_says_why_not_the_rest():

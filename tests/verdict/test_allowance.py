@@ -1,0 +1,199 @@
+"""How much a member can lose, how likely it is to lose more, and what own tests change."""
+
+from math import exp, log, sqrt
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from spall_fenics import InputError, design, load_case, load_result, risk, run
+from spall_fenics.case.write import case_toml
+from spall_fenics.report.headline import tone, verdict
+from spall_fenics.report.study_findings import design_finding
+from spall_fenics.verdict import own_tests
+from spall_fenics.verdict.odds import odds_of, stored_odds
+from tests.helpers import cli, refusal, summary, wall
+from tests.structure.helpers import bars, column
+
+DRY = {"physics": "conduction", "spalling": None}
+BRIEF = {"time.duration_min": 20, "geometry.cells": 60}
+A_RUN = {"peak_failure": 1.1, "spalling_depth_mm": 20.0}
+
+
+def holds(case, depth, pits=False):
+    lost = {"onset_min": 3, "speed_mm_min": 10, "final_depth_mm": depth, "pits": pits}
+    changed = load_case(case, {"spalling": lost | {"model": "prescribed"}})
+    return run(changed, allowance=False).summary["passed"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        load_case("floor", DRY),
+        load_case("floor", DRY | {"criteria.rating": "EI120"}),
+        load_case("floor", DRY | {"criteria.rating": None, "criteria.steel_C": 620}),
+        column({"criteria.rating": "R90", "time.duration_min": 100}),
+    ],
+    ids=["R", "I", "steel", "column"],
+)
+def test_the_allowance_holds_and_a_millimetre_more_does_not(case):
+    result = run(case)
+    allowance = result.summary["spalling_allowance_mm"]
+    assert allowance > 1
+    assert holds(case, allowance - 0.1)
+    assert not holds(case, allowance + 1.1)
+    assert f"if it loses at most {allowance:g} mm" in verdict(result)
+    assert result.summary["pass_probability"] is None
+
+
+def test_the_floors_answer():
+    result = run("floor")
+    s = result.summary
+    assert s["spalling_allowance_mm"] == approx(17, abs=1)
+    assert s["pass_probability"] == approx(stored_odds(result.case, s).within(16), abs=0.03)
+    assert verdict(result).startswith("Passes REI 90 if it loses at most 1")
+    assert "in 100 such slabs do." in verdict(result)
+    assert tone(result) == "doubt"
+    assert "How much it can lose" in result.figures()
+
+
+def test_more_load_never_raises_the_allowance_and_a_hopeless_member_has_none():
+    found = [
+        run(load_case("floor", DRY | {"mechanics.moment_kNm": m})).summary for m in (15, 35, 50)
+    ]
+    assert found[0]["spalling_allowance_mm"] > found[1]["spalling_allowance_mm"] > 0
+    assert (found[2]["spalling_allowance_mm"], found[2]["passed"]) == (None, False)
+
+
+def test_a_limit_on_the_steel_answers_to_the_pit():
+    changes = {"criteria.steel_C": 500, "output.cover_mm": 50, "time.duration_min": 40}
+    even, rough = (run(wall(changes | more)).summary["spalling_allowance_mm"] for more in (DRY, {}))
+    assert 1.6 * rough + 23 * (1 - exp(-rough / 5)) == approx(even, abs=5)
+
+
+def test_spalling_takes_the_board_with_it():
+    board = [{"material": "calcium-silicate", "thickness_mm": 16}]
+    result = run(wall({"faces.exposed.layers": board, "criteria.surface_C": 380}))
+    s = result.summary
+    assert (s["passed"], s["spalling_allowance_mm"]) == (True, 0)
+    assert s["pass_probability"] == approx(1 - s["spalling_probability"])
+    assert "only if it does not spall, which would take its protection" in verdict(result)
+
+
+def test_without_the_allowance_there_is_no_bare_pass():
+    said = cli("case", "floor", "--no-allowance", "--no-report", "--out", "out")
+    assert "Passes REI 90 if it spalls no more than in this run." in said
+    assert summary("out")["pass_probability"] is None
+
+
+def test_a_confidence_is_kept_to_and_needs_a_probability():
+    case = wall(BRIEF | {"criteria.spalling_depth_mm": 25})
+    chance = run(case).summary["pass_probability"]
+    for confidence, passed in ((chance - 0.01, True), (chance + 0.01, False)):
+        result = run(load_case(case, {"criteria.confidence": confidence}), allowance=False)
+        assert result.summary["passed"] is passed
+    assert "at a confidence of" in verdict(result)
+    assert "needs a probability" in refusal("floor", DRY | {"criteria.confidence": 0.9})
+    with pytest.raises(InputError, match="needs a probability"):
+        design(load_case("floor", DRY), "mechanics.moment_kNm", (10, 30), confidence=0.99)
+
+
+def test_a_small_specimen_loses_less_and_a_member_has_no_such_relief():
+    def median(changes):
+        return odds_of(wall(changes), A_RUN).depth_if_spalled(0.5)
+
+    width = "geometry.specimen_width_mm"
+    assert median({width: 400}) < median({width: 1200}) == median({width: 5000}) == median({})
+    assert median({}) < median({"mechanics.load_MPa": 5})
+
+
+def test_a_collapse_shortens_no_depth():
+    changes = {"geometry.thickness_mm": 150, "mechanics.load_MPa": 10, "time.duration_min": 30}
+    slender = changes | {"mechanics.buckling_length_m": 4}
+    stands, falls = (run(wall(keys)).summary for keys in (changes, slender))
+    assert falls["spalling_depth_mm"] < 0.6 * stands["spalling_depth_mm"]
+    assert falls["depth_if_spalled_mm"] == approx(stands["depth_if_spalled_mm"], rel=0.02)
+    ensemble = risk(wall(slender), runs=5)
+    assert ensemble["collapse_probability"] > 0.7
+    assert ensemble["median_depth_mm"] == approx(stands["depth_if_spalled_mm"]["50"], rel=0.05)
+
+
+@pytest.mark.parametrize(("changes", "common"), [({}, 0.82), ({"geometry.thickness_mm": 400}, 0.3)])
+def test_own_tests_shift_the_odds_as_the_closed_form_says(changes, common):
+    member, tested = wall(), wall(changes)
+    before, depths = odds_of(member, A_RUN), (40, 60)
+    after = own_tests.updated(before, member, [own_tests.Specimen(tested, 3.0, d) for d in depths])
+    gain, surprise = common / (0.82 + 0.18 / 2), (log(45) + log(65)) / 2 - 3.0
+    assert after.spread.mean == approx(before.spread.mean + gain * surprise)
+    assert after.spread.stdev == approx(before.spread.stdev * sqrt(1 - gain * common))
+    chance = before.probability if changes else (0.5 * before.probability + 2) / 2.5
+    assert after.probability == approx(chance)
+
+
+def test_an_intact_specimen_counts_only_in_the_same_set_up():
+    member = wall()
+    before = odds_of(member, A_RUN)
+
+    def chance(changes):
+        specimens = [own_tests.Specimen(wall(changes), 3.0, 0.0)]
+        return own_tests.updated(before, member, specimens).probability / before.probability
+
+    assert chance({}) == approx(1 / 3)
+    for other in (
+        {"mechanics.restraint": "free"},
+        {"initial.moisture_percent": 2},
+        {"concrete.pp_fibres_kg_m3": 2},
+        {"faces.exposed.fire": "external"},
+        {"time.duration_min": 5},
+    ):
+        assert chance(other) == approx(1), other
+
+
+def test_own_tests_are_read_from_their_files_and_kept_with_the_run():
+    Path("job").mkdir()
+    Path("job/specimen.toml").write_text(
+        case_toml(wall(BRIEF | {"geometry.specimen_width_mm": 600}))
+    )
+    text = case_toml(wall(BRIEF | {"criteria.spalling_depth_mm": 25}))
+    tests = 'tests = [{ case = "specimen.toml", spalled_mm = [4, 6] }]'
+    Path("job/member.toml").write_text(text.replace("[concrete]", f"[concrete]\n{tests}"))
+    said = cli("case", "job/member.toml", "--out", "out")
+    Path("job/specimen.toml").unlink()
+    s = load_result("out").summary
+    before, more = s["own_tests"]["before"], s["own_tests"]["with_one_more"]
+    assert s["pass_probability"] > before["pass_probability"]
+    assert 6 < s["depth_if_spalled_mm"]["50"] < before["depth_if_spalled_mm"]["50"]  # it is wider
+    assert more["depth_if_spalled_mm"]["90"] < s["depth_if_spalled_mm"]["90"]
+    assert "One more specimen" in said
+    assert "Before your tests" in Path("out/report.html").read_text()
+    assert run("out/case.toml").summary["pass_probability"] == s["pass_probability"]
+    assert "concrete.tests.0.case" in refusal("job/member.toml")
+
+
+def test_design_says_what_the_code_asks_beside_a_smaller_dose():
+    changes = {"criteria.standard": None, "criteria.spalling_depth_mm": 0, "time.duration_min": 4}
+    found = design(load_case("tunnel", changes), "concrete.pp_fibres_kg_m3", (0, 2), confidence=0.9)
+    assert found["value"] < 2
+    assert found["pass_probability"] >= 0.9
+    assert "EN 1992-1-2 asks for 2 kg/m³" in design_finding(found)
+
+
+WET = {"physics": "hygrothermal", "spalling.model": "flaking", "initial.moisture_percent": 3.5}
+UNLIKE = {
+    "floor": load_case("floor", {"time.duration_min": 90}),
+    "lining": load_case("tunnel", {"criteria": {"standard": None, "steel_C": 600}, "output.cover_mm": 110}),
+    "partition": wall({"geometry.thickness_mm": 150, "criteria.rating": "EI60"}),
+    "wall": wall(
+        {"mechanics": {"load_kN": 900, "buckling_length_m": 3}, "criteria.rating": "R60"}
+        | {"reinforcement": [bars(12, depth_mm=d, spacing_mm=200) for d in (40, 160)]}
+    ),
+    "column": column(WET | {"criteria.rating": "R45", "time.duration_min": 45, "geometry.surface_cell_mm": 10}),
+}  # fmt: skip
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", UNLIKE)
+def test_one_runs_chance_of_passing_is_that_of_an_ensemble(name):
+    one, many = run(UNLIKE[name]).summary, risk(UNLIKE[name], runs=256)
+    print(name, one["spalling_allowance_mm"], one["pass_probability"], many["pass_probability"])
+    assert one["pass_probability"] == approx(many["pass_probability"], abs=0.07)
