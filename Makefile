@@ -29,6 +29,6 @@ bench: setup
 
 setup: $(VENV)/ready
 
-$(VENV)/ready: pyproject.toml docker/setup.sh
+$(VENV)/ready: pyproject.toml environment.yml docker/setup.sh
 	sh docker/setup.sh $(VENV) --develop
 	touch $@

@@ -1,5 +1,6 @@
 # From the project's root: docker build -f docker/Dockerfile -t spall-fenics .
-# With --build-arg BASE=dolfinx/dolfinx:v0.11.0 it uses that image's DOLFINx.
+# With --build-arg BASE=dolfinx/dolfinx:v0.11.0 it uses that image's DOLFINx. That is the way on
+# ARM, where the default base has none, and the build stops with a message.
 ARG BASE=debian:trixie-slim
 FROM ${BASE}
 USER root
@@ -7,7 +8,7 @@ USER root
 ENV LANG=C.UTF-8 \
     SPALL_FENICS_CACHE=/opt/cache/forms \
     MPLCONFIGDIR=/opt/cache/matplotlib
-COPY pyproject.toml README.md docker/setup.sh docker/compile_forms.py /opt/source/
+COPY pyproject.toml README.md environment.yml docker/setup.sh docker/compile_forms.py /opt/source/
 COPY spall_fenics /opt/source/spall_fenics
 COPY forms /opt/source/forms
 COPY cases /opt/source/cases

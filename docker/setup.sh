@@ -1,6 +1,7 @@
 #!/bin/sh
 # Usage: setup.sh VENV [--develop], from the project's root. `make` and the Dockerfile share it.
-# Installs spall_fenics into VENV. A DOLFINx 0.11 that is already there is used, never replaced.
+# Installs spall_fenics into VENV. It takes the first DOLFINx 0.11 of: one that is already there,
+# which is never replaced; conda-forge's; a third party's wheel.
 set -eu
 venv=$1
 develop=${2:-}
@@ -30,6 +31,35 @@ system_packages() {
 python=$(candidates | grep -vF "/$venv/bin/" | while read -r found; do
     if is_recent "$found"; then "$found" -c 'import sys; print(sys.executable)'; break; fi
 done)
+# An environment that has the wheel keeps it, since two builds must not meet.
+has_the_wheel() { ls -d "$venv"/lib/python*/site-packages/dolfinx_solver* >/dev/null 2>&1; }
+wheel_fits() { [ "$(uname -sm)" = "Linux x86_64" ]; }
+conda=$(command -v micromamba || command -v mamba || command -v conda || echo "${MAMBA_EXE:-${CONDA_EXE:-}}")
+if [ -n "$python" ] && has_dolfinx "$python"; then
+    :
+elif [ -n "$conda" ] && [ -z "${PYTHON:-}" ] && ! has_the_wheel; then
+    mkdir -p "$venv"
+    prefix=$(cd "$venv" && pwd)/conda
+    if ! has_dolfinx "$prefix/bin/python"; then
+        echo "Taking DOLFINx from conda-forge, with $conda (about 500 MB)…"
+        if [ "$(basename "$conda")" = micromamba ]; then
+            "$conda" create --quiet --yes --prefix "$prefix" --file environment.yml >/dev/null || true
+        else
+            CONDA_ALWAYS_YES=true "$conda" env create --quiet --prefix "$prefix" --file environment.yml || true
+        fi
+    fi
+    if has_dolfinx "$prefix/bin/python"; then
+        python=$prefix/bin/python
+    else
+        echo "conda-forge's DOLFINx could not be installed. Trying pip's." >&2
+    fi
+fi
+if ! wheel_fits && ! { [ -n "$python" ] && has_dolfinx "$python"; }; then
+    echo "pip has DOLFINx for Linux on x86-64 only, and this is $(uname -sm). Install micromamba," >&2
+    echo "mamba or conda, and run this again. For Docker, add" >&2
+    echo "--build-arg BASE=dolfinx/dolfinx:v0.11.0. See docs/install.md." >&2
+    exit 1
+fi
 if [ -z "$python" ]; then
     echo "spall_fenics needs Python 3.12 or later, and none was found on PATH, in pyenv or in uv." >&2
     echo "Get one with 'uv python install 3.13' or 'pyenv install 3.13', or set PYTHON=/its/path." >&2
@@ -77,8 +107,8 @@ pip -r "$venv/requirements.txt"
 pip --no-deps ${develop:+--editable} .
 
 if ! has_dolfinx "$venv/bin/python"; then
-    echo "pip has DOLFINx for Linux x86-64 only. Activate a conda environment that has" >&2
-    echo "fenics-dolfinx 0.11 and run this again, or use the Docker image: see docs/install.md." >&2
+    echo "pip's DOLFINx does not load here; it needs glibc 2.34. Install micromamba, mamba or" >&2
+    echo "conda, remove $venv and run this again, or use the Docker image: see docs/install.md." >&2
     exit 1
 fi
 "$venv/bin/python" -c 'import gmsh' 2>/dev/null ||

@@ -1,0 +1,12 @@
+# DOLFINx from conda-forge. `make setup` uses this where micromamba, mamba or conda is present, and
+# then adds the rest with pip.
+name: spall-fenics
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.13
+  - fenics-dolfinx=0.11
+  - petsc=*=*real*
+  - mpich
+  - pip
