@@ -18,7 +18,7 @@ from spall_fenics.runtime.ranks import alone, wait_for_all, world
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.spalling.flaking import Flaking
 from spall_fenics.structure.mechanics import Mechanics
-from spall_fenics.studies.pool import digest
+from spall_fenics.studies.identity import run_digest
 
 SPEEDS = np.array([0.0, 0.6, 1.5, 3.0, 5.0])  # mm/min
 GAINS = (3.0, 15.0)  # m³/kg
@@ -64,7 +64,8 @@ class Emulator:
     def __init__(self, cases: list[Case], folder: Path) -> None:
         """All ranks share the recording, which is kept in `folder`."""
         keys = (
-            digest(load_case(case, {"spalling": None, "spalling.model": "none"})) for case in cases
+            run_digest(load_case(case, {"spalling": None, "spalling.model": "none"}))
+            for case in cases
         )
         paths = [folder / f"{key}.npy" for key in keys]
         folder.mkdir(parents=True, exist_ok=True)

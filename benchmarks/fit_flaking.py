@@ -19,7 +19,8 @@ from benchmarks.emulator import Emulator
 from benchmarks.fit_odds import Result, report
 from spall_fenics import Case, load_case
 from spall_fenics.runtime.ranks import world
-from spall_fenics.studies.pool import Pool, study_folder
+from spall_fenics.studies.folder import study_folder
+from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.validate import Validation
 from spall_fenics.verdict.odds import OFFSET
 
@@ -136,8 +137,8 @@ def main() -> None:
         load_case(c, {"spalling": fits[s]}) for c, s in zip(plan.valid, fit.studies, strict=True)
     ]
     unseen = replace(plan, tests=tests, cases=cases)
-    with study_folder(comm, None, "fit", unseen.identity) as out:
-        rows = unseen.run(Pool(comm, out))
+    with study_folder(comm, None, unseen) as place:
+        rows = unseen.run(Pool(comm, place.path))
     if not comm.rank:
         print(*(f"Without {study or 'none'}: {fits[study]}" for study in left_out), sep="\n")
         report([*map(Result, rows, cases, fit.studies.tolist())])

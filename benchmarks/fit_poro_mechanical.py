@@ -21,7 +21,9 @@ from spall_fenics.report.study_tables import score_table
 from spall_fenics.results.scores import Row, score
 from spall_fenics.runtime.ranks import alone, world
 from spall_fenics.solver.loop import Simulation
-from spall_fenics.studies.pool import Pool, digest, study_folder
+from spall_fenics.studies.folder import study_folder
+from spall_fenics.studies.identity import run_digest
+from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.validate import Validation
 
 BIOTS = np.arange(0.5, 1.605, 0.01).round(2)
@@ -62,10 +64,10 @@ def onsets(case: Case) -> np.ndarray:
 def onset_table(cases: list[Case]) -> np.ndarray:
     """Cases × GAINS × POWERS × BIOTS."""
     comm, grid = world(), [[with_constants(case, gain) for case in cases] for gain in GAINS]
-    distinct = list({digest(case): case for row in grid for case in row}.items())
+    distinct = list({run_digest(case): case for row in grid for case in row}.items())
     mine = [(key, onsets(case)) for key, case in distinct[comm.rank :: comm.size]]
     found = dict(comm.allreduce(mine))
-    return np.array([[found[digest(case)] for case in row] for row in grid]).swapaxes(0, 1)
+    return np.array([[found[run_digest(case)] for case in row] for row in grid]).swapaxes(0, 1)
 
 
 def best_criterion(table: np.ndarray, tests: list[Any], used: list[int]) -> tuple[float, ...]:
@@ -97,13 +99,13 @@ def main() -> None:
     tests = [t for t, case in zip(plan.tests, plan.cases, strict=True) if isinstance(case, Case)]
     known = [load_case(name, keys | {"spalling.model": plan.model}) for name, keys, _ in KNOWN]
     table = onset_table(plan.valid + known)
-    with study_folder(world(), None, "fit", plan.identity) as out:
+    with study_folder(world(), None, plan) as place:
 
         @cache
         def rows_for(biot: float, power: float, gain: float, flaking: float) -> list[Row]:
             constants = {"biot": biot, "stress_power": power, "flaking_time_s": flaking}
             cases = [with_constants(case, gain, **constants) for case in plan.valid]
-            return Validation(tests, [*cases], plan.model).run(Pool(world(), out))
+            return Validation(tests, [*cases], plan.model).run(Pool(world(), place.path))
 
         def fit(used: list[int]) -> list[Row]:
             best = best_criterion(table, tests, used)

@@ -1,6 +1,6 @@
 """The paper's transport coefficients. UFL takes every derivative in them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 
 import ufl
@@ -10,8 +10,9 @@ from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Value
 
 
-def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Value) -> Value:
-    """The gradient of the linear field that has the law's values at the cell's nodes."""
+def gradient_of_nodal_values(
+    law: Callable[..., Value], fields: Sequence[Value], to_middle: Value
+) -> Value:
     domain, dim = ufl.domain.extract_unique_domain(to_middle), len(to_middle)
     values = []
     for node in range(dim + 1):
@@ -19,6 +20,19 @@ def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Va
         offset = to_middle + ufl.Jacobian(domain) * reference
         values.append(law(*(field + ufl.dot(ufl.grad(field), offset) for field in fields)))
     return ufl.JacobianInverse(domain).T * ufl.as_vector([v - values[0] for v in values[1:]])
+
+
+class NodalGradient(ufl.classes.Variable):  # type: ignore[misc]
+    """It remembers its `law`, which the solver can then evaluate once a node."""
+
+    law: Value
+
+
+def nodal_gradient(law: Callable[..., Value], fields: list[Value], to_middle: Value) -> Value:
+    """The gradient of the linear field that has the law's values at the cell's nodes."""
+    gradient = NodalGradient(gradient_of_nodal_values(law, fields, to_middle))
+    gradient.law = law(*fields)
+    return gradient
 
 
 def _linearised(law: Callable[..., Value], P: Value, T: Value, P_old: Value, T_old: Value) -> Value:

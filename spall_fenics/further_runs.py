@@ -23,6 +23,8 @@ from spall_fenics.verdict.odds import stored_odds
 
 _LONGER_STEPS = 8.0
 """Times the tolerance, which doubles the steps of a run whose spalling is given."""
+_LARGER_CELLS = 2.0
+"""Times a wet section's surface cells, which are fine for the peak of F that such a run ignores."""
 _specimens: dict[str, Summary] = {}
 """By their cases, since a study asks for the same ones in every run."""
 
@@ -39,6 +41,10 @@ def with_given_spalling(case: Case, schedule: dict[str, float] | None) -> dict[s
     spalling: dict[str, Any] = {**keys, "model": "prescribed", "pits": has_pits}
     changes: dict[str, Any] = {"spalling": spalling, "time.step_s": None}
     changes["time.tolerance"] = min(_LONGER_STEPS * case.time.tolerance, 0.02)
+    if case.is_wet and not (case.is_wall or case.geometry.surface_cell_mm):
+        cells = case.geometry.cell_sizes(wet=True)
+        changes["geometry.surface_cell_mm"] = 1e3 * _LARGER_CELLS * cells.corner
+        changes["geometry.core_cell_mm"] = 1e3 * cells.core
     if case.criteria:
         changes["criteria.confidence"] = None
     if concrete := case.concrete:

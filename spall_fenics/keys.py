@@ -1,15 +1,49 @@
 """What every table of a case is made of: keys with a meaning, a range and their usual slips."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def spelt(typed: Any, names: Iterable[str]) -> Any:
+    """The one of these names that is meant, whatever its capitals, spaces and hyphens."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"[\s_-]", "", name.casefold())
+
+    if not isinstance(typed, str) or typed in (names := list(names)):
+        return typed
+    meant = [name for name in names if bare(name) == bare(typed)]
+    return meant[0] if len(meant) == 1 else typed
+
+
+def choices(annotation: Any) -> list[str]:
+    """The values that a key may have, if it is a choice."""
+    annotation = getattr(annotation, "__value__", annotation)
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for inner in get_args(annotation) for choice in choices(inner)]
 
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_capitals(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        fields = cls.model_fields
+        return {
+            name: spelt(item, choices(fields[name].annotation))
+            if isinstance(item, str) and name in fields
+            else item
+            for name, item in value.items()
+        }
 
     def given(self) -> dict[str, Any]:
         """The keys that have a value."""

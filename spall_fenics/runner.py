@@ -113,7 +113,8 @@ class Job:
         # A section that was begun whole goes on whole.
         fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
         with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
-            recorder = Recorder(simulation, brief)
+            # Burnout is judged by the least capacity, so that needs its whole course.
+            recorder = Recorder(simulation, brief and not (case.criteria and case.criteria.burnout))
             watch, due = recorder.watch, 0.0
             if saved is None:
                 recorder.observe(watch.last)

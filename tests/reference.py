@@ -1,19 +1,12 @@
 """The table of keys in docs/case.md. `python -m tests.reference` rewrites it from the schema."""
 
 from pathlib import Path
-from typing import Literal, get_args, get_origin
 
 from spall_fenics.case.explain import walk_keys
-from spall_fenics.keys import ranges
+from spall_fenics.keys import choices, ranges
 
 PAGE = Path(__file__).parents[1] / "docs" / "case.md"
 MARK = "<!-- Written by `python -m tests.reference`. -->\n"
-
-
-def _choices(annotation):
-    if get_origin(annotation) is Literal:
-        return get_args(annotation)
-    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
 
 
 def _default(field):
@@ -30,7 +23,7 @@ def keys():
     for key, field in walk_keys():
         if field.description:
             table, _, name = key.rpartition(".")
-            allowed = ranges([field.annotation, *field.metadata])[:1] or _choices(field.annotation)
+            allowed = ranges([field.annotation, *field.metadata])[:1] or choices(field.annotation)
             cells = (f"`{name}`", field.description, _default(field), ", ".join(map(str, allowed)))
             tables.setdefault(table, []).append(f"| {' | '.join(map(str, cells))} |\n")
     return "".join(

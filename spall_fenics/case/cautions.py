@@ -65,6 +65,11 @@ def _fires(case: Case) -> Iterator[str]:
     for name, fire in case.fires().items():
         table = case.faces[name].fire
         yield from fire.cautions
+        if table and table.quantity == "incident-flux" and not table.temperature_C:
+            yield (
+                f"The incident flux on {name} is radiation alone, and the air there is taken to "
+                "stay cold. Hot gas heats the face more: name its temperature in gas_column."
+            )
         if table and table.curve and fire.end < duration:
             yield f"{table.curve} is defined for {fire.end / 60:g} min; it is held after that."
         for key, (low, high) in PARAMETRIC_RANGES.items():

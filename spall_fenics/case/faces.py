@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, StrictBool, StrictInt, StrictStr, m
 from spall_fenics.case.layers import MOST_LAYERS, LayerTable
 from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Range, Table, key, within
 from spall_fenics.physics import fires
+from spall_fenics.physics.water import STEFAN_BOLTZMANN, ZERO_CELSIUS
 
 CURVES = (*fires.STANDARD, "parametric")
 PARAMETRIC_RANGES = {
@@ -21,8 +22,9 @@ PARAMETRIC_RANGES = {
 }
 _FAST_CURVES = ("hydrocarbon", "hcm", "rws", "rabt-train", "rabt-car")
 _KEYS = {
-    "flux": {"time_s", "flux_kW_m2"},
-    "file": {"file", "sheet", "column", "time_column", "time_unit", "temperature_unit", "gaps"},
+    "flux": {"time_s", "flux_kW_m2", "quantity", "temperature_C"},
+    "file": {"file", "sheet", "column", "time_column", "time_unit", "temperature_unit", "gaps"}
+    | {"quantity", "gas_column"},
     "table": {"time_s", "temperature_C"},
     "parametric": {"curve", "growth", *PARAMETRIC_RANGES},
     "curve": {"curve", "start_C"},
@@ -75,7 +77,9 @@ class FireTable(Table):
     )
     growth: Literal["slow", "medium", "fast"] | None = key("Parametric fire", absent="medium")
     time_s: tuple[Annotated[float, within(0, 1e9)], ...] | None = key("A table's times, from 0")
-    temperature_C: tuple[Gas, ...] | None = key("A table's gas temperatures")
+    temperature_C: tuple[Gas, ...] | None = key(
+        "A table's gas temperatures; with a flux, of the air beside the face"
+    )
     flux_kW_m2: Annotated[Any, BeforeValidator(_fluxes)] = key(
         "Radiation that falls on the face, in air at the initial state: a number, or one a time_s"
     )
@@ -84,7 +88,7 @@ class FireTable(Table):
         "Of an .xlsx log: a name or a number", absent="the only one"
     )
     column: StrictStr | StrictInt | None = key(
-        "The log's temperature column: a name, or a number from 1", absent="the only one"
+        "The log's column: a name, or a number from 1", absent="the only one"
     )
     time_column: StrictStr | StrictInt | None = key("The log's time column", absent="the only one")
     time_unit: Literal["s", "min", "h", "hh:mm", "mm:ss"] | None = key(
@@ -92,6 +96,13 @@ class FireTable(Table):
     )
     temperature_unit: Literal["C", "K", "F"] | None = key(
         "For a log that does not say", absent="read from the log"
+    )
+    quantity: Literal["temperature", "incident-flux", "gauge-flux"] | None = key(
+        "What the log's column, or flux_kW_m2, holds; the fluxes as FDS defines them",
+        absent="by a log's unit and name; otherwise radiation above the room's",
+    )
+    gas_column: StrictStr | StrictInt | None = key(
+        "With a flux: the log's gas temperature beside the face", absent="air at the initial state"
     )
     gaps: Literal["refuse", "interpolate"] | None = key(
         "What to do where the chosen column has no number", absent="refuse"
@@ -129,6 +140,10 @@ class FireTable(Table):
             self._check_table(self.time_s or (), self.temperature_C or ())
         if self.kind == "flux" and (self.time_s or isinstance(self.flux_kW_m2, tuple)):
             self._check_table(self.time_s or (), np.ravel(self.flux_kW_m2), "flux_kW_m2")
+        if self.kind == "flux" and self.temperature_C:
+            self._check_table(self.time_s or (), self.temperature_C)
+        if self.kind == "flux" and self.quantity == "temperature":
+            raise KeyProblem("quantity", 'of a flux is "incident-flux" or "gauge-flux"')
         return self
 
     @staticmethod
@@ -208,8 +223,19 @@ class FaceTable(Table):
         """The gas that the face meets; under a flux, the one that would heat it alike."""
         if not self.fire or self.fire.flux_kW_m2 is None:
             return self.fire.gas if self.fire else None
-        flux = 1e3 * np.ravel(self.fire.flux_kW_m2)
-        return fires.radiant(self.fire.time_s or (0.0,), flux, ambient, *self.exchange()[:2])
+        fire, (convection, emissivity, _) = self.fire, self.exchange()
+        flux, room = 1e3 * np.ravel(fire.flux_kW_m2), STEFAN_BOLTZMANN * ambient**4
+        air = np.array(fire.temperature_C) + ZERO_CELSIUS if fire.temperature_C else ambient
+        if fire.quantity == "incident-flux":
+            absorbed = emissivity * flux
+        elif fire.quantity != "gauge-flux":
+            absorbed = emissivity * (flux + room)
+        elif fire.temperature_C:  # the gauge's convection can be taken out
+            absorbed = emissivity * (flux + room - convection * (air - ambient))
+        else:  # all of it enters, which errs on the hot side
+            absorbed = flux + emissivity * room
+        gained = absorbed + convection * air
+        return fires.radiant(fire.time_s or (0.0,), gained, convection, emissivity)
 
     def exchange(self) -> tuple[float, float, float]:
         """α_c, e and β_c as they act."""

@@ -3,11 +3,11 @@
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
-from pydantic import StrictBool, StrictStr, model_validator
+from pydantic import BeforeValidator, StrictBool, StrictStr, model_validator
 
 from spall_fenics.case.shipped import materials
 from spall_fenics.case.thermal import property_of, varying
-from spall_fenics.keys import METRES, KeyProblem, Table, key, within
+from spall_fenics.keys import METRES, KeyProblem, Table, key, spelt, within
 from spall_fenics.physics import thermal
 
 MOST_LAYERS = 10
@@ -16,7 +16,9 @@ _ITS_OWN = "the material's"
 
 
 class LayerTable(Table):
-    material: StrictStr | None = key("A shipped material, whose values the other keys replace")
+    material: Annotated[StrictStr, BeforeValidator(lambda v: spelt(v, materials()))] | None = key(
+        "A shipped material, whose values the other keys replace"
+    )
     thickness_mm: Annotated[
         float, within(0.1, 1000, METRES, "For no layer, remove it from the list.")
     ] = key("Of the layer", ...)

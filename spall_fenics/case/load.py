@@ -12,14 +12,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key, unknown_key, walk_keys
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
-from spall_fenics.case.shape import GeometryTable
 from spall_fenics.case.shipped import SHIPPED, shipped
 from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
-from spall_fenics.keys import KeyProblem
+from spall_fenics.keys import KeyProblem, spelt
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
 _LISTS = ("layers", "reinforcement", "holes", "tests")
@@ -37,8 +37,8 @@ type Overrides = Mapping[str, Any] | Iterable[str] | None
 
 def _find(name: str | os.PathLike[str]) -> Path:
     path, cases = Path(name).expanduser(), shipped()
-    if not os.path.isfile(path) and str(name) in cases:
-        return cases[str(name)]
+    if not os.path.isfile(path) and str(name).lower() in cases:
+        return cases[str(name).lower()]
     for candidate in (path / "case.toml", path, Path(f"{path}.toml")):
         if os.path.exists(candidate):
             return candidate
@@ -125,6 +125,8 @@ def _override(data: Data, key: str, value: Any, origin: Origin) -> None:
         else:
             if parent == "fire" and isinstance(table.get(parent), str):
                 table[parent] = {"curve": table[parent]}
+            if parents[0] == "faces" and table is data.get("faces"):
+                parent = spelt(parent, data["faces"])
             table = table.setdefault(parent, [] if parent in _LISTS else {})
         if not isinstance(table, dict | list):
             raise origin.error(key, f"{parent} is a value, so it has no keys")
@@ -195,19 +197,6 @@ def _validate(data: Data, origin: Origin) -> Case:
         raise explain(failure, origin) from None
 
 
-def _read_outline(geometry: GeometryTable, notes: list[str]) -> Data:
-    kept = geometry.given()
-    path, unit = Path(kept.pop("file")), kept.pop("length_unit", None)
-    layers = kept.pop("drawing_layers", ())
-    if geometry.is_drawing:
-        from spall_fenics.readers.dxf_file import read_drawing
-
-        return kept | read_drawing(path, unit, layers, notes)
-    from spall_fenics.readers.gmsh_file import read_outline
-
-    return kept | read_outline(path, unit, notes)
-
-
 def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     """Put the contents of logs and meshes into `data`, so that the case is complete in itself."""
     notes: list[str] = []
@@ -217,7 +206,7 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
             read_bytes(Path(case.physics))
         if case.geometry.file:
             key = "geometry.file"
-            data["geometry"] = _read_outline(case.geometry, notes)
+            data |= read_section(case, data, notes)
         for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
             if test.case is not None:
                 key = f"concrete.tests.{number}.case"
@@ -232,7 +221,9 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
 
                 key = f"faces.{name}.fire"
                 log = Log(**face.fire.given())
-                data["faces"][name]["fire"] = read_fire_log(log, case.time.duration, notes)
+                data["faces"][spelt(name, data["faces"])]["fire"] = read_fire_log(
+                    log, case.time.duration, notes
+                )
     except InputError as error:
         raise origin.error(key, str(error)) from None
     return list(dict.fromkeys(notes))

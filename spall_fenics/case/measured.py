@@ -9,11 +9,11 @@ import numpy as np
 
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
-from spall_fenics.physics.fires import GAS_RANGE
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers import readings, units
-from spall_fenics.readers.sheet import Sheet, choices, read_sheet
-from spall_fenics.readers.table import Column
+from spall_fenics.readers import units
+from spall_fenics.readers.columns import HOTTEST, Column, Sheet, choices, read_sheet
+from spall_fenics.readers.series import Series, in_celsius
+from spall_fenics.readers.times import seconds, time_column
 
 GENERAL_COLUMNS = (
     "spalling_depth_mm",
@@ -23,8 +23,7 @@ GENERAL_COLUMNS = (
     "unexposed_C",
     "mass_loss_kg_m2",
 )
-_RANGES = {"C": GAS_RANGE, "MPa": (-0.5, 50.0)}
-_ANY = (-50.0, 990.0)
+_PRESSURES, _ANY = (-0.5, 50.0), (-50.0, 990.0)
 
 
 def probe_columns(name: str) -> tuple[str, str]:
@@ -54,11 +53,11 @@ def _readings(sheet: Sheet, column: Column, name: str) -> Array:
     """In the unit of `name`, with NaN for what no gauge could read."""
     if column.is_disputed:
         raise sheet.error(f"the heading and the unit of {column.label} disagree. Correct one")
-    values, (low, high) = readings.values(sheet, column), _RANGES.get(name.rpartition("_")[2], _ANY)
     if name.endswith("_C"):
-        factor, offset = units.CELSIUS.get(column.unit or "C", (1.0, 0.0))
-        values = readings.without_codes(values) * factor + offset
-    return np.where((low <= values) & (values <= high), values, np.nan)
+        unit = column.unit if column.unit in units.CELSIUS else None
+        return in_celsius(column, sheet.numbers(column, HOTTEST), unit or "C").sound
+    valid = _PRESSURES if name.endswith("_MPa") else _ANY
+    return Series(column, sheet.numbers(column, valid[1]), valid, "").sound
 
 
 def read_measured(
@@ -66,9 +65,9 @@ def read_measured(
 ) -> tuple[Measured, Case]:
     """The readings, and the case with a probe added wherever a gauge of a wall has none."""
     sheet = read_sheet(Path(path), sheet_name)
-    time = readings.time_column(sheet, 'Head only one "time_s" or "time_min", such as')
     notes: list[str] = []
-    times = readings.seconds(sheet, time, None, notes)
+    time = time_column(sheet, 'Head only one "time_s" or "time_min", such as', notes)
+    times = seconds(sheet, time, None, notes)
     columns = [column for column in sheet.columns if column is not time]
     if case.is_wall:
         found = (

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, StrictStr, model_validator
 
 from spall_fenics.case.shape import GeometryTable, Vertices
 from spall_fenics.keys import METRES, KeyProblem, Table, key, within
@@ -52,6 +52,10 @@ class ReinforcementTable(Table):
     at_mm: Annotated[Vertices, Field(max_length=MOST_BARS)] | None = key(
         "Section: the centres [[x, y], …]"
     )
+    from_drawing: StrictBool | StrictStr | None = key(
+        "In place of at_mm: true for the small circles of the DXF, or the name of their layer. "
+        "They give their own diameters; diameter_mm then picks those of one size"
+    )
     depth_mm: Annotated[float, within(1, 20_000, METRES)] | None = key(
         "To the centres: from a wall's exposed face, or with bars from a section's faces"
     )
@@ -67,6 +71,8 @@ class ReinforcementTable(Table):
             raise KeyProblem("bonded", _UNBONDED)
         if isinstance(value, dict) and "unbonded" in str(value.get("kind")).lower():
             raise KeyProblem("kind", _UNBONDED)
+        if isinstance(value, dict) and value.get("from_drawing"):
+            return {"diameter_mm": 1.0} | value  # until the drawing has been read
         return value
 
     @model_validator(mode="after")
@@ -84,6 +90,8 @@ class ReinforcementTable(Table):
 
     def _centres(self, geometry: GeometryTable) -> Array:
         """In mm."""
+        if self.from_drawing:
+            raise KeyProblem("from_drawing", "needs a DXF drawing in geometry.file")
         given = self.given().keys() & {"at_mm", "depth_mm", "spacing_mm", "bars"}
         depth, counts = self.depth_mm or 0.0, self.bars or ()
         if geometry.shape == "wall":

@@ -6,7 +6,14 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, StrictStr, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    StrictStr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
@@ -21,7 +28,7 @@ from spall_fenics.case.reinforcement import (
 )
 from spall_fenics.case.shape import MOST_NODES, GeometryTable
 from spall_fenics.case.thermal import ThermalTable
-from spall_fenics.keys import KeyProblem, Table, key
+from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.fires import OUT, Fire, too_short
@@ -55,7 +62,7 @@ class Case(Table):
     title: Annotated[StrictStr, Field(max_length=500)] = key(
         "Heads the report", "", absent="the file's name"
     )
-    physics: StrictStr = key(
+    physics: Annotated[StrictStr, BeforeValidator(lambda v: spelt(v, BUILT_IN_PHYSICS))] = key(
         '"hygrothermal", "conduction", "multiphase", or a Python file of your own', "hygrothermal"
     )
     concrete: ConcreteTable | None = None
@@ -330,6 +337,14 @@ class Case(Table):
     @property
     def field_interval(self) -> float:
         return self.output.field_interval_s or self.time.duration / (150 if self.is_wall else 30)
+
+    @field_validator("faces")
+    @classmethod
+    def _as_the_geometry_spells_them(cls, faces: dict[str, Any], info: ValidationInfo) -> Any:
+        geometry = info.data.get("geometry")
+        names = geometry.face_names if geometry and geometry.shape != "mesh" else ()
+        meant = {spelt(name, names): face for name, face in faces.items()}
+        return meant if len(meant) == len(faces) else faces
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,6 +9,7 @@ from pydantic import StrictStr, model_validator
 
 from spall_fenics.keys import METRES, KeyProblem, Table, key, within
 from spall_fenics.physics.ops import Array, Value
+from spall_fenics.readers.rings import FARTHEST
 
 MOST_CELLS = 100_000
 MOST_NODES = 500_000
@@ -23,7 +24,7 @@ _REQUIRED = {
 _OPTIONAL = {
     "wall": {"cells", "specimen_width_mm"},
     "polygon": {*_SECTION, "holes"},
-    "mesh": {*_SECTION, "length_unit", "drawing_layers"},
+    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles"},
 }
 _FACES = {
     "wall": ("exposed", "unexposed"),
@@ -31,7 +32,7 @@ _FACES = {
     "circle": ("around",),
 }
 type Length = Annotated[float, within(5, 20_000, METRES)]
-type Coordinate = Annotated[float, within(-1e7, 1e7)]
+type Coordinate = Annotated[float, within(-FARTHEST, FARTHEST)]
 type Vertices = tuple[tuple[Coordinate, Coordinate], ...]
 type NamedRing = tuple[Array, tuple[str, ...]]
 
@@ -92,6 +93,9 @@ class GeometryTable(Table):
     drawing_layers: tuple[StrictStr, ...] | None = key(
         "DXF: those that hold the outline", absent="all that are on"
     )
+    small_circles: Literal["bars", "holes"] | None = key(
+        "DXF: what circles of up to 50 mm are", absent="bars, unless their own layer is a face"
+    )
     surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
         "Section: the cell size at heated corners; the other cells are in proportion",
         absent="2, or less in a thin section",
@@ -121,7 +125,8 @@ class GeometryTable(Table):
     @classmethod
     def _from_file(cls, value: Any) -> Any:
         named = isinstance(value, dict) and "file" in value
-        return value | {"shape": "mesh"} if named and value.get("shape") in (None, "dxf") else value
+        is_mesh = named and str(value.get("shape", "dxf")).lower() == "dxf"
+        return value | {"shape": "mesh"} if is_mesh else value
 
     @property
     def is_drawing(self) -> bool:

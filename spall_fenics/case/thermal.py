@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, StrictBool
 
-from spall_fenics.keys import Range, Table, key, within
+from spall_fenics.keys import Range, Table, key, spelt, within
 from spall_fenics.physics import thermal
 
 MOST_ROWS = 100
@@ -17,8 +17,8 @@ def varying(low: float, high: float, *names: str) -> Any:
     valid = Range(low, high, {})
 
     def check(value: Any) -> Any:
-        if isinstance(value, str) and value in names:
-            return value
+        if isinstance(value, str) and spelt(value, names) in names:
+            return spelt(value, names)
         if isinstance(value, int | float):
             return float(valid(value))
         is_table = isinstance(value, list | tuple) and 1 <= len(value) <= MOST_ROWS

@@ -7,6 +7,7 @@ from typer import Argument, Exit, Option
 
 from spall_fenics.cli import options
 from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
+from spall_fenics.cli.findings import say_study
 from spall_fenics.errors import InputError
 from spall_fenics.runtime import signals
 from spall_fenics.runtime.ranks import is_root, on_root, world
@@ -134,7 +135,13 @@ def new(name: Annotated[str, Argument(metavar="NAME", help="NAME.toml is written
     say(f"Wrote {path}. Edit it, then: spall-fenics check {path}, and: spall-fenics case {path}")
 
 
-def check(source: options.Source, changes: options.Changes = None) -> None:
+def check(
+    source: options.Source,
+    changes: options.Changes = None,
+    draw: Annotated[
+        Path | None, Option(metavar="FILE.png", help="Draw the member as it was read.")
+    ] = None,
+) -> None:
     """Check a case, and print what will run, with every default and derived value."""
     from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
@@ -147,15 +154,28 @@ def check(source: options.Source, changes: options.Changes = None) -> None:
             [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
         )
         say_warnings(input_warnings(loaded))
+        if draw:
+            from spall_fenics.report.sketch import save_sketch
+
+            say(f"Drew {save_sketch(loaded, draw)}")
         say("The case is valid.")
 
 
 def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
-    """Draw a run's report again, from its checkpoint."""
+    """Draw a run's report again from its checkpoint, or show a finished study."""
     from spall_fenics.report import headline
     from spall_fenics.report.views import write_views
     from spall_fenics.results import checkpoint, folder
+    from spall_fenics.results.stored_study import MARKER
 
+    if is_root() and (directory / MARKER).exists():
+        from spall_fenics.report.stored_page import show_stored
+
+        stored = show_stored(directory)
+        say_study(stored.kind, stored.found)
+        say_warnings(filter(None, [stored.note]))
+        say(f"\nResults: {directory / 'report.html'}")
+        return
     if is_root():
         result = checkpoint.load(directory).result
         folder.write_tables(directory, result)

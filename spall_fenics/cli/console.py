@@ -12,7 +12,7 @@ from spall_fenics.runtime.ranks import is_root
 
 type Meter = Callable[[str, float, str], None]
 """Told the stage, the share of it that is done, and a few words."""
-_LONGEST_SILENCE = 30.0  # s
+_FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 600.0  # s
 
 
 def printable(text: str) -> str:
@@ -45,21 +45,46 @@ def say_warnings(warnings: Iterable[str]) -> None:
     say_pairs(("Warning", warning) for warning in warnings)
 
 
+class _Clock:
+    """The time that a stage has left, if it keeps the pace of its later half."""
+
+    def __init__(self) -> None:
+        self._stage, self._seen = "", [(time.monotonic(), 0.0)]
+
+    def left(self, stage: str, share: float) -> str:
+        now = time.monotonic()
+        if stage != self._stage or share < self._seen[-1][1]:
+            self._stage, self._seen = stage, [(now, share)]
+        if now - self._seen[-1][0] > 0.5:
+            self._seen.append((now, share))
+        then, done = self._seen[len(self._seen) // 2 - 1] if self._seen[1:] else (now, share)
+        if not done < share < 1.0:
+            return ""
+        seconds = (1.0 - share) * (now - then) / (share - done)
+        return (
+            f", about {seconds:.0f} s left"
+            if seconds < 100
+            else f", about {seconds / 60:.0f} min left"
+        )
+
+
 def _plain_lines() -> Meter:
-    last = ["", -1, time.monotonic()]
+    clock, pause, due = _Clock(), _FIRST_PAUSE, time.monotonic() + _FIRST_PAUSE
 
     def show(stage: str, share: float, words: str) -> None:
-        tenth, now = int(10.0 * share + 1e-9), time.monotonic()
-        if [stage, tenth] != last[:2] or now - last[2] > _LONGEST_SILENCE:  # type: ignore[operator]
-            last[:] = stage, tenth, now
-            say(f"{stage}: {share:4.0%}  {words}" if share else f"{stage}: {words}")
+        nonlocal pause, due
+        left = clock.left(stage, share)
+        if time.monotonic() > due:
+            pause = min(2.0 * pause, _LONGEST_PAUSE)
+            due = time.monotonic() + pause
+            say(f"{stage}: {share:.0%}, {words}{left}")
 
     return show
 
 
 @contextmanager
 def meter(first_stage: str) -> Iterator[Meter]:
-    """A bar on a terminal, and otherwise a line for each tenth."""
+    """A bar on a terminal, and otherwise a line after ever longer pauses."""
     if not (is_root() and sys.stdout.isatty()):
         say(f"{first_stage}…")
         yield _plain_lines()
@@ -73,7 +98,10 @@ def meter(first_stage: str) -> Iterator[Meter]:
         progress.TimeElapsedColumn(),
     )
     with progress.Progress(*columns, transient=True, refresh_per_second=5) as bar:
-        task = bar.add_task(first_stage, total=1.0, words="")
+        task, clock = bar.add_task(first_stage, total=1.0, words=""), _Clock()
         yield lambda stage, share, words: bar.update(
-            task, description=stage, completed=min(share, 0.999), words=words
+            task,
+            description=stage,
+            completed=min(share, 0.999),
+            words=words + clock.left(stage, share),
         )

@@ -21,3 +21,6 @@ ResumeStudy = Annotated[
 MEASURED = Option(metavar="FILE", help="Gauge readings, in columns named as in history.csv.")
 EXIT_STATUS = {"failed": 1, "invalid": 2, "overloaded": 2, "interrupted": 130}
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of an .xlsx file.")]
+Jobs = Annotated[
+    int | None, Option(metavar="N", min=1, help="Runs at once; by default one for each core.")
+]

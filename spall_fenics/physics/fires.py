@@ -113,10 +113,8 @@ def _slow_heating(time: float) -> float:
     return 20.0 + 154.0 * (time / 60.0) ** 0.25 if time <= 1260.0 else _standard(time - 1200.0)
 
 
-def radiant(
-    times: Sequence[float], flux: Array, ambient: float, convection: float, emissivity: float
-) -> Fire:
-    """A face under radiant panels, in air at `ambient` K. `flux` falls on it, in W/m².
+def radiant(times: Sequence[float], gained: Array, convection: float, emissivity: float) -> Fire:
+    """A face that would gain these W/m² if it were at absolute zero.
 
     This is its adiabatic surface temperature (Wickström): a gas that hot gives the face exactly
     the same net heat, at any temperature of its own.
@@ -124,15 +122,15 @@ def radiant(
     known, radiative = np.array(times), emissivity * STEFAN_BOLTZMANN
 
     def celsius(time: float) -> float:
-        gained = emissivity * float(np.interp(time, known, flux))
-        gas = (gained / max(radiative, 1e-30) + ambient**4) ** 0.25
+        heat = max(float(np.interp(time, known, gained)), 1e-9)
+        gas = min((heat / max(radiative, 1e-30)) ** 0.25, heat / max(convection, 1e-30), 1e5)
         for _ in range(12):
-            lost = radiative * (gas**4 - ambient**4) + convection * (gas - ambient)
-            gas -= (lost - gained) / max(4.0 * radiative * gas**3 + convection, 1e-30)
+            lost = radiative * gas**4 + convection * gas
+            gas -= (lost - heat) / max(4.0 * radiative * gas**3 + convection, 1e-30)
         return gas - ZERO_CELSIUS
 
     kinks = _kinks(known, np.array([celsius(time) for time in known]))
-    return Fire(celsius, kinks, cools=bool((np.diff(flux) < 0.0).any()))
+    return Fire(celsius, kinks, cools=bool((np.diff(gained) < 0.0).any()))
 
 
 # fmt: off

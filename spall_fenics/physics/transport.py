@@ -8,6 +8,8 @@ They are meant for 20 °C to the critical point; above it only the gas moves.
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.ops import Value, exp, maximum, minimum, power
@@ -16,6 +18,9 @@ DISSOLVED = 0.02
 """Volumes of air in a volume of water, at 20 °C (Henry's law; recalled). With it, air still has
 somewhere to be in saturated pores."""
 _TRACE = 1e-9  # of a saturation
+
+MAP_CELSIUS, MAP_HUMIDITIES = np.arange(20.0, 366.0, 5.0), np.arange(1.0, 100.0) / 100.0
+"""At which `transport` compares the mechanisms."""
 
 
 @dataclass(frozen=True)

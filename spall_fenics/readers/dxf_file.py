@@ -1,31 +1,31 @@
-"""The outline of a section in a DXF drawing, with its layers as faces."""
+"""The lines that a DXF drawing shows, by the format's own rules for blocks, layers and splines."""
 
 import io
 import logging
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import ezdxf
 import numpy as np
-import shapely
-from ezdxf import disassemble, recover
 from ezdxf import path as paths
+from ezdxf import recover
+from ezdxf.math import Matrix44
 
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon
+from spall_fenics.readers.rings import MILLIMETRES
 from spall_fenics.readers.text import read_bytes, read_text
 
 _UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m"}  # by $INSUNITS
 _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE")
-_MOST_CURVES = 20_000
-_GAP, _SAG = 0.02, 0.03  # mm: between ends that meet, and between an arc and its chords
-_BAR = 45.0  # mm; a smaller hole may be a bar
-_ONLY_IN_MM = 300.0
-_CHOOSE = "Name the layers of the outline alone in geometry.drawing_layers"
+_MOST_ENTITIES, _DEEPEST_BLOCK = 20_000, 30
+_SAG = 0.03  # mm, between a curve and its chords
+_FRAME = 16  # the flag of a polyline's vertex that only steers its spline
 type Line = tuple[str, Array]
+"""A layer, and points in mm."""
 
 
 def _with_subclasses(data: bytes) -> bytes:
@@ -40,7 +40,7 @@ def _with_subclasses(data: bytes) -> bytes:
     )
 
 
-def _open(path: Path) -> Any:
+def open_drawing(path: Path) -> Any:
     data = read_bytes(path)
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     try:
@@ -60,7 +60,9 @@ def _open(path: Path) -> Any:
         raise InputError(f"{path}: is not a DXF drawing, or is damaged. Save it as DXF.") from None
 
 
-def _scale(path: Path, drawing: Any, unit: str | None, notes: list[str]) -> float | None:
+def millimetres_per_unit(
+    path: Path, drawing: Any, unit: str | None, notes: list[str]
+) -> float | None:
     # ezdxf makes up a header, in metres, for a file that has none.
     has_one = b"$INSUNITS" in read_bytes(path).replace(b"\x00", b"")
     own = _UNITS.get(drawing.header.get("$INSUNITS", 0)) if has_one else None
@@ -71,97 +73,75 @@ def _scale(path: Path, drawing: Any, unit: str | None, notes: list[str]) -> floa
     return MILLIMETRES[chosen]
 
 
-def _as_millimetres(path: Path, lines: list[Line], notes: list[str]) -> None:
-    """For a drawing without a unit. Only a size that rules the others out settles it."""
-    size = np.ptp(np.concatenate([points for _, points in lines]), axis=0).max()
-    if size < _ONLY_IN_MM:
-        fix = 'Set geometry.length_unit to "mm", "cm", "m", "in" or "ft"'
-        raise InputError(f"{path}: does not state its unit. {fix}.")
-    notes.append(
-        f"{path.name} does not state its unit. It is read in mm: in any other it would be at "
-        f"least {size / 100:.1f} m across. geometry.length_unit says otherwise."
-    )
+@dataclass(frozen=True)
+class _Placed:
+    entity: Any
+    layer: str
+    is_shown: bool
+    to_world: Any
+    is_in_frozen_block: bool = False
 
 
-def _lines(path: Path, drawing: Any, scale: float, layers: Collection[str]) -> list[Line]:
-    """In mm. Text, dimensions, hatching and layers that are switched off are no part of it."""
-    hidden = {layer.dxf.name for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
-    found, seen = [], set()
-    drawn = drawing.modelspace().query(" ".join([*_CURVES, "INSERT"]))
-    for count, entity in enumerate(disassemble.recursive_decompose(drawn)):
-        if count > _MOST_CURVES:
-            raise InputError(f"{path}: has over {_MOST_CURVES:,} curves. Save the section alone.")
-        seen.add(name := entity.dxf.layer)
-        if entity.dxftype() in _CURVES and (name in layers if layers else name not in hidden):
-            curve = paths.make_path(entity, segments=8)
-            size = paths.bbox([curve], fast=True).size.magnitude if len(curve) else 0.0
-            if size:  # in a wrong unit, a fixed sag could take millions of points
-                points = curve.flattening(max(_SAG / scale, 1e-5 * size), segments=2)
-                found.append((name, scale * np.array([point.xyz for point in points])))
-    for name in set(layers) - seen:
-        raise InputError(
-            f"{path}: has nothing on {name!r}. Its layers are {', '.join(sorted(seen))}."
-        )
-    if not found:
-        raise InputError(f"{path}: has no lines, arcs or polylines. Draw the section's outline.")
-    if np.ptp(np.concatenate([points[:, 2] for _, points in found])) > _GAP:
-        raise InputError(f"{path}: is 3-D, or not in the x–y plane. Draw the section at z = 0.")
-    return [(name, points[:, :2]) for name, points in found]
+def _placed(drawing: Any, entities: Any, within: _Placed, depth: int = 0) -> Iterator[_Placed]:
+    """What a block has on layer 0 takes the layer of its insert. A frozen insert hides all of its
+    block, and one that is only switched off hides what takes its layer."""
+    for entity in entities:
+        kind, name = entity.dxftype(), entity.dxf.get("layer", "0")
+        if kind not in (*_CURVES, "INSERT") or entity.dxf.get("invisible", 0):
+            continue
+        name = within.layer if name == "0" else name
+        layer = drawing.layers.get(name) if drawing.layers.has_entry(name) else None
+        name = layer.dxf.name if layer else name  # as the table spells it
+        is_thawed = within.is_shown and not (layer and layer.is_frozen())
+        is_on = not (layer and layer.is_off()) and name.lower() != "defpoints"
+        is_buried = not within.is_shown and name != within.layer
+        yield _Placed(entity, name, is_thawed and is_on, within.to_world, is_buried)
+        if kind == "INSERT" and (block := entity.block()) is not None and depth < _DEEPEST_BLOCK:
+            entity.dxf.zscale = 1.0  # a flat drawing has no use for it, and some programs write 0
+            for insert in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                yield (
+                    inner := _Placed(insert, name, is_thawed, insert.matrix44() @ within.to_world)
+                )
+                yield from _placed(drawing, block, inner, depth + 1)
 
 
-def _join_ends(lines: list[Line]) -> None:
-    ends = np.array([points[end] for _, points in lines for end in (0, -1)])
-    spots = shapely.points(ends)
-    near, other = shapely.STRtree(spots).query(spots, "dwithin", _GAP)
-    first = np.arange(len(ends))
-    np.minimum.at(first, near, other)
-    for (_, points), pair in zip(lines, ends[first].reshape(-1, 2, 2), strict=True):
-        points[[0, -1]] = pair
+def _points(placed: _Placed, scale: float) -> Array:
+    entity = placed.entity
+    if entity.dxftype() == "POLYLINE":
+        if entity.is_polygon_mesh or entity.is_poly_face_mesh:
+            return np.zeros((0, 3))
+        entity.vertices[:] = [v for v in entity.vertices if not v.dxf.flags & _FRAME]
+    if entity.dxftype() == "SPLINE":  # exactly, by its knots and its weights
+        curve = entity.construction_tool().transform(placed.to_world)
+        corners = np.array([point.xyz for point in curve.control_points])
+    else:
+        curve = paths.make_path(entity, segments=8).transform(placed.to_world)
+        corners = np.array([point.xyz for point in curve.control_vertices()]).reshape(-1, 3)
+    if not (len(corners) and (size := float(np.linalg.norm(np.ptp(corners, axis=0))))):
+        return np.zeros((0, 3))
+    # In a wrong unit, a fixed sag could take millions of points.
+    points = curve.flattening(max(_SAG / scale, 1e-5 * size), segments=2)
+    return scale * np.array([point.xyz for point in points])
 
 
-def _section(path: Path, lines: list[Line], notes: list[str]) -> Any:
-    network = shapely.union_all([shapely.LineString(points) for _, points in lines], grid_size=1e-6)
-    areas, *strays = shapely.polygonize_full(shapely.get_parts(network))
-    if not (pieces := sorted(areas.geoms, key=lambda piece: -shapely.Polygon(piece.exterior).area)):
-        loose = shapely.get_coordinates(shapely.line_merge(network).boundary)[:1]
-        place = "".join(f" near {x:.5g}, {y:.5g} mm" for x, y in loose)
-        raise InputError(f"{path}: its outline is not closed{place}. Join the ends.")
-    section, holes = pieces[0], [shapely.Polygon(ring) for ring in pieces[0].interiors]
-    if len(pieces) != 1 + len(holes):
-        names = ", ".join(sorted({name for name, _ in lines}))
-        raise InputError(f"{path}: shows more than one section with its holes. {_CHOOSE}: {names}.")
-    if loose_lines := sum(len(part.geoms) for part in strays):
-        notes.append(f"{path.name}: {loose_lines} lines that enclose nothing are left out.")
-    if small := sum(hole.length < np.pi * _BAR for hole in holes):
-        notes.append(
-            f"{path.name}: {small} small shapes are read as holes. Are they bars? {_CHOOSE}."
-        )
-    return section
-
-
-def _named(path: Path, ring: Any, lines: list[Line]) -> Ring:
-    """A line on a layer of its own may be drawn over an outline on layer 0."""
-    points = shapely.get_coordinates(ring)
-    middles = shapely.points(0.5 * (points[1:] + points[:-1]))
-    tree = shapely.STRtree([shapely.LineString(line) for _, line in lines])
-    layers: list[set[str]] = [set() for _ in middles]
-    for edge, line in tree.query(middles, "dwithin", 1e-4).T:
-        layers[edge].add(lines[line][0])
-    names = [sorted(found - {"0"}) or ["0"] for found in layers]
-    for both in (found for found in names if len(found) > 1):
-        raise InputError(f"{path}: an edge is on both {both[0]!r} and {both[1]!r}. Keep it on one.")
-    return points[:-1], np.array([name for (name,) in names])
-
-
-def read_drawing(
-    path: Path, unit: str | None, layers: Collection[str], notes: list[str]
-) -> dict[str, Any]:
-    """The keys of the same section as a polygon."""
-    drawing = _open(path)
-    scale = _scale(path, drawing, unit, notes)
-    lines = _lines(path, drawing, scale or 1.0, layers)
-    if scale is None:
-        _as_millimetres(path, lines, notes)
-    _join_ends(lines)
-    rings = shapely.get_rings(_section(path, lines, notes))
-    return as_polygon(path, [_named(path, ring, lines) for ring in rings], 1.0)
+def read_lines(path: Path, drawing: Any, scale: float, wanted: Collection[str]) -> list[Line]:
+    """Those that are shown, or that lie on a layer which is `wanted`. Text, dimensions and
+    hatching are no part of them. Points have three coordinates."""
+    found, wanted = [], {name.casefold() for name in wanted}
+    everything = _placed(drawing, drawing.modelspace(), _Placed(None, "0", True, Matrix44()))
+    try:
+        for count, placed in enumerate(everything):
+            if count > _MOST_ENTITIES:
+                limit = f"{_MOST_ENTITIES:,} curves"
+                raise InputError(f"{path}: has over {limit}. Save the section alone.")
+            is_asked_for = placed.layer.casefold() in wanted and not placed.is_in_frozen_block
+            is_read = placed.is_shown or is_asked_for
+            if is_read and placed.entity.dxftype() in _CURVES:
+                found.append((placed.layer, _points(placed, scale)))
+    except (ezdxf.DXFError, ArithmeticError, IndexError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: has a curve or a block that is damaged ({error}).") from None
+    if not all(np.isfinite(points).all() for _, points in found):
+        raise InputError(f"{path}: has a coordinate that is no number. Save it again.")
+    return [(layer, points) for layer, points in found if len(points) > 1]

@@ -13,7 +13,7 @@ import numpy as np
 
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon
+from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon, shift_to_origin
 from spall_fenics.readers.text import read_bytes, read_text
 from spall_fenics.runtime.libraries import gmsh_model
 
@@ -148,4 +148,8 @@ def read_outline(path: Path, unit: str, notes: list[str]) -> dict[str, Any]:
             raise InputError(f"{path}: is damaged or cut short. Save it again.") from None
         nodes, faces = _read(gmsh, path, notes)
         rings = _rings(path, nodes, faces, _curves(gmsh, nodes))
-    return as_polygon(path, rings, MILLIMETRES[unit])
+    scale = MILLIMETRES[unit]
+    shift = (
+        shift_to_origin(path, scale * np.concatenate([ring for ring, _ in rings]), notes) / scale
+    )
+    return as_polygon(path, [(points - shift, names) for points, names in rings], scale)

@@ -13,14 +13,15 @@ _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
 CLOCK = re.compile(
     r"(?P<date>(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ]+\d{2,4}"
     r"|[^\W\d]{3,9}\.? \d\d?,? \d{4})[ T,_-]+)?"
-    r"(?P<a>\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?)?"
+    r"(?P<a>-?\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?)?"
     r"\s?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
 )
 
 
 def _tidy(cell: str) -> str:
     cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
-    return _GROUPING.sub("", cell).replace("−", "-").lstrip("'")
+    cell = _GROUPING.sub("", cell).replace("−", "-").lstrip("'")
+    return cell[0] + cell[1:].lstrip() if cell.startswith(("+", "-")) else cell  # as in "+  21.3"
 
 
 def is_reading(cell: str) -> bool:

@@ -9,8 +9,21 @@ from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
 
 MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4, "ft": 304.8}
+FARTHEST = 1e7  # mm from the origin
 type Ring = tuple[Array, Any]
 """Its corners, and the face of the edge after each."""
+
+
+def shift_to_origin(path: Path, points_mm: Array, notes: list[str]) -> Array:
+    """What to take off coordinates that are a site's, which are too large to compute with."""
+    if np.abs(points_mm).max() <= FARTHEST:
+        return np.zeros(2)
+    x, y = shift = points_mm.min(axis=0)
+    notes.append(
+        f"{path.name} is in site coordinates. It is moved to the origin, by {-x:,.1f} mm in x and "
+        f"{-y:,.1f} mm in y. Bars and probes count from there."
+    )
+    return shift
 
 
 def as_polygon(path: Path, rings: list[Ring], scale: float) -> dict[str, Any]:

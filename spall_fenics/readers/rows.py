@@ -45,6 +45,8 @@ def _split(path: Path, text: str, separator: str) -> list[Row]:
     if separator == " ":  # keep a bracketed unit with its name
         text = re.sub(r"[ \t]+(?=[\[(])", "\u00a0", re.sub(r"(?m)^[ \t#]+|[ \t]+$", "", text))
         text = text.replace("\t", " ")
+        if re.search(r"(?<!\S)\+ +\d", text):  # signs stand apart, so a "-" is no gap
+            text = re.sub(r"(?<!\S)([-+]) +(?=\d)", r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, cells) for row in reader if any(cells := [*map(str.strip, row)])]

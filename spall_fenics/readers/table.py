@@ -113,7 +113,7 @@ def columns_of(header: list[list[str]], body: list[Row], spaced: bool) -> list[C
     columns = []
     for index in range(max([max(used) + 1, *map(len, name_rows)])):
         headings = (cell for row in name_rows for cell in row[index : index + 1] if cell)
-        names = tuple(" ".join(cell.split()).lstrip("# ") for cell in headings)
+        names = tuple(" ".join(cell.split()).lstrip("# ") or cell for cell in headings)
         unit = next((u for u in map(units.in_heading, names[::-1]) if u is not None), None)
         if unit == "min" and _is_a_minimum(names, name_rows):
             unit = None

@@ -6,6 +6,8 @@ import unicodedata
 SECONDS = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 CELSIUS = {"C": (1.0, 0.0), "K": (1.0, -273.15), "F": (5 / 9, -160 / 9)}  # factor, offset
 
+KILOWATTS = {"kW/m2": 1.0, "W/m2": 1e-3, "W/cm2": 10.0}
+
 _DEGREES = r"(?:[°˚∘o�¡ø]|â°|deg(?:rees?)?|grad)?"
 _SPELLINGS = {
     "ms": r"ms|msec|milliseconds?",
@@ -18,7 +20,16 @@ _SPELLINGS = {
     "C": _DEGREES + r"(?:c|celsius|centigrade)",
     "K": _DEGREES + r"(?:k|kelvin)",
     "F": _DEGREES + r"(?:f|fahrenheit)",
+    "kW/m2": r"kw(?:/m\^?2|m\^?[-−]2|/sqm)",
+    "W/m2": r"w(?:/m\^?2|m\^?[-−]2|/sqm)",
+    "W/cm2": r"w(?:/cm\^?2|cm\^?[-−]2)",
 }
+_INSIDE = re.compile(
+    r"(?i)[\[({]([^\[\](){}]{1,14})[\])}]"
+    r"|((?:[°˚º]|(?<![a-z])deg(?:rees?)?[ ._]?)\s?(?:c|f|k|celsius|fahrenheit))(?![a-z]| ?/)"
+    r"|(?<![a-z])(k?w ?[/_] ?c?m\^?[2²])"
+)
+"""Where a unit may stand within a heading: in brackets, or spelt so that it is nothing else."""
 _OTHER = re.compile(
     r"[kmµc]?(?:m|pa|w|j|g|v|n|bar|mol)(?:\^?\d)?|%|-|1|ppm|\w+ ?%|[\w^%°]+(?:/[\w^()*. ]+)+"
 )
@@ -32,7 +43,7 @@ _TIME = re.compile(
 
 
 def _fold(text: str) -> str:
-    return unicodedata.normalize("NFKC", text.replace("˚", "°")).strip().lower()
+    return unicodedata.normalize("NFKC", text.replace("˚", "°").replace("º", "°")).strip().lower()
 
 
 def named(text: str) -> str | None:
@@ -68,7 +79,21 @@ def _split(heading: str) -> tuple[str, str | None]:
             return found[1], unit
     elif len(heading) > 1 and (unit := named(heading)):
         return heading, unit
-    return heading, None
+    return _split_inside(heading)
+
+
+def _split_inside(heading: str) -> tuple[str, str | None]:
+    """As in "Temp, °F (S/N: 123)" or "Time (min) from ignition"."""
+    for inner in _INSIDE.finditer(heading):
+        text = inner[1] or inner[2] or inner[3].replace("_", "/")
+        is_a_type = len(text) == 1 and text in "Kk" and not re.search("(?i)temp", heading)
+        if (unit := named(text)) and not is_a_type:
+            return heading[: inner.start()].rstrip(" ,;_/") or heading, unit
+    if (found := _BRACKETED.fullmatch(heading)) and found[1]:  # a remark after the unit
+        name, unit = _split(found[1])
+        return (heading, None) if unit is None else (name, unit)
+    name, _, rest = heading.partition(",")
+    return (name, "") if rest.strip() == "%" else (heading, None)
 
 
 def in_heading(heading: str) -> str | None:
@@ -78,8 +103,8 @@ def in_heading(heading: str) -> str | None:
 
 def bare(heading: str) -> str:
     """A heading without its unit, case or spacing."""
-    found = _BRACKETED.fullmatch(heading := heading.strip())
-    return "".join(_fold((found and found[1]) or _split(heading)[0]).split())
+    found, (name, unit) = _BRACKETED.fullmatch(heading := heading.strip()), _split(heading)
+    return "".join(_fold(found[1] if found and found[1] and unit is None else name).split())
 
 
 def split_reading(cell: str) -> tuple[str, str | None]:

@@ -15,7 +15,7 @@ from spall_fenics.verdict.statement import CRITERIA
 _PASSES = "#15803d"
 
 
-def risk_page(out: Path, case: Case, found: dict[str, Any]) -> None:
+def risk_page(out: Path, case: Case | None, found: dict[str, Any]) -> None:
     minutes, fan = found["time_min"], found["depth_percentiles_mm"]
     with style():
         figure, (left, right) = panels(2, height=3.3, below=0.3)
@@ -40,10 +40,10 @@ def risk_page(out: Path, case: Case, found: dict[str, Any]) -> None:
     )
     content = {"verdict": findings.risk_finding(found), "findings": findings.risk_rows(found)}
     shown = Picture("The ensemble", figure, caption)
-    write_page(out, "risk", shown, warnings=found["warnings"], **content, **base_case(case))
+    write_page(out, "risk", shown, warnings=found["warnings"], **content, **base_case(out, case))
 
 
-def design_page(out: Path, case: Case, found: dict[str, Any]) -> None:
+def design_page(out: Path, case: Case | None, found: dict[str, Any]) -> None:
     runs = [run for run in found["runs"] if run["criteria"]]
     names = [n for n, e in runs[0]["criteria"].items() if e["margin"] is not None] if runs else []
     values = [run["value"] for run in runs]
@@ -73,5 +73,5 @@ def design_page(out: Path, case: Case, found: dict[str, Any]) -> None:
         tone="bad" if found["value"] is None else "",
         warnings=found["warnings"],
         tables=[("Runs", findings.design_table(found))],
-        **base_case(case),
+        **base_case(out, case),
     )

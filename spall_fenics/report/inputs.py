@@ -27,11 +27,13 @@ def _show(value: Any) -> str:
         return f"{value:.6g}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_show, value))}]" if len(value) <= 12 else f"{len(value)} values"
+    if isinstance(value, FireTable) and value.flux_kW_m2 and value.time_s:
+        peak = f"{value.quantity or 'radiation'}, peak {max(value.flux_kW_m2):.4g} kW/m²"
+        return f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, {peak}"
     if isinstance(value, FireTable) and value.temperature_C and value.time_s:
-        peak = max(value.temperature_C or ())
-        return (
-            f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, peak {peak:.0f} °C"
-        )
+        hottest = max(value.temperature_C)
+        peak = f"peak {hottest:.0f} °C"
+        return f"{len(value.time_s)} points over {value.time_s[-1] / 60:.4g} min, {peak}"
     if isinstance(value, FireTable) and value.given().keys() == {"curve"}:
         return str(value.curve)
     if isinstance(value, dict) or hasattr(value, "given"):

@@ -1,5 +1,7 @@
 """A drawing of what was analysed: the member, its layers, its bars and its fire."""
 
+import base64
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from matplotlib.patches import Circle, Polygon
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array
-from spall_fenics.report.plotting import FIRE, GREY, INK, Picture
+from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, style
+from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.results.result import Profile
 
 _CONCRETE, _LOST, _LAYERS = "#cbd2d9", "#fde8dc", ("#e9c46a", "#8ab17d")
@@ -91,3 +94,27 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
     axes.set_axis_off()
     caption = "Arrows are the fire." + " Pale concrete has spalled." * bool(last)
     return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))
+
+
+def save_sketch(case: Case, path: Path) -> Path:
+    """As a PNG, with the names of its faces and with axes. A file that exists is kept."""
+    path = unused_name(path.with_suffix(".png"))
+    with style():
+        picture = sketch(case)
+        picture.figure.set_size_inches(8.0, 6.5)
+        (axes,) = picture.figure.axes
+        axes.set_position((0.1, 0.1, 0.86, 0.86))
+        axes.set(xlabel="x (mm)", ylabel="y (mm)")
+        axes.set_axis_on()
+        axes.grid(False)
+        longest: dict[str, tuple[float, Array]] = {}
+        for corners, names in _rings(case):
+            for start, end, name in zip(corners, np.roll(corners, -1, 0), names, strict=True):
+                if (length := float(np.hypot(*(end - start)))) > longest.get(name, (0.0,))[0]:
+                    longest[name] = length, 0.5 * (start + end)
+        label = {"facecolor": "white", "edgecolor": GREY, "boxstyle": "round"}
+        for name, (_, (x, y)) in longest.items():
+            axes.text(x, y, name[:40], ha="center", va="center", bbox=label if name else None)
+    with replacing(path) as file:
+        file.write(base64.b64decode(picture.png))
+    return path

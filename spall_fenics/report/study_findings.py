@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from statistics import mean
 from typing import Any
 
@@ -32,6 +33,11 @@ EVENTS = {
     "hot_steel": "Hot steel",
     "collapse": "Collapse",
 }
+
+
+def varied_keys(rows: Sequence[Row]) -> list[str]:
+    """Of a sweep. They stand before the status."""
+    return list(takewhile(lambda key: key != "status", rows[0]))
 
 
 def figure_of(row: Row, key: str) -> float | None:

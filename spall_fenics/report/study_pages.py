@@ -31,6 +31,10 @@ def write_page(out: Path, name: str, shown: Picture, **content: Any) -> None:
     )
 
 
+def fitted_values(found: dict[str, Any]) -> str:
+    return "; ".join(f"{key} = {entry['fitted']:.4g}" for key, entry in found["keys"].items())
+
+
 def calibration_page(
     out: Path,
     title: str,
@@ -49,7 +53,7 @@ def calibration_page(
             axes.set(title=name, xlabel="Time (min)")
         figure.legend(*all_axes[0].get_legend_handles_labels(), loc="lower center", ncols=3)
         shown = Picture("Before and after", figure)
-    verdict = "; ".join(f"{key} = {entry['fitted']:.4g}" for key, entry in found["keys"].items())
+    verdict = fitted_values(found)
     content = {"verdict": verdict, "warnings": found["warnings"], "tables": fit_tables(found)}
     write_page(out, "calibration", shown, title=title, **content)
 
@@ -70,8 +74,10 @@ def own_test_page(out: Path, title: str, found: dict[str, Any]) -> None:
     write_page(out, "calibration", Picture("The fit", figure, caption), title=title, **content)
 
 
-def base_case(case: Case) -> dict[str, Any]:
+def base_case(out: Path, case: Case | None) -> dict[str, Any]:
     """For a page's first screen."""
+    if case is None:
+        return {"title": out.resolve().name}
     with plotting.style():
         drawing = sketch(case)
     caveat = case.spalling_model.caveat if case.is_wet else ""
@@ -85,7 +91,7 @@ def _against(axes: Any, rows: Sequence[Row], predicted: str, measured: str, floo
         pairs = [
             (max(row[measured], floor), max(row[predicted], floor))
             for row in rows
-            if row["study"] == study and None not in (row[measured], row[predicted])
+            if row["study"] == study and None not in (row.get(measured), row[predicted])
         ]
         if pairs:
             top = max(top, 1.3 * np.max(pairs))

@@ -76,9 +76,13 @@ def _plot(keys: list[str], rows: Sequence[Row], limits: dict[str, float]) -> Pic
 
 
 def sweep_page(
-    out: Path, case: Case, keys: list[str], rows: Sequence[Row], summaries: Sequence[dict[str, Any]]
+    out: Path,
+    case: Case | None,
+    keys: list[str],
+    rows: Sequence[Row],
+    summaries: Sequence[dict[str, Any]],
 ) -> None:
-    limits = case.limits | case.required_minutes
+    limits = case.limits | case.required_minutes if case else {}
     with style():
         shown = _plot(keys, rows, limits)
     varied = [
@@ -98,5 +102,5 @@ def sweep_page(
         warnings=findings.shared_warnings(summaries, routine=False),
         routine=findings.shared_warnings(summaries, routine=True),
         tables=[("Runs", findings.sweep_table(keys, rows))],
-        **base_case(case),
+        **base_case(out, case),
     )

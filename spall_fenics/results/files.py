@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import chain, count
 from math import isfinite
 from pathlib import Path
 from typing import IO, Any
@@ -60,3 +61,17 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
     write_text(path, text.getvalue())
+
+
+def unused_name(path: Path) -> Path:
+    """This one, or else NAME-2.EXT and so on."""
+    others = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(name for name in chain([path], others) if not os.path.lexists(name))
+
+
+def read_json(path: Path) -> dict[str, Any] | None:
+    """None if it is missing or damaged."""
+    with suppress(OSError, ValueError):
+        found = json.loads(path.read_text(encoding="utf-8"))
+        return found if isinstance(found, dict) else None
+    return None

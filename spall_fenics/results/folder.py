@@ -3,10 +3,13 @@
 import fcntl
 import os
 import re
-from collections.abc import Iterable
+import tomllib
+from collections.abc import Callable, Iterable
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+import tomli_w
 
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
@@ -14,7 +17,7 @@ from spall_fenics.case.write import PLUGIN_COPY, case_toml
 from spall_fenics.errors import InputError
 from spall_fenics.readers.text import read_text
 from spall_fenics.results import checkpoint
-from spall_fenics.results.files import PARTIAL, write_csv, write_json, write_text
+from spall_fenics.results.files import PARTIAL, unused_name, write_csv, write_json, write_text
 from spall_fenics.results.result import Record
 
 RESULTS = Path("results")
@@ -80,13 +83,43 @@ def contents(folder: Path) -> set[str]:
     return {path.name for path in folder.iterdir() if not path.name.endswith(PARTIAL)}
 
 
-def remove(folder: Path, patterns: Iterable[str]) -> None:
-    """Only files that we made: the folder may hold the user's too."""
+def remove(folder: Path, patterns: Iterable[str], are_ours: bool = True) -> None:
+    """Only files that we made. In a folder that holds no results of ours, any file with one of our
+    names is the user's own, and is set aside."""
     try:
         for path in [path for pattern in patterns for path in folder.glob(pattern)]:
-            path.unlink()
+            path.unlink() if are_ours else _set_aside(path)
     except OSError as error:
         raise _unusable(folder, error) from None
+
+
+def _set_aside(path: Path) -> None:
+    path.rename(unused_name(path.with_stem(f"{path.stem}-yours")))
+
+
+def _is_as_we_write_it(text: str) -> bool:
+    """Whether a case file has no comment, and no layout, of its user's."""
+    body = re.sub(r"(?m)^# Estimated: .*\n", "", text)
+    try:
+        return tomli_w.dumps(tomllib.loads(body)) == body
+    except ValueError:
+        return False
+
+
+def remove_cases(folder: Path, names: Iterable[str]) -> None:
+    """One that its user has edited is set aside."""
+    for name in (name for name in names if (folder / name).is_file()):
+        remove(folder, [name], _is_as_we_write_it((folder / name).read_text("utf-8", "replace")))
+
+
+def _write_beside_theirs(path: Path, text: str, is_ours: Callable[[str], bool]) -> None:
+    try:
+        there = path.read_text("utf-8", "replace") if path.is_file() else text
+        if there != text and not is_ours(there):
+            _set_aside(path)
+    except OSError as error:
+        raise _unusable(path.parent, error) from None
+    write_text(path, text)
 
 
 def _first_difference(old: Any, new: Any, key: str = "") -> str | None:
@@ -143,7 +176,7 @@ def prepare(
             "or choose another --out."
         )
     else:
-        remove(folder, _MADE_BY_A_RUN)
+        remove(folder, _MADE_BY_A_RUN, are_ours=checkpoint.NAME in found)
     write_case(folder / "case.toml", case)
     return saved
 
@@ -155,7 +188,8 @@ def write_tables(folder: Path, result: Record) -> None:
 
 
 def write_case(path: Path, case: Case) -> None:
-    """With a user's own physics beside it."""
-    write_text(path, case_toml(case))
+    """With a user's own physics beside it. A file that the user has written is set aside."""
+    _write_beside_theirs(path, case_toml(case), _is_as_we_write_it)
     if case.is_plugin:
-        write_text(path.with_name(PLUGIN_COPY), read_text(Path(case.physics)))
+        code = read_text(Path(case.physics))
+        _write_beside_theirs(path.with_name(PLUGIN_COPY), code, lambda there: False)

@@ -145,3 +145,10 @@ def score(rows: Sequence[Row]) -> dict[str, Any]:
         **(depths := _mean_depths(rows)),
         **_odds_and_ends(rows, depths["constant"]),
     }
+
+
+def with_studies(rows: Sequence[Row]) -> dict[str, Any]:
+    """The scores of all, and of each study."""
+    studies = dict.fromkeys(row["study"] for row in rows if not row["skipped"])
+    by_study = {name: score([row for row in rows if row["study"] == name]) for name in studies}
+    return score(rows) | {"by_study": by_study}

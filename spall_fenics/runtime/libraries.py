@@ -1,5 +1,6 @@
 """The compiled libraries: the order they must load in, and what to say when one is missing."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -11,19 +12,40 @@ from typing import Any
 from spall_fenics.errors import RunError
 from spall_fenics.version import VERSION
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+
+
+def _missing(error: Exception) -> RunError:
+    return RunError(
+        f"DOLFINx 0.11 cannot be loaded ({error}). pip brings it on Linux x86-64 only. Elsewhere, "
+        "install micromamba or conda and run `make setup` in a checkout, or build the Docker image "
+        "with --build-arg BASE=dolfinx/dolfinx:v0.11.0."
+    )
+
+
+def load_mpi() -> Any:
+    try:
+        return import_module("mpi4py.MPI")
+    except (ImportError, RuntimeError) as error:
+        raise _missing(error) from None
+
+
+def keep_freed_memory() -> None:
+    """glibc hands large arrays back to the system, and then pays for every page of the next."""
+    with suppress(OSError, AttributeError):
+        for setting, size in ((_M_MMAP_THRESHOLD, 32 << 20), (_M_TRIM_THRESHOLD, 128 << 20)):
+            ctypes.CDLL(None).mallopt(setting, size)
+
 
 def load_fenics() -> None:
     """The DOLFINx wheel finds its MPI library only if mpi4py has loaded it first."""
+    load_mpi()
     try:
-        import_module("mpi4py.MPI")
         if "petsc4py.PETSc" not in sys.modules:  # its handlers abort where ours save the run
             import_module("petsc4py").init(["spall_fenics", "-no_signal_handler"])
         dolfinx = import_module("dolfinx")
     except ImportError as error:
-        raise RunError(
-            f"DOLFINx 0.11 cannot be loaded ({error}). pip brings it on Linux x86-64 only; "
-            "elsewhere use conda-forge's fenics-dolfinx or the Docker image."
-        ) from None
+        raise _missing(error) from None
     if not dolfinx.__version__.startswith("0.11."):
         raise RunError(f"This is DOLFINx {dolfinx.__version__}, but 0.11 is needed. Install that.")
     if "complex" in dolfinx.default_scalar_type.__name__:

@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from spall_fenics.runtime.libraries import load_mpi
+
 type Comm = Any
 """An mpi4py communicator. It is not imported here, because starting MPI takes time."""
 
@@ -14,15 +16,11 @@ _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
 
 
 def world() -> Comm:
-    from mpi4py import MPI
-
-    return MPI.COMM_WORLD
+    return load_mpi().COMM_WORLD
 
 
 def alone() -> Comm:
-    from mpi4py import MPI
-
-    return MPI.COMM_SELF
+    return load_mpi().COMM_SELF
 
 
 def has_started() -> bool:

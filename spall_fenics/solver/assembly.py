@@ -2,15 +2,17 @@
 
 from typing import Any
 
+import basix.ufl
 import numpy as np
 from dolfinx import cpp, fem, la, mesh
-from dolfinx.fem.petsc import create_matrix
+from petsc4py import PETSc
 
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.surroundings import Exposure
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.runtime.ranks import Comm
-from spall_fenics.solver.compiler import Kernels
+from spall_fenics.solver.bound_form import BoundForm
+from spall_fenics.solver.kernels import Kernels
 
 
 def _facets(cell_nodes: Indices, wanted: Indices, nodes: int) -> Any:
@@ -23,111 +25,136 @@ def _facets(cell_nodes: Indices, wanted: Indices, nodes: int) -> Any:
     return np.argwhere(np.isin(keys(cell_nodes[:, local]), keys(wanted)))
 
 
+def _a_corner_of_each_node(cell_nodes: Indices, among: Any) -> Any:
+    """A (cell, local vertex) pair for each node of the cells that are flagged."""
+    cells = np.flatnonzero(among)
+    first = np.sort(np.unique(cell_nodes[cells], return_index=True)[1])
+    cell, corner = np.divmod(first, cell_nodes.shape[1])
+    return np.column_stack([cells[cell], corner])
+
+
+def _element(dim: int, size: int, family: str = "P", degree: int = 1) -> Any:
+    return basix.ufl.element(family, ("interval", "triangle")[dim - 1], degree, shape=(size,))
+
+
 class Assembler:
     """It holds communicators, of which MPI has few: `close` it when the mesh is rebuilt."""
 
     def __init__(self, comm: Comm, kernels: Kernels, exposure: Exposure) -> None:
         self.comm, self.patches, grid = comm, exposure.patches, exposure.mesh
-        mine = slice(None) if comm.rank == 0 else slice(0)
-        element = kernels.geometry.ufl_coordinate_element()
+        self._kernels, mine = kernels, slice(None) if comm.rank == 0 else slice(0)
+        element = _element(grid.dim, grid.dim)
         self._mesh = mesh.create_mesh(comm, grid.cells[mine], element, grid.x[mine])
         geometry, topology = self._mesh.geometry, self._mesh.topology
         topology.create_entities(grid.dim - 1)
         topology.create_connectivity(grid.dim - 1, grid.dim)
         self._x, self._x_nodes = geometry.x, np.array(geometry.input_global_indices)
         cell_nodes = self._x_nodes[geometry.dofmaps[0]]
+        self._data: dict[str, Any] = {}
 
-        def function(symbol: Any) -> tuple[Any, Indices, Array]:
+        def function(name: str) -> tuple[Any, Indices, Array]:
             """A function, the grid's node for each of its own, and its values by node."""
-            made = fem.Function(fem.functionspace(self._mesh, symbol.ufl_element()))
-            values = made.x.array.reshape(-1, symbol.ufl_shape[0])
+            size = kernels.sizes[name]
+            made = fem.Function(fem.functionspace(self._mesh, _element(grid.dim, size)))
+            values, self._data[name] = made.x.array.reshape(-1, size), made
             nodes = np.empty(len(values), dtype=np.int64)
             nodes[made.function_space.dofmap.list] = cell_nodes
             return made, nodes, values
 
-        self._u, self._u_nodes, self._u_values = function(kernels.unknowns)
-        known, self._known_nodes, self._known_values = function(kernels.known)
-        before, self._before_nodes, self._before_values = function(kernels.before)
+        self._u, self._u_nodes, self._u_values = function("unknowns")
+        _, self._known_nodes, self._known_values = function("known")
+        _, self._before_nodes, self._before_values = function("before")
         space = self._u.function_space
         self.owned = self._u_nodes[: space.dofmap.index_map.size_local]
         self._everyones = comm.allgather(self.owned)
         self._b = la.vector(space.dofmap.index_map, space.dofmap.index_map_bs)
         self._b_values, self._u_flat = self._b.array, self._u.x.array
-        coefficients = {kernels.unknowns: self._u, kernels.known: known, kernels.before: before}
-        centres = fem.Function(fem.functionspace(self._mesh, kernels.centres.ufl_element()))
-        coefficients[kernels.centres] = centres
-        self._centres = centres.x.array.reshape(-1, grid.dim)
+        centres = fem.Function(fem.functionspace(self._mesh, _element(grid.dim, grid.dim, "DG", 0)))
+        self._data["centres"], self._centres = centres, centres.x.array.reshape(-1, grid.dim)
         self._corners = cell_nodes[centres.function_space.dofmap.list[:, 0].argsort()].T
+        self.numbers = self._data["numbers"] = self._constant("numbers")
 
-        self._coefficients = coefficients
         owned_cells = topology.index_map(grid.dim).size_local
+        cell_nodes = cell_nodes[:owned_cells]
         original = np.array(topology.original_cell_index[:owned_cells])
-        bound = self._bind_forms(kernels, exposure, cell_nodes[:owned_cells], original)
-        everywhere = self._bind(kernels.cell[:1], "cell", np.arange(owned_cells), {})
-        self.matrix = create_matrix(everywhere[0][1])
-        # DOLFINx's Python wrappers cost more than assembling a wall does.
-        self._residuals, self._jacobians = ([pair[i]._cpp_object for pair in bound] for i in (0, 1))
+        self._laws = []
+        for name, kernel in zip(("values", "slopes"), kernels.forms.get("laws", ()), strict=False):
+            field = function(name)[0]
+            corners = _a_corner_of_each_node(cell_nodes, original < len(exposure.grid.cells))
+            form = BoundForm(kernel, [field.function_space], "vertex", corners, self._data)
+            self._laws.append((field.x.array, form))
+        self._laws_at: Array | None = None
+        bound = self._bind_forms(exposure, cell_nodes, original)
+        self._residuals, self._jacobians = bound[::2], bound[1::2]
+        everywhere = self._bind("cell", "cell", np.arange(owned_cells), {})[1]
+        # Blocks are quicker to fill and to factorise, but not every preconditioner takes them.
+        in_blocks = grid.dim > 1 and not any("pc_" in name for name in PETSc.Options().getAll())
+        self.matrix = cpp.fem.petsc.create_matrix(everywhere.form, "baij" if in_blocks else None)
 
-    def _constant(self, symbol: Any) -> Any:
-        return fem.Constant(self._mesh, np.zeros(symbol.ufl_shape))
+    def _constant(self, name: str) -> Any:
+        return fem.Constant(self._mesh, np.zeros(self._kernels.sizes[name]))
 
-    def _bind(self, pairs: list[Any], kind: str, entities: Any, constants: Any) -> list[Any]:
-        subdomains = {fem.IntegralType[kind]: [(1, entities.astype(np.int32))]}
-        data = (self._mesh, subdomains, self._coefficients, self._constants | constants)
-        space = self._u.function_space
+    def _bind(self, part: str, kind: str, entities: Any, constants: Any) -> list[Any]:
+        """Each residual of a part, and then its Jacobian."""
+        space, data = self._u.function_space, self._data | constants
         return [
-            [fem.create_form(form, [space] * rank, *data) for rank, form in enumerate(pair, 1)]
-            for pair in pairs
+            BoundForm(kernel, [space] * (1 + n % 2), kind, entities, data)
+            for n, kernel in enumerate(self._kernels.forms[part])
         ]
 
-    def _bind_forms(
-        self, kernels: Kernels, exposure: Exposure, cell_nodes: Indices, original: Indices
-    ) -> list[Any]:
+    def _bind_forms(self, exposure: Exposure, cell_nodes: Indices, original: Indices) -> list[Any]:
         """The concrete, each layer and each patch, with constants of its own."""
-        self.numbers = self._constant(kernels.numbers)
-        self._constants = {kernels.numbers: self.numbers}
         self.layer_numbers: dict[tuple[str, int], Any] = {}
         self.face_numbers: dict[tuple[str, str], Any] = {}
         end = len(exposure.grid.cells)
         in_concrete = original < end
-        bound = self._bind(kernels.cell, "cell", np.flatnonzero(in_concrete), {})
+        bound = self._bind("cell", "cell", np.flatnonzero(in_concrete), {})
         for layer, cells in exposure.cover.cells.items() if exposure.cover else ():
             own = np.flatnonzero((end <= original) & (original < end + len(cells)))
             end += len(cells)
-            numbers = self.layer_numbers[layer] = self._constant(kernels.layer_numbers)
-            bound += self._bind(kernels.layer, "cell", own, {kernels.layer_numbers: numbers})
+            numbers = self.layer_numbers[layer] = self._constant("layer_numbers")
+            bound += self._bind("layer", "cell", own, {"layer_numbers": numbers})
         for patch, wanted in self.patches.items():
             is_outer, facets = (
                 patch[1] == "outer",
                 _facets(cell_nodes, wanted, len(exposure.mesh.x)),
             )
-            facets = facets[in_concrete[facets[:, 0]] != is_outer].ravel()
-            numbers = self.face_numbers[patch] = self._constant(kernels.face_numbers)
-            pairs = kernels.outer if is_outer else kernels.face
-            bound += self._bind(pairs, "exterior_facet", facets, {kernels.face_numbers: numbers})
+            facets = facets[in_concrete[facets[:, 0]] != is_outer]
+            numbers = self.face_numbers[patch] = self._constant("face_numbers")
+            part = "outer" if is_outer else "face"
+            bound += self._bind(part, "exterior_facet", facets, {"face_numbers": numbers})
         return bound
 
     def load_levels(self, before: Array) -> None:
-        """What the layers' forms need of the past (fields × nodes)."""
+        """What the layers' forms need of the past (fields × nodes). Before `load`."""
         self._before_values[:] = before.T[self._before_nodes]
 
     def load(self, grid: Grid, known: Array) -> None:
         """Move the nodes, and set the known fields (fields × nodes)."""
         self._x[:, : grid.dim] = grid.x[self._x_nodes]
         self._centres[:] = grid.x[self._corners].sum(axis=0) / len(self._corners)
-        self._known_values[:] = known.T[self._known_nodes]
+        self._known_values[:], self._laws_at = known.T[self._known_nodes], None
+        for form in (*self._residuals, *self._jacobians, *(form for _, form in self._laws)):
+            form.copy("known", "before", "centres")
 
     def _set_unknowns(self, owned: Array) -> None:
         self._u_flat[: len(owned)] = owned
         if self.comm.size > 1:
             self._u.x.scatter_forward()
 
+    def _evaluate(self, laws: list[tuple[Array, Any]]) -> None:
+        for values, form in laws:
+            values[:] = 0.0
+            form.copy("unknowns")
+            form.add_to_vector(values)
+
     def residual(self, owned: Array) -> Array:
         self._set_unknowns(owned)
-        self._b_values[:] = 0.0
+        self._evaluate(self._laws[:1])
+        self._laws_at, self._b_values[:] = self._u_flat.copy(), 0.0
         for form in self._residuals:
-            packed = cpp.fem.pack_constants(form), cpp.fem.pack_coefficients(form)
-            cpp.fem.assemble_vector(self._b_values, form, *packed)
+            form.copy("unknowns", "values")
+            form.add_to_vector(self._b_values)
         if self.comm.size > 1:
             self._b.scatter_reverse(la.InsertMode.add)
         return self._b_values[: len(owned)]
@@ -135,10 +162,13 @@ class Assembler:
     def jacobian(self, owned: Array) -> None:
         """Assemble into `matrix`."""
         self._set_unknowns(owned)
+        has_values = self._laws_at is not None and np.array_equal(self._laws_at, self._u_flat)
+        self._evaluate(self._laws[1:] if has_values else self._laws)
+        self._laws_at = None
         self.matrix.zeroEntries()
         for form in self._jacobians:
-            packed = cpp.fem.pack_constants(form), cpp.fem.pack_coefficients(form)
-            cpp.fem.petsc.assemble_matrix(self.matrix, form, *packed, [], False)
+            form.copy("unknowns", "values", "slopes")
+            form.add_to_matrix(self.matrix)
         self.matrix.assemble()
 
     def gather(self, owned: Array) -> Array:

@@ -1,13 +1,6 @@
 """A model's forms, compiled once for any mesh and any numbers."""
 
-import fcntl
-import os
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from itertools import batched
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,69 +8,33 @@ import basix.ufl
 import numpy as np
 import ufl
 from dolfinx import fem
+from ufl.algorithms.analysis import extract_coefficients, extract_constants
 
 from spall_fenics.errors import RunError
 from spall_fenics.models import Model, Step
 from spall_fenics.models.layers import layer_terms
 from spall_fenics.runtime.ranks import Comm, alone, on_root
+from spall_fenics.solver import cache
+from spall_fenics.solver.kernels import Kernel, Kernels, recall, remember
+from spall_fenics.solver.nodal_laws import NodalLaws, find_laws
 
 # Not -march=native: a cache may be shared between machines, as the Docker image's is.
 _C_FLAGS = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
-
-
-@dataclass(frozen=True)
-class Kernels:
-    """Compiled residuals and Jacobians, and the symbols that a mesh's data must stand in for."""
-
-    geometry: Any
-    unknowns: Any
-    known: Any
-    centres: Any
-    numbers: Any
-    face_numbers: Any
-    cell: list[tuple[Any, ...]]
-    face: list[tuple[Any, ...]]
-    before: Any
-    layer_numbers: Any
-    layer: list[tuple[Any, ...]]
-    outer: list[tuple[Any, ...]]
-    """The last four serve the layers, if there are any."""
-
-
+# The vertex rule's tables are ones and zeros, which vanish once its loops are unrolled.
+_UNROLLED = ["-O3", "-ffinite-math-only", "-fno-signed-zeros"]
+_UNROLLED += ["--param=max-completely-peeled-insns=20000", "--param=max-completely-peel-times=64"]
 _compiled: dict[Any, Kernels] = {}
 
 
-def cache_folder() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = Path(os.environ.get("SPALL_FENICS_CACHE") or Path(home, "spall_fenics"))
-    with suppress(OSError):
-        chosen.mkdir(parents=True, exist_ok=True)
-    if os.access(chosen, os.W_OK):
-        return chosen
-    # Compiled code is loaded from here, so it must be a folder that nobody else can write to.
-    return Path(tempfile.mkdtemp(prefix="spall_fenics"))
-
-
-@contextmanager
-def _cache_to_ourselves(folder: Path) -> Iterator[None]:
-    """FFCx's lock is a file, which outlives a killed run. Ours dies with its process."""
-    with (folder / "lock").open("a") as lock:
-        with suppress(OSError):  # some network file systems have no locks
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            for source in folder.glob("*.c"):
-                if not source.with_suffix(".c.cached").exists():
-                    source.unlink()
-        yield
-
-
-def _compile(comm: Comm, forms: list[Any]) -> list[Any]:
-    folder = on_root(comm, cache_folder)
-    options = {"cache_dir": folder, "cffi_extra_compile_args": _C_FLAGS}
+def _compile(comm: Comm, forms: list[Any], names: dict[Any, str], flags: list[str]) -> list[Kernel]:
+    """`names` are those of the coefficients and constants."""
+    folder = on_root(comm, cache.cache_folder)
+    options = {"cache_dir": folder, "cffi_extra_compile_args": flags}
     done: list[Any] = []
 
     def work() -> None:
         try:
-            with _cache_to_ourselves(folder if folder.is_dir() else cache_folder()):
+            with cache.cache_to_ourselves(folder if folder.is_dir() else cache.cache_folder()):
                 done.extend(fem.compile_form(alone(), form, jit_options=options) for form in forms)
         except Exception as error:
             if not isinstance(error, OSError) and type(error).__name__ != "VerificationError":
@@ -87,10 +44,16 @@ def _compile(comm: Comm, forms: list[Any]) -> list[Any]:
                 "space, a C compiler and Python's headers (on Debian: gcc and python3-dev)."
             ) from None
 
+    def kernel(form: Any, compiled: Any) -> Kernel:
+        coefficients, code = extract_coefficients(form), compiled.ufcx_form
+        used = (code.original_coefficient_positions[n] for n in range(code.num_coefficients))
+        constants = [names[constant] for constant in extract_constants(form)]
+        return Kernel(compiled.module, [names[coefficients[n]] for n in used], constants)
+
     on_root(comm, work)
     if not done:
         work()
-    return done
+    return [kernel(form, compiled) for form, compiled in zip(forms, done, strict=True)]
 
 
 def flatten(parameters: dict[str, Any]) -> list[float]:
@@ -160,23 +123,41 @@ def _build(
         levels = _named(("newest", "older", "outside"), iter(before))
         parts[2:] = layer_terms(step, layer, levels), Model.face_terms(model, step, surroundings)
 
-    def compiled(terms: dict[str, Any]) -> list[tuple[Any, ...]]:
-        forms = [f for r in _by_quadrature(terms) for f in (r, ufl.derivative(r, unknowns))]
-        return list(batched(_compile(comm, forms), 2)) if forms else []
-
-    cell, faces, layers, outer = map(compiled, parts)
-    symbols = (geometry, unknowns, known, centres, numbers, face_numbers)
-    return Kernels(*symbols, cell, faces, before, layer_numbers, layers, outer)
+    symbols = {"unknowns": unknowns, "known": known, "before": before, "centres": centres}
+    symbols |= {"numbers": numbers, "face_numbers": face_numbers, "layer_numbers": layer_numbers}
+    forms = {
+        name: [form for r in _by_quadrature(terms) for form in (r, ufl.derivative(r, unknowns))]
+        for name, terms in zip(("cell", "face", "layer", "outer"), parts, strict=True)
+    }
+    # Another model may integrate by another rule, which needs its laws between the nodes.
+    if model.is_built_in and dim > 1:
+        residual = forms["cell"][0]
+        found = find_laws(residual, unknowns, known)
+        for name, size in (("values", len(found)), ("slopes", len(found) * len(unknowns))):
+            symbols[name] = ufl.Coefficient(ufl.FunctionSpace(geometry, element(size)))
+        laws = NodalLaws(found, unknowns, symbols["values"], symbols["slopes"], step.to_middle)
+        forms["cell"][:2] = laws.residual(residual), laws.jacobian(residual)
+        forms["laws"] = [laws.values_form(), laws.slopes_form()]
+    names = {symbol: name for name, symbol in symbols.items()}
+    flags = {"cell": _C_FLAGS + _UNROLLED} if "laws" in forms else {}
+    compiled = {
+        n: _compile(comm, group, names, flags.get(n, _C_FLAGS)) for n, group in forms.items()
+    }
+    sizes = {name: symbol.ufl_shape[0] for name, symbol in symbols.items()}
+    return Kernels(sizes, compiled)
 
 
 def kernels(comm: Comm, model: Model, dim: int, implicit: bool, tables: tuple[int, ...]) -> Kernels:
     """`tables` is the shape of a layer's tables, and empty without layers."""
     shapes = {name: np.shape(value) for name, value in model.parameters().items()}
     face = tuple(model.face_parameters(model.case.heated[0], 0.0))
-    key = (type(model), dim, implicit, tuple(shapes.items()), face, tables)
-    if all(comm.allgather(key in _compiled)):
-        return _compiled[key]
-    built = _build(comm, model, dim, implicit, shapes, face, tables)
-    if model.is_built_in:
-        _compiled[key] = built
-    return built
+    if not model.is_built_in:
+        return _build(comm, model, dim, implicit, shapes, face, tables)
+    key = repr((type(model).__name__, dim, implicit, shapes, face, tables))
+    found = _compiled.get(key) or recall(key)
+    if not all(comm.allgather(found is not None)) or found is None:
+        found = _build(comm, model, dim, implicit, shapes, face, tables)
+        if comm.rank == 0:
+            remember(key, found)
+    _compiled[key] = found
+    return found

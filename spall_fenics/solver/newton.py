@@ -10,6 +10,7 @@ from spall_fenics.errors import InputError
 from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.physics.ops import Array
+from spall_fenics.runtime.libraries import keep_freed_memory
 from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.assembly import Assembler
 from spall_fenics.solver.compiler import flatten, kernels
@@ -17,6 +18,8 @@ from spall_fenics.solver.compiler import flatten, kernels
 MOST_ITERATIONS = 20
 _FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
 _LARGEST_LAYER_UPDATE = 200.0  # K
+_STILL_GOOD = 0.15
+"""A section's Jacobian serves again while each iteration leaves less than this of the residual."""
 _VOID_TOLERANCE, _VOID_PASSES = 0.05, 12  # K
 
 
@@ -71,6 +74,8 @@ class Newton:
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._assembler: Assembler | None = None
         self.iterations = 0
+        if dim > 1:
+            keep_freed_memory()
 
     def _bind(self, exposure: Exposure) -> Assembler:
         self.close()
@@ -85,7 +90,12 @@ class Newton:
         def residual(_: Any, x: Any, out: Any) -> None:
             out.array_w[:] = assembler.residual(x.array_r) * self._row_weights
 
+        norms = [np.inf, np.inf]
+
         def jacobian(_: Any, x: Any, *matrices: Any) -> None:
+            norms[:] = norms[1], snes.getFunctionNorm()
+            if grid.dim > 1 and snes.getIterationNumber() and norms[1] < _STILL_GOOD * norms[0]:
+                return
             assembler.jacobian(x.array_r)
             assembler.matrix.diagonalScale(self._row_scale)
             if matrices[0] != assembler.matrix:  # the user asked for a matrix-free operator
@@ -110,8 +120,8 @@ class Newton:
         else:  # no factor of the whole matrix, so that it scales to a cluster
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
-            # Tight, so that the number of ranks does not show in the answer.
-            ksp.setTolerances(rtol=1e-8, max_it=500)
+            # Newton corrects what this leaves, so the number of ranks does not show in the answer.
+            ksp.setTolerances(rtol=1e-4, max_it=500)
             ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
         self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.

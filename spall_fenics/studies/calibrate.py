@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,19 @@ from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
 from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.results.summary import as_gauged, gauge_errors
+from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import Parameter
-from spall_fenics.studies.pool import Outcome, Pool, digest
+from spall_fenics.studies.pool import Outcome, Pool
 
 FORMAT = 1
 _NUDGE = 0.02  # of a key, for its derivative: well above the noise of adaptive steps
 _TOLERANCE = 1e-4  # of the time steps while fitting
 _MOST_TRIALS = 40
+
+
+def _columns(gauges: list[str], result: Record) -> Outcome:
+    columns = {c: as_gauged(result.history, c).tolist() for c in ("time_s", *gauges)}
+    return {"history": {c: [v if v == v else None for v in own] for c, own in columns.items()}}
 
 
 @dataclass
@@ -51,23 +58,13 @@ class Calibration:
     def name(self) -> str:
         return f"{self.case._name}-calibration"
 
-    @property
-    def identity(self) -> str:
+    def identity(self, digest: Digest) -> str:
         readings = {name: np.array(gauge).tolist() for name, gauge in self.measured.gauges.items()}
         return digest(self.case, [p.key for p in self.parameters], readings)
 
     def values(self, x: Sequence[float]) -> dict[str, float]:
         # Rounded, so that a resumed fit finds its runs again.
         return {p.key: float(f"{p.value(v):.6g}") for p, v in zip(self.parameters, x, strict=True)}
-
-    def _keep(self, result: Record) -> Outcome:
-        columns = ["time_s", *self.measured.gauges]
-        return {
-            "history": {
-                c: [v if v == v else None for v in as_gauged(result.history, c).tolist()]
-                for c in columns
-            }
-        }
 
     def _histories(self, pool: Pool, points: list[Array]) -> list[dict[str, Array] | None]:
         """None where a point is not a valid case, or its run failed."""
@@ -80,7 +77,11 @@ class Calibration:
                 self._known[point] = {"summary": {"status": "invalid"}}
         order = sorted(cases)
         self._known |= zip(
-            order, pool.finished([cases[point] for point in order], keep=self._keep), strict=True
+            order,
+            pool.finished(
+                [cases[point] for point in order], keep=partial(_columns, [*self.measured.gauges])
+            ),
+            strict=True,
         )
         self.runs += len(order)
         return [

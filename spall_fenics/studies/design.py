@@ -14,8 +14,9 @@ from spall_fenics.errors import InputError
 from spall_fenics.physics.eurocode import MEAN_MARGIN
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
+from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import check_key
-from spall_fenics.studies.pool import Pool, digest
+from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.search import narrowed, spread
 from spall_fenics.verdict.criteria import has_criteria, meets_what_is_judged
 from spall_fenics.verdict.statement import left_out
@@ -79,8 +80,7 @@ class Design:
     def name(self) -> str:
         return f"{self.case._name}-design"
 
-    @property
-    def identity(self) -> str:
+    def identity(self, digest: Digest) -> str:
         return digest(self.case, self.key, self.between, self.confidence)
 
     @property
@@ -138,7 +138,7 @@ class Design:
 
     def run(self, pool: Pool) -> dict[str, Any]:
         """The content of design.json."""
-        values = spread(*self.between, max(_SCAN, pool.comm.size))
+        values = spread(*self.between, max(_SCAN, pool.width))
         passes = self._try(pool, values)
         criteria: dict[str, Any] = next(
             (s["criteria"] for s in self._tried.values() if s.get("criteria")), {}
@@ -159,7 +159,7 @@ class Design:
             value = values[first]
             if first:
                 ends = values[first - 1], value
-                value = narrowed(lambda v: self._try(pool, v), *ends, pool.comm.size, _WITHIN)[1]
+                value = narrowed(lambda v: self._try(pool, v), *ends, pool.width, _WITHIN)[1]
         if value is not None:
             self._try(pool, [value], allowance=True)
         at_value = self._tried[value] if value is not None else {}

@@ -13,8 +13,9 @@ from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
 from spall_fenics.results.result import FINISHED
+from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import Parameter
-from spall_fenics.studies.pool import Pool, digest
+from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.search import narrowed
 from spall_fenics.verdict.odds import OFFSET
 
@@ -61,8 +62,7 @@ class OwnTest:
     def name(self) -> str:
         return f"{self.case._name}-calibration"
 
-    @property
-    def identity(self) -> str:
+    def identity(self, digest: Digest) -> str:
         return digest(self.case, self.depth, self.parameter.key)
 
     def _too_deep(self, pool: Pool, values: Sequence[float]) -> list[bool]:
@@ -89,7 +89,7 @@ class OwnTest:
                     def fits(tried: Sequence[float]) -> list[bool]:
                         return [not deep for deep in self._too_deep(pool, tried)]
 
-                    pair = narrowed(fits, *ends, pool.comm.size, _WITHIN)
+                    pair = narrowed(fits, *ends, pool.width, _WITHIN)
                     return min(pair, key=lambda end: abs(self._depths[end] - self.depth))
         return None
 

@@ -1,68 +1,95 @@
-"""Independent runs, shared out over the ranks and remembered on disk.
+"""Independent runs, shared out over the ranks or the cores, and remembered on disk.
 
-Each rank claims the next run that is free, so that none is idle and none has to manage the
-others. A finished run is kept under a digest of its case: that is all that resuming needs.
+Whoever is free claims the next run, so that none is idle and none has to manage the others.
+A finished run is kept under a digest of its case: that is all that resuming needs.
 """
 
-import hashlib
-import json
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
-from spall_fenics.errors import InputError, OverloadError, RunError
-from spall_fenics.readers.text import read_text
+from spall_fenics.errors import OverloadError, RunError
 from spall_fenics.results import folder
-from spall_fenics.results.files import write_json
+from spall_fenics.results.files import read_json, write_json
 from spall_fenics.results.result import FINISHED, Record
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.structure.member import refuse_overload
-from spall_fenics.version import VERSION
+from spall_fenics.studies.identity import KEPT_RUN, run_digest
+from spall_fenics.studies.workers import Died, Worker
 
 FORMAT = 1
 MOST_RUNS = 10_000
-_MADE_BY_A_STUDY = (
-    "study.json", "runs/*.json", "report.html", "sweep.csv", "sweep.png", "calibrated.toml",
-    "calibration.json", "calibration.png", "validation.csv", "scores.json", "validation.png",
-    "risk.json", "risk.csv", "risk.png", "design.json", "design.png", "designed.toml",
-    "transport.csv", "transport.png",
-)  # fmt: skip
 type Outcome = dict[str, Any]
 """A run's "summary", and whatever else the study keeps of it."""
+type Tick = Callable[..., None]
+type Task = Callable[[Tick], Outcome]
+"""It must be picklable, and should call its argument often."""
+type Keep = Callable[[Record], Outcome]
 
 
 class Stopped(Exception):
     """A signal ended the study."""
 
 
-def digest(case: Case, *others: Any) -> str:
-    plugin = read_text(Path(case.physics)) if case.is_plugin else ""
-    text = json.dumps([VERSION, case_data(case), plugin, others], sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
-
-
 def not_run(status: str, reason: str) -> Outcome:
     return {"summary": {"status": status, "warnings": [reason]}}
 
 
-def _kept(path: Path) -> Outcome | None:
-    with suppress(OSError, ValueError):
-        return json.loads(path.read_text(encoding="utf-8"))
-    return None
+def guarded(work: Callable[[], Outcome]) -> Outcome:
+    """One run must not stop the rest, unless the machine has let it down."""
+    try:
+        return {"format": FORMAT} | work()
+    except OverloadError as error:
+        return {"summary": not_run("overloaded", str(error))["summary"] | {"passed": False}}
+    except RunError:
+        raise
+    except Exception as error:
+        return not_run("failed", str(error) or type(error).__name__)
 
 
 @dataclass(frozen=True)
+class _Run:
+    case: Case
+    keep: Keep | None
+    brief: bool
+    allowance: bool
+
+    def __call__(self, tick: Tick) -> Outcome:
+        def work() -> Outcome:
+            refuse_overload(self.case)
+            job = Job(self.case, alone(), tick)
+            result = job.simulate(brief=self.brief).result
+            job.add_to(result.summary, self.allowance, explain=not self.brief)
+            return {"summary": result.summary} | (self.keep(result) if self.keep else {})
+
+        return guarded(work)
+
+
+@dataclass
 class Pool:
+    """Each rank has `jobs` processes, itself included. Close it, to end them."""
+
     comm: Comm
     out: Path
     progress: Callable[[int, int], None] = lambda done, total: None
+    jobs: int = 1
+    _workers: list[Worker] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        """How many values a search tries at once. It does not depend on `jobs`, so that the answer
+        does not either."""
+        return max(2, self.comm.size)
+
+    def close(self) -> None:
+        while self._workers:
+            self._workers.pop().close()
 
     def _claim(self, key: str) -> bool:
         try:
@@ -73,68 +100,105 @@ class Pool:
             raise RunError(f"{self.out}: cannot be written: {error.strerror}.") from None
         return True
 
-    def _one(
-        self, case: Case, keep: Callable[[Record], Outcome], tick: Any, brief: bool, allowance: bool
-    ) -> Outcome:
+    def _work_through(
+        self, tasks: Mapping[str, Task], do: Callable[[Task], Outcome], found: dict[str, Any]
+    ) -> None:
+        """`found` gets each outcome, and under "" an error that ends the study."""
         try:
-            refuse_overload(case)
-            job = Job(case, alone(), tick)
-            is_burnt_out = bool(case.criteria and case.criteria.burnout)
-            result = job.simulate(brief=brief and not is_burnt_out).result
-            job.add_to(result.summary, allowance, explain=not brief)
-        except OverloadError as error:
-            return {"summary": not_run("overloaded", str(error))["summary"] | {"passed": False}}
-        except RunError:
+            for key, task in tasks.items():
+                if "" in found or stop_requested() or key in found or not self._claim(key):
+                    continue
+                try:
+                    found[key] = do(task)
+                except Died as death:
+                    found[key] = not_run(
+                        "interrupted" if stop_requested() else "failed", str(death)
+                    )
+                    return
+                if found[key]["summary"]["status"] in FINISHED:
+                    write_json(self.out / "runs" / f"{key}.json", found[key])
+        except RunError as error:
+            found[""] = error
+
+    @contextmanager
+    def _helped(
+        self, tasks: Mapping[str, Task], found: dict[str, Any], tick: Tick
+    ) -> Iterator[None]:
+        """A helper joins in once it has started, so that a short study does not wait for it."""
+        while len(self._workers) < min(self.jobs, len(tasks)) - 1:
+            self._workers.append(Worker())
+        is_over = threading.Event()
+
+        def help_with(worker: Worker) -> None:
+            while not (worker.is_ready.wait(0.02) or is_over.is_set()):
+                pass
+            if not is_over.is_set():
+                self._work_through(tasks, worker.do, found)
+
+        threads = [
+            threading.Thread(target=help_with, args=(w,), daemon=True) for w in self._workers
+        ]
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        except BaseException:  # such as Ctrl-C in a notebook
+            found[""] = Stopped()
+            self.close()
             raise
-        except Exception as error:  # one run must not stop the rest
-            return not_run("failed", str(error) or type(error).__name__)
-        return {"format": FORMAT, "summary": result.summary} | keep(result)
+        finally:
+            is_over.set()
+        for worker in self._workers if stop_requested() else ():
+            worker.ask_to_stop()
+        for thread, worker in zip(threads, self._workers, strict=True):
+            while thread.is_alive():
+                thread.join(0.05)
+                tick()
+                if stop_requested():
+                    worker.ask_to_stop()
+
+    def carry_out(self, tasks: Mapping[str, Task]) -> dict[str, Outcome]:
+        """By their digests. Every rank gets every outcome. A signal leaves some "interrupted"."""
+        runs, claims = self.out / "runs", [f"runs/{KEPT_RUN}.claim"]
+
+        def look() -> dict[str, Outcome]:
+            folder.remove(self.out, claims)
+            return {key: kept for key in tasks if (kept := read_json(runs / f"{key}.json"))}
+
+        done, mine = on_root(self.comm, look), dict[str, Any]()
+        left = {key: task for key, task in tasks.items() if key not in done}
+        waiting, calls = set(left), [0]
+
+        def tick(*_: Any) -> None:
+            calls[0] += 1
+            if self.comm.rank == 0 and calls[0] % 10 == 1:
+                waiting.difference_update([k for k in waiting if (runs / f"{k}.json").exists()])
+                self.progress(len(tasks) - len(waiting), len(tasks))
+
+        with self._helped(left, mine, tick):
+            self._work_through(left, lambda task: task(tick), mine)
+        wait_for_all(self.comm, tick)
+        for theirs in self.comm.allgather(mine):
+            if "" in theirs:
+                raise theirs[""]
+            done |= theirs
+        on_root(self.comm, lambda: folder.remove(self.out, claims))
+        if not self.stopped() and tasks:
+            self.progress(len(tasks), len(tasks))
+        return {key: done.get(key) or not_run("interrupted", "Not started.") for key in tasks}
 
     def run(
         self,
         cases: Sequence[Case],
-        keep: Callable[[Record], Outcome] = lambda result: {},
+        keep: Keep | None = None,
         brief: bool = False,
         allowance: bool = False,
     ) -> list[Outcome]:
-        """Every rank gets every outcome. After a signal, those not done are "interrupted".
-
-        A `brief` run is not followed by those that only explain it.
-        """
-        runs = self.out / "runs"
-
-        def look() -> tuple[list[str], dict[str, Outcome]]:
-            folder.remove(self.out, ["runs/*.claim"])
-            keys = [digest(case, *["allowance"] * allowance) for case in cases]
-            return keys, {key: kept for key in keys if (kept := _kept(runs / f"{key}.json"))}
-
-        keys, done = on_root(self.comm, look)
-        mine: dict[str, Outcome] = {}
-        waiting, problem, calls = set(keys) - set(done), None, [0]
-
-        def tick(*_: Any) -> None:
-            calls[0] += 1
-            if self.comm.rank == 0 and calls[0] % 20 == 1:
-                waiting.difference_update([k for k in waiting if (runs / f"{k}.json").exists()])
-                self.progress(sum(key not in waiting for key in keys), len(keys))
-
-        try:
-            for key, case in zip(keys, cases, strict=True):
-                if key not in done and not stop_requested() and self._claim(key):
-                    mine[key] = self._one(case, keep, tick, brief, allowance)
-                    if mine[key]["summary"]["status"] in FINISHED:
-                        write_json(runs / f"{key}.json", mine[key])
-        except RunError as error:
-            problem = error
-        wait_for_all(self.comm, tick)
-        for theirs, their_problem in self.comm.allgather((mine, problem)):
-            if their_problem:
-                raise their_problem
-            done |= theirs
-        on_root(self.comm, lambda: folder.remove(self.out, ["runs/*.claim"]))
-        if not self.stopped() and keys:
-            self.progress(len(keys), len(keys))
-        return [done.get(key) or not_run("interrupted", "Not started.") for key in keys]
+        """A `brief` run is not followed by those that only explain it."""
+        keys = on_root(self.comm, lambda: [run_digest(case, allowance) for case in cases])
+        tasks = {key: _Run(c, keep, brief, allowance) for key, c in zip(keys, cases, strict=True)}
+        outcomes = self.carry_out(tasks)
+        return [outcomes[key] for key in keys]
 
     def finished(self, cases: Sequence[Case], **options: Any) -> list[Outcome]:
         """As `run`, for a study that cannot use a part. Raises Stopped."""
@@ -145,38 +209,3 @@ class Pool:
 
     def stopped(self) -> bool:
         return any_rank(self.comm, stop_requested())
-
-
-def _unfinished(name: str, identity: dict[str, Any]) -> Path | None:
-    for marker in sorted(folder.RESULTS.glob("*/study.json")):
-        if marker.parent.name.startswith(name) and _kept(marker) == identity | {"finished": False}:
-            return marker.parent
-    return None
-
-
-@contextmanager
-def study_folder(
-    comm: Comm, out: Path | None, name: str, study: str, overwrite: bool = False
-) -> Iterator[Path]:
-    """A folder for the study with this digest. One that holds the same study is taken up again."""
-    identity = {"format": FORMAT, "study": study}
-    with ExitStack() as held:
-
-        def open_folder() -> Path:
-            path = out or _unfinished(name, identity) or folder.new_folder(name)
-            held.callback(os.close, folder.lock(path))
-            if overwrite:
-                folder.remove(path, _MADE_BY_A_STUDY)
-            elif folder.contents(path) and (_kept(path / "study.json") or {}).get("study") != study:
-                raise InputError(
-                    f"{path}: holds something other than this study, or the runs of another "
-                    "release. Repeat its command to resume it, add --overwrite, or choose "
-                    "another --out."
-                )
-            write_json(path / "study.json", identity | {"finished": False})
-            (path / "runs").mkdir(exist_ok=True)
-            return path
-
-        yield (path := on_root(comm, open_folder))
-        if not any_rank(comm, stop_requested()):
-            on_root(comm, lambda: write_json(path / "study.json", identity | {"finished": True}))

@@ -160,14 +160,15 @@ class Test:
             if other and not low <= strength / other <= high:
                 raise Skipped(f"the cylinder strength disagrees with the {name}")
 
-    def _strengths(self) -> tuple[float, float | None]:
+    def _strengths(self, checked: bool) -> tuple[float, float | None]:
         """In compression and in tension: on the day of the test, if they were measured then."""
         ages = {s: _fold(self.text(s + "age")) for s in (f"physical prop. {c}: " for c in "abc")}
         sets = [name for name, age in ages.items() if not re.search("after|residual", age)]
         for name in sorted(sets, key=lambda name: "test" not in ages[name]):
             cube, splitting = self.number(name + "cube fc"), self.number(name + "indirect ft")
             if strength := self.number(name + "cylinder fc") or (cube and CYLINDER_PER_CUBE * cube):
-                self._check_strength(strength, cube)
+                if checked:
+                    self._check_strength(strength, cube)
                 return strength, splitting and TENSILE_PER_SPLITTING * splitting
         raise Skipped("no measured strength")
 
@@ -192,9 +193,9 @@ class Test:
         found = {"restraint": "no-bending" if held else "free", "load_MPa": load or 0.0}
         return found | ({"transverse_load_MPa": load} if load and "biaxial" in setup else {})
 
-    def case_data(self, model: str) -> dict[str, Any]:
+    def case_data(self, model: str, checked: bool = True) -> dict[str, Any]:
         """A mix sheet, a wall and a fire: the rest is estimated as for any user. Raises Skipped."""
-        if self.repeats:
+        if self.repeats and checked:
             raise Skipped("repeats another row")
         kind = _fold(self.text("test sample type"))
         if not re.search("slab|wall", kind):
@@ -205,7 +206,7 @@ class Test:
         )
         if not thickness:
             raise Skipped("no thickness")
-        strength, tensile = self._strengths()
+        strength, tensile = self._strengths(checked)
         stone = _fold(self.text("coarse agg. a: petrographic"))
         concrete = {
             "compressive_strength_MPa": strength,

@@ -13,10 +13,13 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.further_runs import with_given_spalling
+from spall_fenics.physics.ops import Array
 from spall_fenics.results.files import write_csv, write_json
 from spall_fenics.results.result import FINISHED, Record
+from spall_fenics.studies.earlier import scattered_keys
+from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import check_key
-from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, digest, not_run
+from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, not_run
 from spall_fenics.studies.uncertain import distribution
 from spall_fenics.verdict.criteria import meets_what_is_judged
 from spall_fenics.verdict.odds import stored_odds
@@ -67,6 +70,15 @@ def _event(summary: dict[str, Any], name: str) -> float:
     return np.inf if minutes is None else minutes
 
 
+def _minutes_of(case: Case) -> Array:
+    return np.linspace(0.0, case.time.duration_min, _TIMES)
+
+
+def _depths(result: Record) -> Outcome:
+    times, history = 60.0 * _minutes_of(result.case), result.history
+    return {"depths": np.interp(times, history["time_s"], history["spalling_depth_mm"]).tolist()}
+
+
 @dataclass(frozen=True)
 class Risk:
     case: Case
@@ -110,21 +122,15 @@ class Risk:
     def name(self) -> str:
         return f"{self.case._name}-risk"
 
-    @property
-    def identity(self) -> str:
-        return digest(self.case, self.draws, self.lots)
+    def identity(self, digest: Digest) -> str:
+        if not digest.release:
+            return digest(self.case, self.draws, self.lots)
+        drawn = zip(self.draws, self.cases, self.lots, strict=True)
+        return digest(self.case, [draw | scattered_keys(case, *lot) for draw, case, lot in drawn])
 
     @property
     def _minutes(self) -> Any:
-        return np.linspace(0.0, self.case.time.duration_min, _TIMES)
-
-    def _keep(self, result: Record) -> Outcome:
-        history = result.history
-        return {
-            "depths": np.interp(
-                60.0 * self._minutes, history["time_s"], history["spalling_depth_mm"]
-            ).tolist()
-        }
+        return _minutes_of(self.case)
 
     def _warnings(self, summaries: list[dict[str, Any]]) -> list[str]:
         found, count = [], Counter(summary["status"] for summary in summaries)
@@ -151,7 +157,7 @@ class Risk:
         valid = [
             (c, lot) for c, lot in zip(self.cases, self.lots, strict=True) if isinstance(c, Case)
         ]
-        outcomes = pool.finished([case for case, _ in valid], keep=self._keep)
+        outcomes = pool.finished([case for case, _ in valid], keep=_depths)
         schedules = {
             number: _schedule(case, run, lot)
             for number, (case, lot) in enumerate(valid)
@@ -161,7 +167,7 @@ class Risk:
             load_case(valid[number][0], with_given_spalling(valid[number][0], schedule))
             for number, schedule in schedules.items()
         ]
-        drawn = zip(schedules.items(), pool.finished(cases, keep=self._keep), strict=True)
+        drawn = zip(schedules.items(), pool.finished(cases, keep=_depths), strict=True)
         for (number, schedule), outcome in drawn:
             outcomes[number] = (
                 self._as_drawn(valid[number][0], outcome, schedule) if schedule else outcome
@@ -183,10 +189,10 @@ class Risk:
             "hot_steel": has_steel,
             "collapse": bool(self.case.force or self.case.is_bent),
         }
+        # What happens as it cools counts at the end.
+        times = np.append(self._minutes[:-1], self.case.latest_end / 60.0 + 1e-6)
         chances = {
-            name: (np.array([[_event(s, name)] for s in known]) <= self._minutes)
-            .mean(axis=0)
-            .tolist()
+            name: (np.array([[_event(s, name)] for s in known]) <= times).mean(axis=0).tolist()
             for name in _EVENTS
             if applies.get(name, True)
         }

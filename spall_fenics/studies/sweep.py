@@ -12,7 +12,8 @@ from spall_fenics.case.load import Overrides, Source, load_case, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv
-from spall_fenics.studies.pool import MOST_RUNS, Pool, digest, not_run
+from spall_fenics.studies.identity import Digest
+from spall_fenics.studies.pool import MOST_RUNS, Pool, not_run
 
 _NOT_FIGURES = ("format", "title", "depth_range_mm")
 
@@ -101,8 +102,7 @@ class Sweep:
     def name(self) -> str:
         return f"{self.valid[0]._name}-sweep"
 
-    @property
-    def identity(self) -> str:
+    def identity(self, digest: Digest) -> str:
         return digest(self.valid[0], self.grid, [digest(case) for case in self.valid])
 
     def run(self, pool: Pool) -> list[dict[str, Any]]:

@@ -11,12 +11,12 @@ from spall_fenics.errors import InputError
 from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.ops import Array
+from spall_fenics.physics.transport import MAP_CELSIUS as CELSIUS
+from spall_fenics.physics.transport import MAP_HUMIDITIES as HUMIDITIES
 from spall_fenics.physics.transport import Mechanisms
 from spall_fenics.results.files import write_csv
-from spall_fenics.studies.pool import Pool, digest
-
-CELSIUS = np.arange(20.0, 366.0, 5.0)
-HUMIDITIES = np.arange(1.0, 100.0) / 100.0
+from spall_fenics.studies.identity import Digest
+from spall_fenics.studies.pool import Pool
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,7 @@ class TransportMap:
     def name(self) -> str:
         return f"{self.case._name}-transport"
 
-    @property
-    def identity(self) -> str:
+    def identity(self, digest: Digest) -> str:
         return digest(self.case, "transport")
 
     def run(self, pool: Pool | None = None) -> dict[str, Array]:

@@ -8,11 +8,14 @@ from typing import Any
 from spall_fenics.case.load import Overrides, build_case, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.results.files import write_csv, write_json
+from spall_fenics.results.files import read_json, write_csv, write_json
 from spall_fenics.results.result import FINISHED
-from spall_fenics.results.scores import Row, score
+from spall_fenics.results.scores import Row, with_studies
+from spall_fenics.results.stored_study import load_study
 from spall_fenics.spalling import RECOMMENDED
-from spall_fenics.studies.pool import Pool, digest
+from spall_fenics.studies.earlier import cases_as_built_by
+from spall_fenics.studies.identity import Digest
+from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.rilem import Skipped, Test, read_database
 from spall_fenics.verdict.odds import PERCENTILES
 
@@ -64,6 +67,7 @@ class Validation:
     cases: list[Case | str]
     """For each test, its case or why it has none."""
     model: str
+    changes: dict[str, Any]
 
     @classmethod
     def plan(cls, database: Path, overrides: Overrides, sheet: str | None = None) -> "Validation":
@@ -81,7 +85,7 @@ class Validation:
                 cases.append(invalid[-1])
         if not any(isinstance(case, Case) for case in cases):
             raise InputError(f"{database}: none of its tests can be run: {(invalid or cases)[0]}")
-        return cls(tests, cases, model)
+        return cls(tests, cases, model, changes)
 
     @property
     def valid(self) -> list[Case]:
@@ -89,9 +93,21 @@ class Validation:
 
     name = "validation"
 
-    @property
-    def identity(self) -> str:
-        return digest(self.valid[0], [digest(case) for case in self.valid])
+    def identity(self, digest: Digest) -> str:
+        cases = self.valid
+        if digest.release:
+            cases = cases_as_built_by(digest.release, self.tests, self.changes) or cases
+        return digest(cases[0], [digest(case) for case in cases])
+
+    def is_stored_in(self, out: Path) -> bool:
+        """Release 0.1 read some rows otherwise, so its digest may not come out again."""
+        scores = read_json(out / "scores.json") or {}
+        if not scores or "brier" in scores or self.changes.keys() - {"spalling.model"}:
+            return False
+        is_same = self.changes.get("spalling.model", "poro-mechanical") == scores.get("model")
+        return is_same and [row["id"] for row in load_study(out).found] == [
+            t.name for t in self.tests
+        ]
 
     def run(self, pool: Pool) -> list[Row]:
         outcomes = iter(pool.run(self.valid))
@@ -104,9 +120,7 @@ class Validation:
         write_csv(out / "validation.csv", list(rows[0]), (list(row.values()) for row in rows))
         if any(row["status"] == "interrupted" for row in rows):
             return  # a score on part of the tests would mislead
-        studies = dict.fromkeys(row["study"] for row in rows if not row["skipped"])
-        by_study = {name: score([row for row in rows if row["study"] == name]) for name in studies}
-        scores = {"format": FORMAT, "model": self.model} | score(rows) | {"by_study": by_study}
+        scores = {"format": FORMAT, "model": self.model} | with_studies(rows)
         write_json(out / "scores.json", scores)
         if report:
             from spall_fenics.report.study_pages import validation_page

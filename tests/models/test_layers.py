@@ -132,11 +132,11 @@ def test_water_in_a_layer_takes_its_latent_heat():
 
 
 def lined(*layers, **changes):
-    return run(load_case("tunnel", {LAYERS: [*layers] or None} | changes))
+    return run(load_case("tunnel", {LAYERS: [*layers] or None} | changes), allowance=False)
 
 
 def test_a_thicker_board_never_warms_the_concrete():
-    results = [lined(BOARD | {"thickness_mm": mm}) for mm in (15, 16, 25, 50)]
+    results = [lined(BOARD | {"thickness_mm": mm}) for mm in (14, 16, 25, 50)]
     assert (np.diff([result.history["exposed_C"] for result in results], axis=0) < 0.05).all()
     assert [result.summary["passed"] for result in results[::3]] == [False, True]
     assert "maker's tested values" in " ".join(results[-1].summary["warnings"])

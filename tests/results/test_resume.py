@@ -74,18 +74,18 @@ def test_a_kill_during_compilation_does_not_block_the_next_run():
     command = ("case", "iso834", "--set", "time.duration_min=1", "--out", "out", "--no-report")
     cache = Path("cache").absolute()
     process = start(*command, env={"SPALL_FENICS_CACHE": str(cache)})
-    wait_until(lambda: any(cache.glob("*.c")), process)
+    wait_until(lambda: any(cache.rglob("*.c")), process)
     process.kill()
     finish(process, -9)
     cli(*command, env={"SPALL_FENICS_CACHE": str(cache)})
-    compiled = sorted(cache.iterdir())
+    compiled = sorted(cache.rglob("*"))
     others = (
         "concrete.base=ordinary",
         "concrete.pp_fibres_kg_m3=1",
         "spalling.model=poro-mechanical",
     )
     cli(*command, "--overwrite", *flags(others), env={"SPALL_FENICS_CACHE": str(cache)})
-    assert sorted(cache.iterdir()) == compiled
+    assert sorted(cache.rglob("*")) == compiled
 
 
 @pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.slow)])

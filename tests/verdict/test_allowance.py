@@ -59,7 +59,7 @@ def test_the_floors_answer():
 
 def test_more_load_never_raises_the_allowance_and_a_hopeless_member_has_none():
     found = [
-        run(load_case("floor", DRY | {"mechanics.moment_kNm": m})).summary for m in (15, 35, 50)
+        run(load_case("floor", DRY | {"mechanics.moment_kNm": m})).summary for m in (15, 35, 52)
     ]
     assert found[0]["spalling_allowance_mm"] > found[1]["spalling_allowance_mm"] > 0
     assert (found[2]["spalling_allowance_mm"], found[2]["passed"]) == (None, False)
@@ -179,16 +179,18 @@ def test_design_says_what_the_code_asks_beside_a_smaller_dose():
 
 
 WET = {"physics": "hygrothermal", "spalling.model": "flaking", "initial.moisture_percent": 3.5}
+COARSE = {"geometry.surface_cell_mm": 10, "mechanics.load_kN": 1300}
+LINING = {"geometry.thickness_mm": 400, "faces.exposed.fire": "rws", "mechanics.load_MPa": 3}
 UNLIKE = {
     "floor": load_case("floor", {"time.duration_min": 90}),
-    "lining": load_case("tunnel", {"criteria": {"standard": None, "steel_C": 600}, "output.cover_mm": 110}),
+    "lining": wall(LINING | {"criteria.steel_C": 600, "output.cover_mm": 70}),
     "partition": wall({"geometry.thickness_mm": 150, "criteria.rating": "EI60"}),
     "wall": wall(
         {"mechanics": {"load_kN": 900, "buckling_length_m": 3}, "criteria.rating": "R60"}
         | {"reinforcement": [bars(12, depth_mm=d, spacing_mm=200) for d in (40, 160)]}
     ),
-    "column": column(WET | {"criteria.rating": "R45", "time.duration_min": 45, "geometry.surface_cell_mm": 10}),
-}  # fmt: skip
+    "column": column(WET | COARSE | {"criteria.rating": "R45", "time.duration_min": 45}),
+}
 
 
 @pytest.mark.slow

@@ -5,10 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from spall_fenics.errors import InputError
+from spall_fenics.physics.ops import Array
 from spall_fenics.readers import units
+from spall_fenics.readers.numbers import CLOCK, decimal_mark, is_reading, numbers
 from spall_fenics.readers.rows import Row, read_rows
 from spall_fenics.readers.table import Column, columns_of, first_data_row
+
+__all__ = ["HOTTEST", "Column", "Sheet", "choices", "read_sheet"]
+HOTTEST = 3000.0  # in any unit of temperature
 
 
 @dataclass(frozen=True)
@@ -18,10 +25,53 @@ class Sheet:
     separator: str
     columns: list[Column]
     rows: list[Row]
+    mentions_fahrenheit: bool = False
+    """Anywhere above its readings."""
 
     def cells(self, column: Column) -> list[str]:
         index = column.number - 1
         return [row[index] if index < len(row) else "" for _, row in self.rows]
+
+    def has_numbers(self, column: Column) -> bool:
+        cells = self.head(1000).cells(column)
+        return any(is_reading(cell) and not CLOCK.fullmatch(cell) for cell in cells)
+
+    def is_counter(self, column: Column) -> bool:
+        cells = self.head(1000).cells(column)
+        return cells in ([str(first + n) for n in range(len(cells))] for first in (0, 1))
+
+    def is_clock(self, column: Column) -> bool:
+        return any(map(CLOCK.fullmatch, self.head(5).cells(column)))
+
+    def _mark(self, column: Column, largest: float) -> str:
+        """Where all read like 1.234, the other columns or the size of the readings may tell."""
+        cells, head = self.cells(column), self.head(5000)
+        if (mark := decimal_mark(cells)) == "?":
+            mark = decimal_mark(cell for _, row in head.rows for cell in row)
+        if mark != "?":
+            return mark or "."
+        limits = {c: HOTTEST for c in self.columns if c.unit in units.CELSIUS} | {column: largest}
+        for other, limit in limits.items():
+            for cell in head.cells(other):
+                if decimal_mark([cell]) and float(re.sub(r"\D", "", cell)) > limit:
+                    return "," if "," in cell else "."
+        row = next(i for i, cell in enumerate(cells) if decimal_mark([cell]))
+        if self.separator == "," and "," not in cells[row]:
+            return "."
+        raise self.error(
+            f"{cells[row]} may have a decimal mark or a thousands separator. "
+            "Save the numbers without thousands separators, or with other than three decimals",
+            row,
+        )
+
+    def numbers(self, column: Column, largest: float = np.inf) -> Array:
+        """With NaN at its gaps. No reading of its kind can be above `largest`."""
+        cells = self.cells(column)
+        if self.separator:
+            return numbers(cells, self._mark(column, largest))
+        if decimal_mark(cell for cell in cells if "," in cell) == ",":  # text in a workbook
+            cells = [c.replace(".", "").replace(",", ".") if "," in c else c for c in cells]
+        return numbers(cells, ".")
 
     def head(self, rows: int) -> "Sheet":
         return replace(self, rows=self.rows[:rows])
@@ -69,4 +119,6 @@ def read_sheet(path: Path, sheet: str | int | None = None) -> Sheet:
         if not (row[1][0].startswith("# ") or (row[1][0] in starts and row[1] in header))
     ] or body
     columns = columns_of(header, body, part.separator == " ")
-    return Sheet(path, part.place, part.separator, columns, body)
+    above = " ".join(cell for cells in header for cell in cells)
+    has_fahrenheit = bool(re.search(r"(?i)fahrenheit|(?:°|º|deg\w* ?)F\b|[\[(]F[\])]", above))
+    return Sheet(path, part.place, part.separator, columns, body, has_fahrenheit)

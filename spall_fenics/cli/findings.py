@@ -1,0 +1,60 @@
+"""What a study has found, for the terminal, be it new or stored."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from typer import Exit
+
+from spall_fenics.cli import options
+from spall_fenics.cli.console import say, say_pairs, say_table, say_warnings
+from spall_fenics.runtime import signals
+
+_MOST_ROWS = 100
+
+
+def finish(out: Path, statuses: Iterable[str]) -> NoReturn:
+    code = max((options.EXIT_STATUS.get(status, 0) for status in statuses), default=0)
+    say(f"\nResults: {out}")
+    if code == signals.INTERRUPTED:
+        say("Interrupted. Repeat the command to go on; finished runs are kept.")
+    raise Exit(code)
+
+
+def say_study(kind: str, found: Any) -> list[str]:
+    """Returns the statuses that decide the exit."""
+    from spall_fenics.physics.transport import MAP_CELSIUS
+    from spall_fenics.report import study_findings as findings
+    from spall_fenics.report.study_tables import fit_tables, score_table
+    from spall_fenics.results.scores import score
+
+    match kind:
+        case "sweep":
+            keys, lost = findings.varied_keys(found), ("failed", "overloaded")
+            say(findings.sweep_finding(keys, found))
+            say_table(findings.sweep_table(keys, found)[: _MOST_ROWS + 1])
+            say_warnings(row["warnings"] for row in found if row["status"] in lost)
+            return [row["status"] for row in found]
+        case "validation":
+            if all(row["status"] != "interrupted" for row in found):
+                say_table(score_table(score(found)))
+            say_warnings(f"{r['id']}: {r['warnings']}" for r in found if r["status"] == "failed")
+            return [row["status"] for row in found]
+        case "transport":
+            say(findings.transport_finding(MAP_CELSIUS, found))
+            return []
+        case "risk":
+            say(findings.risk_finding(found))
+            say_pairs(findings.risk_rows(found))
+            has_failed = any(member["status"] == "failed" for member in found["members"])
+        case "design":
+            say(findings.design_finding(found))
+            say_table(findings.design_table(found))
+            has_failed = any(run["status"] == "failed" for run in found["runs"])
+        case _:
+            for _, rows in fit_tables(found):
+                say_table(rows)
+                say()
+            has_failed = not found["converged"]
+    say_warnings(found["warnings"])
+    return ["failed"] * has_failed

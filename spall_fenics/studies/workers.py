@@ -1,0 +1,108 @@
+"""Helper processes, so that a study without mpirun uses every core.
+
+They are started afresh, not forked: MPI is not safe across a fork, and `multiprocessing` would run
+the user's script again. A task is pickled to a helper's input, and its outcome comes back.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+from spall_fenics.errors import RunError
+from spall_fenics.runtime import signals
+
+_OF_MPI = ("PMI_", "PMIX_", "OMPI_COMM", "OMPI_MCA_orte", "HYDRA_", "HYDI_", "MPI_LOCAL")
+"""Variables with which a helper would take itself for a rank of this job."""
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores or 1, ceil(quota / period))
+    return cores or 1
+
+
+class Died(Exception):
+    """A helper has gone, as when it ran out of memory."""
+
+
+class Worker:
+    def __init__(self) -> None:
+        env = {name: value for name, value in os.environ.items() if not name.startswith(_OF_MPI)}
+        env |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        paths = [str(Path(__file__).parents[2]), *map(os.path.abspath, sys.path)]
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *paths],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=env,
+            process_group=0,  # Ctrl-C is the study's to pass on
+        )
+        self.is_ready = threading.Event()
+        threading.Thread(target=self._wait_until_ready, daemon=True).start()
+
+    def _receive(self) -> Any:
+        try:
+            return pickle.load(self._process.stdout)  # type: ignore[arg-type]
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            raise Died(f"Its process ended with status {self._process.wait()}.") from None
+
+    def _wait_until_ready(self) -> None:
+        with suppress(Died):
+            self._receive()
+            self.is_ready.set()
+
+    def do(self, task: Callable[[Any], Any]) -> Any:
+        """Raises Died, or the task's RunError."""
+        with suppress(OSError, ValueError):
+            pickle.dump((os.getcwd(), task), self._process.stdin)  # type: ignore[arg-type]
+            self._process.stdin.flush()  # type: ignore[union-attr]
+        if isinstance(outcome := self._receive(), RunError):
+            raise outcome
+        return outcome
+
+    def ask_to_stop(self) -> None:
+        self._process.send_signal(signal.SIGTERM)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                pipe.close()  # type: ignore[union-attr]
+
+
+def serve() -> None:
+    """In a helper. It ends with its study, also if that was killed."""
+    answers, parent = os.fdopen(os.dup(1), "wb"), os.getppid()
+    os.dup2(2, 1)  # what a library prints must not reach the pipe
+    signals.listen()
+    import spall_fenics.runner  # noqa: F401
+
+    def tick(*_: Any) -> None:
+        if os.getppid() != parent:
+            os._exit(1)
+
+    outcome = None
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            pickle.dump(outcome, answers)
+            answers.flush()
+            folder, task = pickle.load(sys.stdin.buffer)
+            os.chdir(folder)
+            try:
+                outcome = task(tick)
+            except RunError as error:
+                outcome = error
+    os._exit(0)
