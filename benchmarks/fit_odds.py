@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import lsq_linear, minimize
 
 from spall_fenics import Case
 from spall_fenics.report.study_tables import score_table
@@ -13,6 +13,10 @@ from spall_fenics.spalling.base import Scatter
 from spall_fenics.studies.validate import odds_columns
 from spall_fenics.verdict import own_tests
 from spall_fenics.verdict.odds import OFFSET, Odds, odds_of, predictors
+
+_BOUNDS = (0.0, [np.inf, 1.0, 1.0, np.inf])
+"""More width, load or predicted depth cannot mean less depth, nor more than in proportion. Within
+one study they go together, so a fit on few studies needs to be told."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ class Result:
 
 def _centre(results: list[Result]) -> np.ndarray:
     logs = np.log([result.depth + OFFSET for result in results])
-    return np.linalg.lstsq([result.terms for result in results], logs)[0]
+    return lsq_linear([result.terms for result in results], logs, _BOUNDS).x
 
 
 def scatter_of(results: list[Result]) -> Scatter:

@@ -48,6 +48,11 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> dic
     return {"mean_depth_mm": recorder.gauges.mean_depth_mm(last), "peak_failure": failure}
 
 
+def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
+    if forces := watch.driving_forces():
+        simulation.model.carry(*forces)
+
+
 @dataclass(frozen=True)
 class Job:
     """A case on a communicator, all of whose ranks take part."""
@@ -121,7 +126,9 @@ class Job:
             state = restore(saved, recorder) if saved else simulation.start
             if saved and saved.result.summary["collapse_time_min"] is not None:
                 watch.ending = "collapsed"
+            _hand_over_forces(watch, simulation)
             for batch in watch.batches(simulation.states(state), simulation.is_last):
+                _hand_over_forces(watch, simulation)
                 for seen in batch:
                     recorder.observe(seen)
                 state = watch.last.state

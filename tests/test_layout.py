@@ -8,7 +8,8 @@ from tests.helpers import ROOT
 FLOORS = [
     *("version", "errors", "runtime", "keys", "physics", "readers"),
     *("codes", "spalling", "case", "geometry", "structure", "forms", "models", "solver", "verdict"),
-    *("results", "report", "further_runs", "runner", "studies", "cli", "__main__"),
+    *("results", "exports", "report", "further_runs", "runner", "studies", "web", "cli"),
+    "__main__",
 ]
 
 

@@ -64,6 +64,17 @@ class ReinforcementTable(Table):
         "In place of at_mm. Round a rectangle: [across, up]; [n, 1] is a bottom row. Circle: [n]"
     )
 
+    from_m: Annotated[float, within(0, 480, {"in mm": 1e-3})] | None = key(
+        "In a span: from where they are fully anchored, counted from the left end", absent="0"
+    )
+    to_m: Annotated[float, within(0, 480, {"in mm": 1e-3})] | None = key(
+        "In a span: up to where", absent="the right end"
+    )
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        return self.from_m or 0.0, np.inf if self.to_m is None else self.to_m
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unbonded(cls, value: Any) -> Any:
@@ -78,6 +89,8 @@ class ReinforcementTable(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         is_tendon = self.kind == "tendon"
+        if self.extent[1] <= self.extent[0]:
+            raise KeyProblem("to_m", "must lie beyond from_m. Raise it")
         if is_tendon and self.prestress_MPa is None:
             raise KeyProblem("prestress_MPa", "is missing. A tendon needs it, even if it is 0")
         if self.prestress_MPa and not is_tendon:
@@ -142,6 +155,8 @@ class ReinforcementTable(Table):
 def check_apart(tables: Sequence[ReinforcementTable], geometry: GeometryTable) -> None:
     """Bars of two groups must not overlap. A wall's may lie side by side, if there is room."""
     for (first, a), (second, b) in combinations(enumerate(tables), 2):
+        if a.extent[1] <= b.extent[0] or b.extent[1] <= a.extent[0]:
+            continue
         centres = b._centres(geometry)
         gaps = np.linalg.norm(a._centres(geometry)[:, None] - centres, axis=2).min(axis=0)
         if gaps.min() >= 0.5 * (a.diameter_mm + b.diameter_mm) - 1e-9:

@@ -1,7 +1,6 @@
 """The whole case, and the checks that span its tables."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -15,10 +14,12 @@ from pydantic import (
     model_validator,
 )
 
-from spall_fenics.case import tables
+from spall_fenics.case import checks, tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.member import LinksTable, MemberTable
+from spall_fenics.case.project import ProjectTable
 from spall_fenics.case.reinforcement import (
     CRITICAL_BAR_C,
     CRITICAL_TENDON_C,
@@ -26,24 +27,19 @@ from spall_fenics.case.reinforcement import (
     BarGroup,
     ReinforcementTable,
 )
-from spall_fenics.case.shape import MOST_NODES, GeometryTable
+from spall_fenics.case.shape import GeometryTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.fires import OUT, Fire, too_short
+from spall_fenics.physics.fires import OUT, Fire
 from spall_fenics.physics.ops import Array
 from spall_fenics.spalling import MODELS
 from spall_fenics.spalling.base import SpallingModel
 
 FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
-MOST_VALUES = 20_000_000  # in history.csv
 COLD_WITHIN = 10.0  # K of the surroundings
-NO_PROBABILITY = (
-    'needs a probability, which only model = "flaking" gives, and not by conduction. Choose that '
-    "model, or go by the allowance"
-)
 _USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
 
 
@@ -65,6 +61,7 @@ class Case(Table):
     physics: Annotated[StrictStr, BeforeValidator(lambda v: spelt(v, BUILT_IN_PHYSICS))] = key(
         '"hygrothermal", "conduction", "multiphase", or a Python file of your own', "hygrothermal"
     )
+    project: ProjectTable | None = None
     concrete: ConcreteTable | None = None
     thermal: ThermalTable | None = None
     transport: tables.TransportTable | None = None
@@ -76,6 +73,8 @@ class Case(Table):
     reinforcement: (
         Annotated[tuple[ReinforcementTable, ...], Field(max_length=MOST_GROUPS)] | None
     ) = None
+    links: LinksTable | None = None
+    member: MemberTable | None = None
     criteria: CriteriaTable | None = None
     time: tables.TimeTable
     output: tables.OutputTable = Field(default_factory=tables.OutputTable)
@@ -152,6 +151,12 @@ class Case(Table):
             min(d - 0.5 * g.diameter for d, g in zip(depths, self.bars, strict=True))
         )
 
+    @property
+    def link_cover_mm(self) -> float:
+        if not self.links:
+            return 0.0
+        return self.links.cover_mm or (self.least_cover_mm or 0.0) - self.links.diameter_mm
+
     @cached_property
     def area(self) -> float:
         """m² of the section, or of a metre of the wall."""
@@ -165,7 +170,7 @@ class Case(Table):
 
     @property
     def is_loaded(self) -> bool:
-        return bool(self.force or self.moments.any())
+        return bool(self.force or self.moments.any() or (self.member and self.member.load))
 
     @property
     def is_bent(self) -> bool:
@@ -183,6 +188,8 @@ class Case(Table):
     @property
     def measured_load(self) -> tuple[str, float]:
         """The unit and the size of the load in which the capacity is stated."""
+        if self.member:
+            return "kN_m" if self.member.kind == "span" else "kPa", self.member.load or 1.0
         if self.force:
             return "kN", 1e-3 * self.force
         return "kNm", self.mechanics.moment_kNm or self.mechanics.side_moment_kNm or 1.0
@@ -234,12 +241,12 @@ class Case(Table):
         """Whether its capacity is computed. A load in MPa alone only drives the spalling."""
         table, rated = self.mechanics, "R" in self.required_minutes
         loaded = table.load_kN or table.buckling_length_m or (rated and table.load_MPa)
-        return bool(self.reinforcement or self.is_bent or loaded)
+        return bool(self.reinforcement or self.is_bent or loaded or self.member)
 
     @property
     def interaction_times(self) -> list[float]:
         if (minutes := self.output.interaction_times_min) is None:
-            minutes = _USUAL_MINUTES
+            minutes = () if self.member else _USUAL_MINUTES
         return sorted(60.0 * time for time in minutes if self.is_structural)
 
     @property
@@ -357,10 +364,11 @@ class Case(Table):
         elif self.concrete and self.initial.has_moisture:
             self.initial.pressure(self.material)
         if self.geometry.shape != "mesh":  # a mesh is checked again once it is read
-            self._check_faces()
-            self._check_wall() if self.is_wall else self._check_section()
-            self._check_output()
-            self._check_structure()
+            checks.check_faces(self)
+            checks.check_wall(self) if self.is_wall else checks.check_section(self)
+            checks.check_output(self)
+            checks.check_structure(self)
+            checks.check_member(self)
         self._derive_defaults()
         return self
 
@@ -383,89 +391,3 @@ class Case(Table):
             if getattr(self.mechanics, name) * 1e6 >= material.compressive_strength:
                 message = "is not below the compressive strength: it would collapse cold. Lower it"
                 raise KeyProblem(f"mechanics.{name}", message)
-
-    def _check_faces(self) -> None:
-        names = self.geometry.face_names
-        listed = f"The faces of this {self.geometry.shape} are {', '.join(names)}"
-        for name in self.faces:
-            if name not in names:
-                close = get_close_matches(name, names, 1)
-                hint = f"Did you mean {close[0]!r}? " if close else ""
-                raise KeyProblem(f"faces.{name}", f"is not a face. {hint}{listed}")
-        for name in names:
-            if name not in self.faces:
-                fix = "give each a [faces.NAME] table, empty for plain air"
-                raise KeyProblem(f"faces.{name}", f"is not described. {listed}: {fix}")
-            times = fire.time_s if (fire := self.faces[name].fire) else None
-            if times and times[-1] < self.time.duration - 1e-6:
-                raise KeyProblem(f"faces.{name}.fire", too_short(times[-1], self.time.duration))
-
-    def _check_wall(self) -> None:
-        thickness = self.geometry.thickness_mm or 0.0
-        beyond = f"the wall is only {thickness:g} mm thick"
-        for name in ("side_moment_kNm", "side_eccentricity_mm"):
-            if getattr(self.mechanics, name):
-                raise KeyProblem(f"mechanics.{name}", "is for sections. Remove it")
-        for depth in self.output.depths_mm or ():
-            if depth > thickness:
-                raise KeyProblem("output.depths_mm", f"has {depth:g}, but {beyond}. Remove it")
-        for name, point in self.output.points_mm.items():
-            if len(point) != 1 or not 0.0 <= point[0] <= thickness:
-                raise KeyProblem(f"output.points_mm.{name}", f"must be [depth], and {beyond}")
-        if (self.output.cover_mm or 0.0) >= thickness:
-            raise KeyProblem("output.cover_mm", f"{beyond}. Lower it")
-
-    def _check_section(self) -> None:
-        import shapely
-
-        polygon = self.geometry.polygon()
-        if self.mechanics.transverse_load_MPa:
-            raise KeyProblem("mechanics.transverse_load_MPa", "is for walls. Remove it")
-        if self.output.depths_mm:
-            raise KeyProblem("output.depths_mm", "is for walls. Use points_mm = { name = [x, y] }")
-        surface = self.geometry.cell_sizes(self.is_wet).corner
-        for name, point in self.probes.items():
-            if len(point) != 2 or polygon.distance(shapely.Point(point)) > 0.05 * surface:
-                x0, y0, x1, y1 = (f"{1e3 * c:.5g}" for c in polygon.bounds)
-                span = f"x {x0} to {x1}, y {y0} to {y1}"
-                raise KeyProblem(
-                    f"output.points_mm.{name}", f"must be [x, y] in the section: {span}"
-                )
-        cover = 1e-3 * (self.output.cover_mm or 0.0)
-        if cover and self.geometry.lines(self.heated).buffer(cover).covers(polygon):
-            raise KeyProblem("output.cover_mm", "leaves no concrete for the steel. Lower it")
-        if (nodes := self.geometry.likely_nodes(self.heated, self.is_wet)) > MOST_NODES:
-            message = f"needs about {nodes:,.0f} nodes, above the limit of {MOST_NODES:,}. Raise it"
-            raise KeyProblem("geometry.surface_cell_mm", message)
-        if surface > (largest := polygon.area / polygon.length) * (1.0 + 1e-9):
-            message = f"is too coarse for this section. Use at most {1e3 * largest:.3g}"
-            raise KeyProblem("geometry.surface_cell_mm", message)
-
-    def _check_structure(self) -> None:
-        for number, table in enumerate(self.reinforcement or ()):
-            try:
-                table.check_place(self.geometry)
-            except KeyProblem as problem:
-                raise KeyProblem(f"reinforcement.{number}.{problem.key}", str(problem)) from None
-        if self.is_structural and self.concrete is None:
-            raise KeyProblem("concrete", 'is missing. A capacity needs it: add grade = "C30/37"')
-        if "steel_C" in self.limits and not (self.reinforcement or self.output.cover_mm):
-            message = "is missing. The limit on the steel needs it, or [[reinforcement]]"
-            raise KeyProblem("output.cover_mm", message)
-        if self.criteria and self.criteria.confidence and not self.has_odds:
-            raise KeyProblem("criteria.confidence", NO_PROBABILITY)
-        if "I" in self.required_minutes and not self.meets_air:
-            message = "asks for insulation, but no face lies in the open air. Ask for R alone"
-            raise KeyProblem("criteria.rating", message)
-        for name in {name for void in self.voids for name in void if self.faces[name].layers}:
-            raise KeyProblem(f"faces.{name}.layers", "cannot line a closed void. Set open = true")
-
-    def _check_output(self) -> None:
-        rows = self.latest_end / self.output.interval_s
-        most = min(tables.MOST_ROWS, MOST_VALUES // (10 + 2 * len(self.probes)))
-        if rows > most:
-            message = f"gives {rows:,.0f} rows, above the limit of {most:,}. Raise it"
-            raise KeyProblem("output.interval_s", message)
-        if (frames := self.time.duration / self.field_interval) > tables.MOST_FRAMES:
-            message = f"saves {frames:,.0f} fields, above the limit of {tables.MOST_FRAMES:,}"
-            raise KeyProblem("output.field_interval_s", f"{message}. Raise it")

@@ -149,6 +149,9 @@ class MechanicsTable(Table):
         "The least of the load, in the worst direction",
         absent="max(h/30, 20) with a grade or a rating, otherwise 0",
     )
+    shear_kN: Annotated[float, within(0, 1e6)] | None = key(
+        "The greatest, in the plane of moment_kNm; per metre in a wall", absent="it is not checked"
+    )
     buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] = key(
         "In the fire, in any direction; 0 for no buckling", 0.0
     )

@@ -30,6 +30,7 @@ for command in (
     cases.new,
     cases.check,
     cases.report,
+    cases.export,
     studies.sweep,
     studies.risk,
     studies.design,

@@ -181,3 +181,21 @@ def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results fo
         folder.write_tables(directory, result)
         write_views(directory, result, report=True)
         say(f"{headline.verdict(result)}\nResults: {directory / 'report.html'}")
+
+
+def export(
+    directory: Annotated[Path, Argument(metavar="DIR", help="A run's results folder.")],
+    to: Annotated[str, Option(metavar="safir|opensees", help="The program that will read it.")],
+    out: Annotated[
+        Path | None, Option(metavar="PATH", help="A file or a folder; by default DIR.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace a file that exists.")] = False,
+) -> None:
+    """Write a run's temperatures for SAFIR or OpenSees, with the spalled fibres spent."""
+    from spall_fenics.exports import files
+    from spall_fenics.results import checkpoint
+
+    if is_root():
+        result = checkpoint.load(directory).result
+        written, notes = files.export(result, to, out or directory, overwrite)
+        say("\n".join([f"Wrote {' and '.join(map(str, written))}", *notes]))

@@ -171,6 +171,9 @@ class Model(ABC):
             return ()
         return (Balance("water", "m", "m_d", self.water_outflow),)
 
+    def carry(self, N: float, M: float) -> None:  # noqa: B027
+        """Told of the forces in a whole member, in N and N m, whenever it has taken a step."""
+
     def feel(self, domain: Domain, bars: Array) -> None:  # noqa: B027
         """Told of what is left, and of its temperature at the bars, before `complete`."""
 

@@ -124,6 +124,9 @@ class Hygrothermal(Model):
         strains = {"strain": self._mechanics.initial(T, grid), "cross_strain": across}
         return self._stored(fields | strains | {"m_d": zeros, "drained": zeros, "crater": zeros})
 
+    def carry(self, N: float, M: float) -> None:
+        self._mechanics.carry(N, M)
+
     def feel(self, domain: Domain, bars: Array) -> None:
         self._domain, self._mechanics.bar_temperatures = domain, bars
         self._crater = domain.crater_depth if self._spalling.drains else 0.0
@@ -145,7 +148,7 @@ class Hygrothermal(Model):
         try:
             return way.strain(T, grid, guess)
         except Collapse:
-            if not self.is_propped:
+            if not (self.is_propped or self.case.member):  # which alone says when it falls
                 raise
         return past
 

@@ -107,6 +107,10 @@ class SteelFibres:
         return found
 
     @property
+    def strength(self) -> Array:
+        return self._properties[0]
+
+    @property
     def modulus(self) -> Array:
         return self._properties[2]
 

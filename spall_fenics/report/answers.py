@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from spall_fenics.case.cautions import is_heated
+from spall_fenics.case.schema import Case
 from spall_fenics.report.headline import millimetres, per_cent
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.odds import PERCENTILES
@@ -68,15 +69,32 @@ def _resistance(rating: dict[str, Any]) -> str:
     return f"{rating_label(rating)} ({', '.join(times)})"
 
 
+def load_unit(case: Case) -> str:
+    unit = case.measured_load[0]
+    if case.member:
+        return "kPa" if unit == "kPa" else "kN/m²" if case.is_wall else "kN/m"
+    return unit + "/m" * case.is_wall
+
+
 def _structure(result: Record) -> Iterator[tuple[str, str]]:
     s, per = result.summary, "/m" * result.case.is_wall
     if s.get("rating") and is_heated(result.case):
         yield "Fire resistance", _resistance(s["rating"])
         if s["spalling_depth_mm"] and "rating_without_spalling" in s:
             yield "Without spalling", _resistance(s["rating_without_spalling"])
-    for unit in ("kN", "kNm"):
-        if f"capacity_{unit}" in s:
-            yield "Capacity", _capacity(s, unit, unit + per)
+    if failure := s.get("failure"):
+        place = f", {failure['place']}" * bool(failure["place"])
+        yield "Failure", f"at {failure['minutes']:.0f} min: {failure['manner']}{place}"
+    if f"capacity_{(unit := result.case.measured_load[0])}" in s:
+        yield "Capacity", _capacity(s, unit, load_unit(result.case))
+    if shear := s.get("shear"):
+        place = f", {shear['place']}" if "place" in shear else ""
+        against = f"{shear['V_Ed_kN']:,.0f} kN{per} against {shear['V_Rd_kN']:,.0f}"
+        yield "Shear", f"{against} at {shear['time_min']:.0f} min{place}"
+    if "max_moment_kNm" in s:
+        moments = f"{s['min_moment_kNm']:,.0f} to {s['max_moment_kNm']:,.0f} kNm{per}"
+        force = f"up to {s['force_kN']:,.0f} kN{per} of compression"
+        yield "Forces", f"{moments}, and {force}; it moves by {abs(s['deflection_mm']):.0f} mm"
     if s.get("utilisation") and result.case.required_minutes:
         minutes = max(result.case.required_minutes.values())
         yield "Utilisation", f"{s['utilisation']:.2f} at {minutes:g} min"
@@ -236,9 +254,18 @@ def model_caveat(result: Record) -> str:
     return (case.spalling_model.caveat + steam * (not case.material.superheated)).strip()
 
 
+def unchecked(result: Record) -> list[str]:
+    """What a capacity does not cover."""
+    case, found = result.case, ["shear"] * ("shear" not in result.summary)
+    found += ["bond", "anchorage", "the buckling of bare bars"]
+    if not case.member:
+        return [*found, "continuity", "the surrounding frame"]
+    if case.member.kind == "ring":
+        return [*found, "the strength of the joints and their seals", "a failure of the ground"]
+    return [*found, "punching", "buckling sideways", "the supports"]
+
+
 def limits(result: Record) -> str:
-    unchecked = (
-        " The capacity does not cover shear, bond, anchorage, the buckling of bare bars, "
-        "continuity or the surrounding frame."
-    )
-    return (model_caveat(result) + unchecked * result.case.is_structural).strip()
+    *some, last = unchecked(result)
+    left_out = f" The capacity does not cover {', '.join(some)} or {last}."
+    return (model_caveat(result) + left_out * result.case.is_structural).strip()

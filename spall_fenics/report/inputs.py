@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.faces import FaceTable, FireTable
+from spall_fenics.case.member import MemberTable
 from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import TransportTable
 from spall_fenics.case.thermal import ThermalTable
@@ -110,6 +111,8 @@ def entries(case: Case) -> list[Entry]:
         "spalling": None if conduction and case.spalling_model.predicts else case.spalling,
         **{f"reinforcement.{n}": table for n, table in enumerate(case.reinforcement or ())},
         "mechanics": case.mechanics if case.is_wet or case.is_structural else None,
+        "links": case.links,
+        "member": case.member,
         "criteria": case.criteria,
         "time": case.time,
         "output": case.output,
@@ -118,6 +121,9 @@ def entries(case: Case) -> list[Entry]:
     unused |= set() if case.is_structural else _OF_CAPACITY
     if case.is_wall or not case.is_structural:
         unused |= {"side_moment_kNm", "side_eccentricity_mm"}
+    if case.member:
+        unused |= {"restraint", "load_MPa", "side_moment_kNm", "side_eccentricity_mm"}
+        unused |= _OF_CAPACITY - {"strength"}
     unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
 
@@ -168,13 +174,32 @@ def _layers_in_words(face: FaceTable) -> str:
     )
 
 
+def _member_in_words(table: MemberTable, square: str) -> str:
+    if table.kind == "ring":
+        return (
+            f"{table.vertical_kPa:g} kPa vertically and {table.horizontal_kPa:g} horizontally, on "
+            f"a ring of radius {table.radius_m:g} m with {table.joints or 'no'} joints, in "
+            f"ground of {table.ground_modulus_MPa:g} MPa; heated over {table.heated_deg or 360:g}°"
+        )
+    spans, spring = (
+        " + ".join(f"{span:g}" for span in table.spans_m or ()),
+        table.axial_stiffness_kN_m,
+    )
+    held = f"an axial spring of {spring:g} kN/m" if spring else "free to lengthen"
+    return f"{table.load_kN_m:g} kN/m{square} on {spans} m; {table.ends or 'pinned'} ends, {held}"
+
+
 def _loads_in_words(case: Case) -> str:
+    if case.member:
+        return _member_in_words(case.member, "²" * case.is_wall)
     table, per = case.mechanics, "/m" * case.is_wall
+    sense = "" if case.force else ", hogging" if table.moment_kNm < 0.0 else ", sagging"
     parts = {
         f"{1e-3 * case.force:,.0f} kN{per} ({1e-6 * case.force / case.area:.3g} MPa)": case.force,
         f"{table.transverse_load_MPa:g} MPa across": table.transverse_load_MPa,
         f"{table.eccentricity_mm:g} mm off centre": table.eccentricity_mm,
-        f"{table.moment_kNm:g} kNm{per}": table.moment_kNm,
+        f"{abs(table.moment_kNm):g} kNm{per}{sense}": table.moment_kNm,
+        f"a shear of {table.shear_kN or 0:g} kN{per}": table.shear_kN,
         f"{table.side_eccentricity_mm:g} mm to the side": table.side_eccentricity_mm,
         f"{table.side_moment_kNm:g} kNm sideways": table.side_moment_kNm,
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
@@ -191,7 +216,11 @@ def outline(case: Case) -> list[tuple[str, str]]:
         member = f"a wall or slab, {shape.thickness_mm:g} mm thick"
     else:
         width, height = 1e3 * np.ptp(shape.rings()[0][0], axis=0)
-        member = f"a {shape.shape} section, {width:.4g} × {height:.4g} mm"
+        kind = {"rectangle": "a rectangular", "circle": "a circular"}.get(shape.shape, "a")
+        member = f"{kind} section, {width:.4g} × {height:.4g} mm"
+        member += (
+            f", with {len(shape.holes)} void{'s' * (len(shape.holes) > 1)}" if shape.holes else ""
+        )
     if concrete:
         mix = f"{concrete.grade or ''} mean strength {concrete.compressive_strength_MPa:g} MPa"
         fibres = concrete.pp_fibres_kg_m3
@@ -204,13 +233,16 @@ def outline(case: Case) -> list[tuple[str, str]]:
             else f"{len(g.x)} Ø{t.diameter_mm:g}"
         )
         + (f", {t.depth_mm:.3g} mm to the centre" if t.depth_mm else "")
+        + (f", from {t.from_m:g} m" if t.from_m else "")
+        + (f", to {t.to_m:g} m" if t.to_m else "")
         for t, g in zip(case.reinforcement or (), case.bars, strict=True)
     )
+    links = [f"links Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm" for t in [case.links] if t]
     fires = _faces_in_words(case, lambda face: _fire_in_words(face.fire) if face.fire else "")
     lines = {
         "Member": member,
         "Concrete": mix.strip(),
-        "Steel": "; ".join(steel),
+        "Steel": "; ".join([*steel, *links]),
         "Protection": _faces_in_words(case, _layers_in_words),
         "Fire": f"{case.time.duration_min:g} min of {fires}" if fires else "none",
         "Load": _loads_in_words(case) if case.is_wet or case.is_structural else "",

@@ -15,6 +15,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 INK, FIRE, WATER, GREY = "#1f2933", "#c2410c", "#1d4ed8", "#9aa5b1"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (6, 1.5, 1.2, 1.5)), (0, (2.5, 2.5)))
 _STYLE: Any = {
     "font.size": 9.5,
     "axes.titlesize": 10.5,
@@ -101,3 +102,8 @@ def page(template: str = "page.html", /, **content: Any) -> str:
 
 def shade(number: int, count: int) -> Any:
     return matplotlib.colormaps["plasma"](0.82 * (1.0 - number / max(count - 1, 1)))
+
+
+def dashes(number: int) -> Any:
+    """So that curves can be told apart in grey."""
+    return _DASHES[number % len(_DASHES)]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from spall_fenics.report import answers, field_figures, headline, history_figures
+from spall_fenics.report import answers, field_figures, headline, history_figures, member_figures
 from spall_fenics.report.allowance_figure import allowance_figure
 from spall_fenics.report.inputs import entries, outline
 from spall_fenics.report.plotting import Picture, page, style
@@ -24,7 +24,9 @@ def pictures(result: Record) -> list[Picture]:
     spalled = summary["spalling_depth_mm"] > 0.0
     drawings = [
         (allowance_figure, "allowance_trials" in summary or "own_tests" in summary),
-        (history_figures.capacity, "interaction" in summary),
+        (history_figures.capacity, "interaction" in summary and "shapes" not in summary),
+        (member_figures.along_the_member, summary.get("shapes")),
+        (member_figures.through_the_fire, summary.get("shapes")),
         (history_figures.spalling, spalled or summary["peak_failure"] is not None),
         (field_figures.section_outlines, not wall),
         (history_figures.probes, True),

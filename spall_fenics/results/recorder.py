@@ -14,6 +14,7 @@ from spall_fenics.results.gauges import GONE, Gauges, Steel
 from spall_fenics.results.result import Profile
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
+from spall_fenics.structure.readings import COURSE
 from spall_fenics.structure.watch import Seen, Watch
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
@@ -202,6 +203,13 @@ class Recorder:
             history[f"capacity_{unit}"] = np.interp(columns[0], times, load * factors)
             if self.case.force and self.case.mechanics.buckling_length_m:
                 history["deflection_mm"] = np.interp(columns[0], times, 1e3 * deflections)
+        if shears := self.watch.findings.shears:
+            times, values = np.transpose([(60.0 * s["time_min"], s["V_Rd_kN"]) for s in shears])
+            history["shear_capacity_kN"] = np.interp(columns[0], times, values)
+        if course := self.watch.findings.course:
+            times, *readings = np.transpose(course)
+            for name, values in zip(COURSE, readings, strict=False):
+                history[name] = np.interp(columns[0], times, values)
         return history
 
     def all_profiles(self, state: State) -> list[Profile]:

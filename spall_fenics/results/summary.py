@@ -14,6 +14,7 @@ from spall_fenics.models.base import Routine
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
 from spall_fenics.results.gauges import isotherm_depth
+from spall_fenics.results.member_figures import member_figures, member_warnings
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
 from spall_fenics.runtime.libraries import versions
@@ -117,9 +118,10 @@ def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     found: Summary = odds.figures() if odds else dict(NO_ODDS)
     if layers := list(_layers(case, notes.peaks)):
         found["layers"] = layers
-    found |= _capacities(recorder, state, summary)
+    if capacities := _capacities(recorder, state, summary):
+        found |= capacities | member_figures(case, recorder.watch.findings, summary | capacities)
     if case.is_structural or case.required_minutes:
-        found["rating"] = rating(case, summary, _scaled(notes.events.get("hole"), 1 / 60))
+        found["rating"] = rating(case, summary | found, _scaled(notes.events.get("hole"), 1 / 60))
     return found | judge(case, summary | found, notes.events)
 
 
@@ -158,6 +160,7 @@ def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
             then = "A slab or a wall shares its load, so its capacity rests on the mean depth."
         yield f"The deepest pit bares steel from {summary['cover_exposed_min']:.0f} min. {then}"
     yield from verdict_warnings(case)
+    yield from member_warnings(case, recorder.watch.findings)
     yield from _weakening(case, summary)
     for balance in recorder.model.balances():
         if (error := summary[f"{balance.name}_balance_error"]) > WORST_BALANCE:

@@ -66,7 +66,7 @@ class Flaking(SpallingModel):
         "thickness": (100.0, 600.0),
         "load": (0.0, 0.25),
     }
-    scatter = Scatter(even=0.923, width=0.126, depth=0.58, centre=(3.38, 0.5, 0.5, 1.8))
+    scatter = Scatter(even=0.921, width=0.125, depth=0.56, centre=(3.48, 0.62, 0.79, 1.1))
 
     def fibre_gain(self, dose: Value, diameter: Value) -> Value:
         """Channels join up, so the gain grows faster than the dose: the fourth power is chosen.

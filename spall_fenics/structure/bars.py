@@ -36,7 +36,7 @@ class Bars:
         self._clearance: tuple[Domain | None, Array] = None, self.radii
         self._fires = [(fire, case.faces[name].exchange()) for name, fire in case.fires().items()]
 
-    def each(self, by_group: Sequence[float]) -> Array:
+    def each(self, by_group: Sequence[float] | Array) -> Array:
         return np.repeat(np.array(by_group, dtype=float), self._counts)
 
     def fibres(self, T: Array) -> steel.SteelFibres:

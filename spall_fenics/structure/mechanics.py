@@ -59,6 +59,9 @@ class Mechanics:
         table, area = case.mechanics, original.weights.sum()
         self._concrete, self._restraint = case.material, table.restraint
         self._is_bent = case.is_bent and not across
+        if case.member:  # along a tunnel, the rings hold each other straight
+            self._restraint = "no-bending" if across and case.member.kind == "ring" else "free"
+            self._is_bent = not across
         self._centroid, self._copies = original.weights @ original.x / area, original.copies
         mirrored = [1 + axis for axis, _ in original.mirrors]
         self._parts = [part for part in range(1 + original.dim) if part not in mirrored]
@@ -71,6 +74,12 @@ class Mechanics:
         self._loads = np.append(-force, moments)[self._parts] * area / case.area
         self._bars = Bars(case, () if across else None)
         self.bar_temperatures = self._bars.start
+
+    def carry(self, N: float, M: float) -> None:
+        """From now on, these forces of a whole member."""
+        self._loads = (
+            np.array([N, *np.zeros(len(self._centroid) - 1), M])[self._parts] / self._copies
+        )
 
     def _levers(self, x: Array) -> Array:
         return levers(x, self._centroid)[self._parts]

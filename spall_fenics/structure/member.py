@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.member import MemberTable
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError
 from spall_fenics.geometry.grid import Domain, Mirrors
@@ -14,8 +15,13 @@ from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_factors
 from spall_fenics.structure.fibres import lay_out
+from spall_fenics.structure.frame import Frame
+from spall_fenics.structure.plans import ring_plan, span_plan
+from spall_fenics.structure.readings import Readings
 from spall_fenics.structure.section import Fibres, FibreSection, levers
+from spall_fenics.structure.shear import Shear, ShearSection
 
+_NO_SHEAR = _NO_MOMENT = 10.0  # N and N m: the rounding of an equilibrium
 _DIAGRAM_RAYS = 25
 _USUAL_ARM = 0.2
 """Of the depth: an N–M diagram is about this wide for its height."""
@@ -29,7 +35,7 @@ _MEMORY = {
 class Stance:
     """An equilibrium under the member's loads."""
 
-    trial: Column
+    trial: Column | Frame
     """The structure with the memory that it had before."""
     x: Array
 
@@ -40,7 +46,8 @@ class Stance:
 
 
 class Member:
-    """Restraint drives spalling, but lends this member no strength and adds no load."""
+    """Without a [member] table it is determinate: restraint then drives spalling, but lends it no
+    strength and adds no load."""
 
     def __init__(self, case: Case, mirrors: Mirrors = ()) -> None:
         self.case, self.bars, self.layout = case, Bars(case), lay_out(case)
@@ -55,9 +62,61 @@ class Member:
         concrete = Fibres(cold, levers(self._x, layout.centroid), self._areas)
         steel = Fibres(bars.fibres(bars.start), levers(bars.x, layout.centroid), bars.areas)
         self.as_cast = FibreSection(concrete, steel if len(bars.x) else None)
-        self.structure = Column.of(case, layout, self.as_cast, mirrors)
+        self.structure: Column | Frame
+        self.readings: Readings | None = None
+        self._bar_areas = bars.areas[None]
+        """For each station."""
+        if case.member:
+            self._set_on_supports(case.member)
+        else:
+            self.structure = Column.of(case, layout, self.as_cast, mirrors)
+        self.shear = Shear(case, bars) if case.member or case.mechanics.shear_kN else None
         self._factor = float(case.is_loaded)
         self.unit, self.load = case.measured_load
+
+    def _set_on_supports(self, table: MemberTable) -> None:
+        case, layout, cold = self.case, self.layout, self.as_cast
+        depth = case.area if case.is_wall else float(np.ptp(case.geometry.rings()[0][0][:, 1]))
+        extents = np.array([bars.extent for bars in case.reinforcement or ()]).reshape(-1, 2)
+        plan = (
+            ring_plan(table) if table.kind == "ring" else span_plan(table, depth, extents.ravel())
+        )
+        middles = (plan.lengths.cumsum() - 0.5 * plan.lengths)[:, None]
+        starts, ends = (self.bars.each(column) for column in extents.T)
+        self._bar_areas = self.bars.areas * ((starts < middles) & (middles < ends))
+        if cold.steel:
+            steel = replace(cold.steel, areas=self._bar_areas[plan.is_heated])
+            self.as_cast = replace(cold, steel=steel)
+        stiffness = float(cold.elastic_stiffness[-1, -1])
+        self.structure = Frame(plan, self.as_cast, cold, depth, case.squash_load, stiffness)
+        below = layout.centroid[-1] - layout.x[:, -1]
+        face_modulus = layout.areas @ below**2 / (below.max() + 0.5 * layout.size)
+        self.readings = Readings(table, self.structure, case.area, float(face_modulus))
+
+    def shear_check(self, stance: Stance, hot: ShearSection | None = None) -> dict[str, Any]:
+        """At the station that is the most used. Empty if no shear is given or computed."""
+        if not self.shear:
+            return {}
+        case, structure = self.case, stance.trial
+        if isinstance(structure, Frame):
+            forces, is_heated = structure.forces(stance.x), structure.plan.is_heated
+        else:
+            forces = np.array(
+                [[-case.force, 1e3 * (case.mechanics.shear_kN or 0.0), case.moments[1]]]
+            )
+            is_heated = np.array([True])
+        checks: list[dict[str, Any]] = []
+        for (N, V, M), heated, areas in zip(
+            forces.tolist(), is_heated, self._bar_areas, strict=True
+        ):
+            section = hot if hot and heated else self.shear.cold
+            check = self.shear.working(section, -N, M > -_NO_MOMENT, areas)
+            used = 1e-3 * abs(V) / max(check["V_Rd_kN"], 1e-3 * _NO_SHEAR)
+            checks.append(check | {"V_Ed_kN": 1e-3 * abs(V), "utilisation": used})
+        worst = max(range(len(checks)), key=lambda station: checks[station]["utilisation"])
+        if self.readings and isinstance(structure, Frame):
+            checks[worst]["place"] = self.readings.place(float(structure.plan.along[worst]))
+        return checks[worst]
 
     def _areas_left(self, domain: Domain) -> Array:
         """A fibre goes bit by bit as the mean face passes through it."""
@@ -136,7 +195,7 @@ def _without_strains(section: FibreSection) -> FibreSection:
     )
 
 
-def _from_no_load(structure: Column, least_only: bool) -> Array:
+def _from_no_load(structure: Column | Frame, least_only: bool) -> Array:
     try:
         unloaded = balance(structure, structure.slack(), 0.0)
     except Unsettled:
@@ -150,15 +209,24 @@ def refuse_overload(case: Case) -> None:
         return
     member = Member(case)
     try:
-        if member.stance(member.as_cast):
-            return
+        stance = member.stance(member.as_cast)
     except Unsettled:  # it is at its very limit
-        pass
+        stance = None
+    if stance and (shear := member.shear_check(stance)).get("utilisation", 0.0) > 1.0:
+        raise OverloadError(
+            f"{case._name}: {'member' if case.member else 'mechanics.shear_kN'}: it cannot carry "
+            f"a shear of {shear['V_Ed_kN']:.4g} kN before the fire. Its cold resistance is "
+            f"{shear['V_Rd_kN']:.4g} kN. Lower the load, or add [links]."
+        )
+    if stance:
+        return
     key = "moment_kNm" if member.unit == "kNm" else "load_kN"
-    key = "load_MPa" if case.mechanics.load_MPa else key
+    key = "mechanics." + ("load_MPa" if case.mechanics.load_MPa else key)
+    key = {"kN_m": "member.load_kN_m", "kPa": "member.vertical_kPa"}.get(member.unit, key)
+    unit = member.unit.replace("_", "/")
     capacity = member.load * member.load_factor_afresh(member.as_cast)
     raise OverloadError(
-        f"{case._name}: mechanics.{key}: the member cannot carry {member.load:.5g} "
-        f"{member.unit} before the fire. Its cold capacity is {capacity:.4g} "
-        f"{member.unit}. Lower the load, or add [[reinforcement]]."
+        f"{case._name}: {key}: the member cannot carry {member.load:.5g} "
+        f"{unit} before the fire. Its cold capacity is {capacity:.4g} "
+        f"{unit}. Lower the load, or add [[reinforcement]]."
     )

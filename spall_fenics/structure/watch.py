@@ -13,7 +13,9 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.structure.bars import BarHeat, Bars
+from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled
+from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance, memory
 from spall_fenics.structure.section import FibreSection
 
@@ -34,6 +36,8 @@ class _Change:
 
 
 _STEP = _Change(seconds=60.0, share_of_time=0.02, kelvin=20.0, spalled=2e-3)
+_COUPLED_STEP = _Change(seconds=10.0, share_of_time=0.01, kelvin=20.0, spalled=0.5e-3)
+"""Of a whole member whose forces drive its spalling, since the solver has them a step late."""
 _CAPACITY = _Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
 
 
@@ -85,6 +89,13 @@ class Findings:
     diagrams: list[dict[str, Any]] = field(default_factory=list)
     mark: list[Any] = field(default_factory=list)
     """The state when the capacity was last worked out."""
+    course: list[list[float]] = field(default_factory=list)
+    """A whole member's readings after each step, with their time first."""
+    shapes: list[dict[str, Any]] = field(default_factory=list)
+    shears: list[dict[str, Any]] = field(default_factory=list)
+    """The check of the shear, with each capacity."""
+    collapse: dict[str, str] = field(default_factory=dict)
+    """Its manner and its place."""
 
 
 class Watch[S: Heat]:
@@ -100,6 +111,9 @@ class Watch[S: Heat]:
         self.last = Seen(start, first, first, first)
         self.findings = Findings()
         self.stance = self.member.stance(self.member.as_cast) if self.member else None
+        self._cold = self._before = self.stance
+        self._shear = self.member.shear_check(self.stance) if self.member and self.stance else {}
+        self._step = _COUPLED_STEP if case.member and case.predicts_spalling else _STEP
         self._note(self.last, self.stance)
         self.ending = "collapsed" if self.member and not self.stance else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
@@ -119,16 +133,56 @@ class Watch[S: Heat]:
             section, seen.state.domain, fields["T"], fields["T_max"], seen.carrying
         )
 
+    def _follow(self, stance: Stance, time: float, is_drawn: bool) -> None:
+        frame, findings, readings = (
+            stance.trial,
+            self.findings,
+            self.member and self.member.readings,
+        )
+        if not (isinstance(frame, Frame) and readings and self._cold):
+            return
+        forces = frame.forces(stance.x)
+        if not findings.course or findings.course[-1][0] < time:
+            findings.course.append([time, *readings.row(frame, stance.x, forces, self._cold.x)])
+        if is_drawn and not self._brief:
+            findings.shapes.append(
+                readings.shape(frame, stance.x, forces) | {"time_min": time / 60.0}
+            )
+
+    def driving_forces(self) -> tuple[float, float] | None:
+        """Of a whole member: the N and M that its spalling answers to."""
+        stance, readings = self.stance, self.member and self.member.readings
+        if stance and isinstance(stance.trial, Frame) and readings:
+            return readings.driving(stance.trial.forces(stance.x))
+        return None
+
+    def _check_shear(self, member: Member, stance: Stance, seen: Seen[S]) -> dict[str, Any]:
+        if not member.shear:
+            return {}
+        state = seen.state
+        hot = member.shear.heated(state.domain, state.fields["T_max"], seen.carrying, state.time)
+        return member.shear_check(stance, hot)
+
+    def _giving_way(self, member: Member, stance: Stance) -> dict[str, str]:
+        if isinstance(stance.trial, Frame) and member.readings and self._before:
+            manner, place = member.readings.giving_way(stance.trial, stance.x, self._before.x)
+            return {"manner": f"loss of equilibrium, by {manner}", "place": place}
+        return {"manner": "loss of equilibrium", "place": ""}
+
     def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
         member, findings, time = self.member, self.findings, seen.state.time
         if not (member and stance) or (findings.mark and findings.mark[0] == time):
             return
+        self._follow(stance, time, is_last or _is_among(time, self._case.marks))
         is_due = _is_among(time, self._case.required_times)
         if not self._brief:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
             is_due = is_due or seen.has_changed(findings.mark, _CAPACITY)
         if is_due:
-            deflection = stance.trial.deflection(stance.x)
+            deflection = (
+                stance.trial.deflection(stance.x) if isinstance(stance.trial, Column) else 0
+            )
+            findings.shears += [self._shear | {"time_min": time / 60.0}] * bool(self._shear)
             findings.capacities.append([time, member.load_factor(stance), deflection])
             findings.mark = seen.mark()
         if not self._brief and _is_among(time, self._case.interaction_times):
@@ -144,8 +198,12 @@ class Watch[S: Heat]:
             except Unsettled:
                 stance, self.ending = None, "unsettled"
             if stance is None:
+                self.findings.collapse = self._giving_way(self.member, self.stance)
                 return False
-            self.stance, self.ending = stance, ""
+            if (shear := self._check_shear(self.member, stance, seen)).get("utilisation", 0) > 1.0:
+                self.findings.collapse = {"manner": "shear", "place": shear.get("place", "")}
+                return False
+            self._before, self.stance, self._shear, self.ending = self.stance, stance, shear, ""
             self._note(seen, stance)
         self.last = seen
         return True
@@ -183,7 +241,7 @@ class Watch[S: Heat]:
             held.append(seen := self._see(held[-1] if held else self.last, state))
             is_due = not self.member or len(held) >= _MOST_HELD_BACK or is_last(state)
             is_due = is_due or _is_among(state.time, self._case.marks)
-            if is_due or seen.has_changed(self.last.mark(), _STEP):
+            if is_due or seen.has_changed(self.last.mark(), self._step):
                 yield self._stood(held)
                 held = []
                 if self.ending:
@@ -215,7 +273,8 @@ class Watch[S: Heat]:
             self.last = self._see(Seen(state, stored, stored, stored), state)
         if member and "stance" in arrays:
             section = self._heated(member, member.remembered(arrays), self.last)
-            self.stance = Stance(member.structure.made_of(section), arrays["stance"])
+            self.stance = self._before = Stance(member.structure.made_of(section), arrays["stance"])
+            self._shear = self._check_shear(member, self.stance, self.last)
         elif member:
             findings.mark = self.last.mark()
             self.stance = member.stance(self._heated(member, member.as_cast, self.last))

@@ -7,8 +7,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from spall_fenics.case.checks import NO_PROBABILITY
 from spall_fenics.case.load import load_case
-from spall_fenics.case.schema import NO_PROBABILITY, Case
+from spall_fenics.case.schema import Case
 from spall_fenics.codes import spalling as code
 from spall_fenics.errors import InputError
 from spall_fenics.physics.eurocode import MEAN_MARGIN

@@ -42,7 +42,7 @@ def rating(case: Case, summary: Mapping[str, Any], hole_min: float | None) -> di
     if is_standard and end > case.time.duration_min + ROUNDING:
         end, gone = case.time.duration_min, False
     failures = {
-        "R": [],
+        "R": [failure["minutes"]] if (failure := summary.get("failure")) else [],
         "E": [hole_min],
         "I": [hole_min, summary["insulation_failure_min"]],
     }

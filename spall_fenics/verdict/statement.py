@@ -52,7 +52,7 @@ def _lasts(case: Case, rating: dict[str, Any]) -> str:
 
 def members(case: Case) -> str:
     """What an engineer would call several of them."""
-    if case.criteria and case.criteria.standard:
+    if (case.criteria and case.criteria.standard) or (case.member and case.member.radius_m):
         return "linings"
     if case.is_wall:
         return "walls" if case.force else "slabs"

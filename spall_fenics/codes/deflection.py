@@ -1,0 +1,26 @@
+"""EN 1363-1, 11.1: when a member in bending has failed in a furnace. Recalled.
+
+L is the span and d the depth. Deflections count from the start of the fire.
+"""
+
+import numpy as np
+
+from spall_fenics.physics.ops import Array
+
+_LIMIT, _LIMIT_PER_MINUTE = 1 / 400, 1 / 9000  # of L²/d
+_ALONE = 1.5
+
+
+def share_of_limits(minutes: Array, deflections: Array) -> Array:
+    """1 where both the deflection and its rate have reached their limits, or the deflection alone
+    has reached 1.5 times its own. `deflections` are in units of L²/d."""
+    rates = deflections - np.interp(minutes - 1.0, minutes, deflections)
+    both = np.minimum(deflections / _LIMIT, rates / _LIMIT_PER_MINUTE)
+    return np.maximum(both, deflections / (_ALONE * _LIMIT))
+
+
+def failure_minutes(minutes: Array, deflections: Array) -> float | None:
+    shares = share_of_limits(minutes, deflections)
+    if not (first := int((shares >= 1.0).argmax())):
+        return None
+    return float(np.interp(1.0, shares[first - 1 : first + 1], minutes[first - 1 : first + 1]))

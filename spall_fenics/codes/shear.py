@@ -1,0 +1,23 @@
+"""EN 1992-1-1, 6.2, as EN 1992-1-2 Annex D uses it, with partial factors of 1. N, mm and MPa."""
+
+from math import sqrt
+
+_LEVER_ARM = 0.9  # of d
+
+
+def without_links(f_ck: float, b_w: float, d: float, A_sl: float, sigma_cp: float) -> float:
+    """V_Rd,c by (6.2). Compression is positive. Valid for f_ck up to 90 MPa, where it is held."""
+    f_ck = min(f_ck, 90.0)
+    k, rho = min(1.0 + sqrt(200.0 / d), 2.0), min(A_sl / (b_w * d), 0.02)
+    stress = max(0.18 * k * (100.0 * rho * f_ck) ** (1 / 3), 0.035 * k**1.5 * sqrt(f_ck))
+    return max(stress + 0.15 * min(sigma_cp, 0.2 * f_ck), 0.0) * b_w * d
+
+
+def with_links(f_ck: float, b_w: float, d: float, force_per_mm: float) -> float:
+    """The lesser of V_Rd,s by (6.8) and V_Rd,max by (6.9), at the best cot θ from 1 to 2.5.
+
+    `force_per_mm` is A_sw f_yw/s. (6.9) is recalled.
+    """
+    struts = b_w * 0.6 * (1.0 - f_ck / 250.0) * f_ck
+    cot = min(max(sqrt(max(struts / force_per_mm - 1.0, 0.0)), 1.0), 2.5)
+    return _LEVER_ARM * d * min(force_per_mm * cot, struts / (cot + 1.0 / cot))

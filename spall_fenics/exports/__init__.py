@@ -1,0 +1,1 @@
+"""A run's temperatures, in the files of programs that model whole frames."""

@@ -1,0 +1,224 @@
+"""A plane member of beam elements, with large displacements.
+
+Each element has one station, at which the fibre section gives its axial force and its moment. Its
+strains are Reissner's, taken along and across the station's own direction, so a rigid turn of any
+size strains nothing. Its slip is elastic, with the stiffness 12 EI/L² that makes an elastic
+element exact. A section is held against bending sideways.
+
+The exposed face, or a section's bottom, lies to the right of the way along the member.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from spall_fenics.physics.ops import Array, Flags, Indices, Value
+from spall_fenics.structure.column import BALANCED, CRUSHED
+from spall_fenics.structure.section import FibreSection
+
+AXIAL, SLIP, BENDING = range(3)
+_TORN_APART = 1.0  # a stretch of an element that no bar bridges
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What stays the same in the fire. A node has three freedoms: x, y and its turn."""
+
+    nodes: Array
+    stations: Array
+    """Where each element's lies, from 0 at its first node to 1 at its second."""
+    is_heated: Flags
+    is_held: Flags
+    """Nodes × freedoms, as is `loads`."""
+    loads: Array
+    springs: Array
+    """N/m at each node, along its row of `spring_ways`."""
+    spring_ways: Array
+    springs_pull: bool
+    farthest: float
+    """m. A node that has moved further has fallen."""
+    joints: float = 0.0
+    """The flexibility that they add, over that of the uncracked section."""
+
+    @cached_property
+    def chords(self) -> Array:
+        return np.diff(self.nodes, axis=0)
+
+    @cached_property
+    def lengths(self) -> Array:
+        return np.hypot(*self.chords.T)
+
+    @cached_property
+    def along(self) -> Array:
+        """m from the first node to each station."""
+        return self.lengths.cumsum() - (1.0 - self.stations) * self.lengths
+
+    @cached_property
+    def count(self) -> int:
+        """Of the unknowns: the free freedoms, and then the joints' curvature in each element."""
+        return int((~self.is_held).sum()) + len(self.lengths) * bool(self.joints)
+
+    @cached_property
+    def of_nodes(self) -> Indices:
+        """The unknown of each freedom. Those that are held share one past the last, which is 0."""
+        return np.where(self.is_held, self.count, (~self.is_held).cumsum().reshape(-1, 3) - 1)
+
+    @cached_property
+    def of_elements(self) -> Indices:
+        """Those of its two nodes, and of its joints."""
+        joints = np.full(len(self.lengths), self.count)
+        if self.joints:
+            joints = np.arange(self.count - len(joints), self.count)
+        return np.column_stack([self.of_nodes[:-1], self.of_nodes[1:], joints])
+
+    @cached_property
+    def measures(self) -> Array:
+        """From an element's unknowns: the change of its chord in x and y, the turn of its station,
+        and its section's curvature."""
+        rows = np.zeros((len(self.lengths), 4, 7))
+        rows[:, 0, [0, 3]] = rows[:, 1, [1, 4]] = -1.0, 1.0
+        rows[:, 2, 2], rows[:, 2, 5] = self.stations, 1.0 - self.stations
+        rows[:, 3, 2], rows[:, 3, 5], rows[:, 3, 6] = -1.0 / self.lengths, 1.0 / self.lengths, -1.0
+        return rows
+
+    def vector(self, unknowns: Indices, values: Array) -> Array:
+        return np.bincount(unknowns.ravel(), values.ravel(), self.count + 1)[:-1]
+
+    def matrix(self, unknowns: Indices, blocks: Array) -> Array:
+        size = self.count + 1
+        places = unknowns[:, :, None] * size + unknowns[:, None, :]
+        return np.bincount(places.ravel(), blocks.ravel(), size * size).reshape(size, -1)[:-1, :-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A `System` of one problem."""
+
+    plan: Plan
+    section: FibreSection
+    """Of the heated stations."""
+    cold: FibreSection
+    """Of the others, which have no memory."""
+    depth: float
+    squash_load: float
+    bending_stiffness: float
+    """Of the cold, uncracked section."""
+
+    def made_of(self, section: FibreSection) -> Self:
+        return replace(self, section=section)
+
+    def slack(self) -> Array:
+        return np.zeros((1, self.plan.count))
+
+    def displacements(self, x: Array) -> Array:
+        """Nodes × (x, y), in m."""
+        return np.append(x, 0.0)[self.plan.of_nodes[:, :2]]
+
+    def _kinematics(self, x: Array) -> tuple[Array, Array, Array]:
+        """Each element's stretch, slip and curvature; and its unit vectors along and across."""
+        plan = self.plan
+        measures = np.einsum("emu,eu->em", plan.measures, np.append(x, 0.0)[plan.of_elements])
+        angle = np.arctan2(plan.chords[:, 1], plan.chords[:, 0]) + measures[:, 2]
+        along = np.column_stack([np.cos(angle), np.sin(angle)])
+        across = np.column_stack([-along[:, 1], along[:, 0]])
+        chords = (plan.chords + measures[:, :2]) / plan.lengths[:, None]
+        stretch, slip = (chords * along).sum(axis=1) - 1.0, (chords * across).sum(axis=1)
+        return np.column_stack([stretch, slip, measures[:, 3]]), along, across
+
+    def strains(self, x: Array) -> Array:
+        return self._kinematics(x)[0]
+
+    def _planes(self, strains: Array) -> Array:
+        planes = np.zeros((len(strains), len(self.section.concrete.levers)))
+        planes[:, 0], planes[:, -1] = strains[:, AXIAL], strains[:, BENDING]
+        return planes
+
+    def planes(self, x: Array) -> Array:
+        """Of the heated stations."""
+        return self._planes(self.strains(x))[self.plan.is_heated]
+
+    def _of_stations(self, strains: Array, is_elastic: bool = False) -> tuple[Array, Array]:
+        """Each station's N, V and M, and their tangent."""
+        forces, tangent = np.zeros(strains.shape), np.zeros((*strains.shape, 3))
+        planes, is_heated = self._planes(strains), self.plan.is_heated
+        for section, own in ((self.section, is_heated), (self.cold, ~is_heated)):
+            if own.any():
+                if is_elastic:
+                    resultants, slopes = 0.0 * planes[own], section.elastic_stiffness
+                else:
+                    resultants, slopes = section.response(planes[own])
+                forces[own, ::2] = resultants[:, [0, -1]]
+                tangent[own, ::2, ::2] = slopes[..., [0, -1], :][..., [0, -1]]
+        tangent[:, SLIP, SLIP] = 12.0 * self.bending_stiffness / self.plan.lengths**2
+        forces[:, SLIP] = tangent[:, SLIP, SLIP] * strains[:, SLIP]
+        return forces, tangent
+
+    def forces(self, x: Array) -> Array:
+        """Stations × (N, V, M). Tension is positive."""
+        return self._of_stations(self.strains(x))[0]
+
+    def _of_elements(self, x: Array, is_elastic: bool) -> tuple[Array, Array]:
+        plan, (strains, along, across) = self.plan, self._kinematics(x)
+        (forces, tangent), lengths = self._of_stations(strains, is_elastic), plan.lengths[:, None]
+        (stretch, slip, _), (N, V, _) = strains.T, forces.T
+        slopes = np.zeros((len(strains), 3, 4))  # of the strains, by the measures
+        slopes[:, AXIAL, :2], slopes[:, AXIAL, 2] = along / lengths, slip
+        slopes[:, SLIP, :2], slopes[:, SLIP, 2] = across / lengths, -1.0 - stretch
+        slopes[:, BENDING, 3] = 1.0
+        stiffness = slopes.transpose(0, 2, 1) @ tangent @ slopes
+        turning = (N[:, None] * across - V[:, None] * along) / lengths
+        stiffness[:, :2, 2] += turning
+        stiffness[:, 2, :2] += turning
+        stiffness[:, 2, 2] -= N * (1.0 + stretch) + V * slip
+        vectors = (forces[:, None] @ slopes @ plan.measures)[:, 0]
+        blocks = plan.measures.transpose(0, 2, 1) @ stiffness @ plan.measures
+        if plan.joints:
+            of_joints = self.bending_stiffness / plan.joints
+            vectors[:, -1] += of_joints * x[0, plan.of_elements[:, -1]]
+            blocks[:, -1, -1] += of_joints
+        unknowns = plan.of_elements
+        return plan.vector(unknowns, lengths * vectors), plan.matrix(
+            unknowns, lengths[..., None] * blocks
+        )
+
+    def _of_springs(self, x: Array) -> tuple[Array, Array]:
+        plan, ways, unknowns = self.plan, self.plan.spring_ways, self.plan.of_nodes[:, :2]
+        pressed = (self.displacements(x) * ways).sum(axis=1)
+        springs = plan.springs * ((pressed >= 0.0) | plan.springs_pull)
+        blocks = springs[:, None, None] * ways[:, :, None] * ways[:, None, :]
+        forces = (springs * pressed)[:, None] * ways
+        return plan.vector(unknowns, forces), plan.matrix(unknowns, blocks)
+
+    def resistance(self, x: Array) -> tuple[Array, Array]:
+        (forces, tangent), springs = self._of_elements(x, False), self._of_springs(x)
+        return (forces + springs[0])[None], (tangent + springs[1])[None]
+
+    @cached_property
+    def elastic(self) -> Array:
+        return self._of_elements(self.slack(), True)[1] + self._of_springs(self.slack())[1]
+
+    @cached_property
+    def tolerance(self) -> Array:
+        arms = np.full(self.plan.count + 1, self.depth**2)  # for the joints
+        arms[self.plan.of_nodes] = 1.0, 1.0, self.depth
+        return BALANCED * self.squash_load * arms[:-1]
+
+    def loading(self, x: Array) -> tuple[Value, Array, Any]:
+        loads = self.plan.vector(self.plan.of_nodes, self.plan.loads)[None]
+        return (loads * x).sum(axis=-1), loads, 0.0
+
+    def strain_of(self, move: Array) -> Array:
+        """Of the first order. A turn counts as the stretch that it would cause in the second."""
+        plan = self.plan
+        measures = np.einsum("emu,eu->em", plan.measures, np.append(move, 0.0)[plan.of_elements])
+        stretch = np.abs((measures[:, :2] * plan.chords).sum(axis=1)) / plan.lengths**2
+        fall = np.abs(self.displacements(move)).max() / plan.farthest
+        strains = stretch + self.depth * np.abs(measures[:, 3]) + measures[:, 2] ** 2
+        return np.array([max(strains.max(), CRUSHED * fall)])
+
+    def has_run_away(self, x: Array) -> Flags:
+        stretch = self.strains(x)[:, AXIAL]
+        has_fallen = np.abs(self.displacements(x)).max() > self.plan.farthest
+        return np.array([has_fallen or stretch.min() < -CRUSHED or stretch.max() > _TORN_APART])

@@ -1,0 +1,88 @@
+"""Spans on their supports and a ring in its ground, laid out in elements."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+
+from spall_fenics.case.member import MemberTable
+from spall_fenics.codes.ring import muir_wood_share
+from spall_fenics.physics.ops import Array
+from spall_fenics.structure.frame import Plan
+
+_IN_A_SPAN, _IN_HALF_A_RING = 16, 36
+_HINGE = 0.6
+"""Of the depth, on each side of a support: EN 1992-1-1, 5.6.3, recalled. A hinge that softens lies
+in one element, so that element keeps this length however many others there are."""
+_FALLEN = 0.25  # of the longest span, or of the radius
+_NEAREST = 0.01  # m, between the end of a bar and a support or another end
+
+
+def supports(table: MemberTable) -> Array:
+    return np.cumsum([0.0, *(table.spans_m or ())])
+
+
+def _shares(lengths: Array) -> Array:
+    """Half of each element to each of its nodes."""
+    return 0.5 * (np.append(lengths, 0.0) + np.append(0.0, lengths))
+
+
+def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) -> Plan:
+    """Sections are weakest at supports and where bars stop, so stations lie exactly there."""
+    held_at = supports(table)
+    breaks = held_at.tolist()
+    for end in bar_ends:
+        if end < held_at[-1] and np.abs(np.subtract(breaks, end)).min() > _NEAREST:
+            breaks.append(end)
+    x, stations = [0.0], []
+    for start, end in pairwise(sorted(breaks)):
+        span = np.diff(held_at)[np.searchsorted(held_at, start, "right") - 1]
+        hinge = min(_HINGE * depth, (end - start) / 3.0)
+        count = max(1, round((table.elements or _IN_A_SPAN) * (end - start) / span))
+        x += [*np.linspace(start + hinge, end - hinge, count + 1), end]
+        stations += [0.0, *[0.5] * count, 1.0]
+    nodes = np.column_stack([x, np.zeros(len(x))])
+    is_held, loads = np.zeros((len(x), 3), dtype=bool), np.zeros((len(x), 3))
+    is_held[0, 0], is_held[:, 1] = True, np.isin(x, held_at)
+    is_held[[0, -1], 2] = table.ends == "fixed"
+    loads[:, 1] = -1e3 * (table.load or 1.0) * _shares(np.diff(x))
+    springs = np.zeros(len(x))
+    springs[-1] = 1e3 * (table.axial_stiffness_kN_m or 0.0)
+    return Plan(
+        nodes=nodes,
+        stations=np.array(stations),
+        is_heated=np.ones(len(stations), dtype=bool),
+        is_held=is_held,
+        loads=loads,
+        springs=springs,
+        spring_ways=np.tile([1.0, 0.0], (len(x), 1)),
+        springs_pull=True,
+        farthest=_FALLEN * float(np.diff(held_at).max()),
+    )
+
+
+def ring_plan(table: MemberTable) -> Plan:
+    """Its right half, from the crown to the invert. The pressures act on the projected lengths."""
+    radius, count = table.radius_m or 0.0, table.elements or _IN_HALF_A_RING
+    arc = np.radians(table.heated_deg or 360.0) / 2.0
+    hot = count if arc == np.pi else int(np.clip(round(count * arc / np.pi), 1, count - 1))
+    angles = np.append(np.linspace(0.0, arc, hot + 1), np.linspace(arc, np.pi, count - hot + 1)[1:])
+    outwards = np.column_stack([np.sin(angles), np.cos(angles)])
+    dx, dy = radius * np.diff(outwards, axis=0).T
+    pressures = (table.horizontal_kPa, table.vertical_kPa) if table.load else (1.0, 1.0)
+    is_held, loads = np.zeros((count + 1, 3), dtype=bool), np.zeros((count + 1, 3))
+    is_held[0, ::2] = is_held[-1, ::2] = True
+    loads[:, 0] = 1e3 * (pressures[0] or 0.0) * _shares(dy)
+    loads[:, 1] = -1e3 * (pressures[1] or 0.0) * _shares(dx)
+    return Plan(
+        nodes=radius * outwards,
+        stations=np.full(count, 0.5),
+        is_heated=np.arange(count) < hot,
+        is_held=is_held,
+        loads=loads,
+        springs=1e6 * (table.ground_modulus_MPa or 0.0) / radius * _shares(np.hypot(dx, dy)),
+        spring_ways=outwards,
+        springs_pull=bool(table.ground_tension),
+        farthest=_FALLEN * radius,
+        joints=1.0 / muir_wood_share(table.joints or 0) - 1.0,
+    )

@@ -1,0 +1,79 @@
+"""What is read off a whole member as it stands: its forces, its deflection, and where it gives."""
+
+from typing import Any
+
+import numpy as np
+
+from spall_fenics.case.member import MemberTable
+from spall_fenics.physics.ops import Array
+from spall_fenics.structure.frame import AXIAL, BENDING, Frame
+from spall_fenics.structure.plans import supports
+
+COURSE = ("force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm")
+"""The columns of a row of the course, after its time. Those of `Readings.row` follow them."""
+SAG, SAG_AT, FACE_STRESS = -3, -2, -1
+
+
+class Readings:
+    def __init__(self, table: MemberTable, frame: Frame, area: float, face_modulus: float) -> None:
+        """`face_modulus` is I/y of the section as cast, to its exposed face or its bottom."""
+        self._table, self._plan, self._depth = table, frame.plan, frame.depth
+        self._area, self._face_modulus = area, face_modulus
+        held_at, x = supports(table), frame.plan.nodes[:, 0]
+        self._span_of_node = np.full(len(x), np.inf)
+        if table.kind == "span":
+            self._span_of_node = np.diff(held_at)[np.searchsorted(held_at[1:-1], x)]
+
+    def place(self, along: float) -> str:
+        if self._table.kind == "span":
+            return f"{along:.2f} m from the left end"
+        return f"{180.0 * along / self._plan.lengths.sum():.0f}° from the crown"
+
+    def _face_stresses(self, forces: Array) -> Array:
+        """Compression, as if the section were elastic."""
+        return -forces[:, AXIAL] / self._area - forces[:, BENDING] / self._face_modulus
+
+    def driving(self, forces: Array) -> tuple[float, float]:
+        """N and M at the heated station whose exposed face is the most compressed."""
+        heated = forces[self._plan.is_heated]
+        N, _, M = heated[self._face_stresses(heated).argmax()]
+        return float(N), float(M)
+
+    def _deflections(self, frame: Frame, x: Array) -> Array:
+        """Downwards in a span, and inwards in a ring."""
+        moved = frame.displacements(x)
+        if self._table.kind == "span":
+            return -moved[:, 1]
+        return -(moved * self._plan.spring_ways).sum(axis=1)
+
+    def row(self, frame: Frame, x: Array, forces: Array, cold: Array) -> list[float]:
+        """The course; the sag since the state `cold`, over L²/d, and where; the face's stress."""
+        now = self._deflections(frame, x)
+        sags = (now - self._deflections(frame, cold)) * self._depth / self._span_of_node**2
+        N, _, M = 1e-3 * forces.T
+        stress = self._face_stresses(forces[self._plan.is_heated]).max()
+        course = [-N.min(), M.max(), M.min(), 1e3 * now[np.abs(now).argmax()]]
+        return [*map(float, [*course, sags.max(), self._plan.nodes[sags.argmax(), 0], stress])]
+
+    def shape(self, frame: Frame, x: Array, forces: Array) -> dict[str, Any]:
+        """For the report. Compression is positive."""
+        N, V, M = 1e-3 * forces.T
+        arrays = {
+            "nodes_m": self._plan.nodes,
+            "moved_mm": 1e3 * frame.displacements(x),
+            "along_m": self._plan.along,
+            "force_kN": -N,
+            "shear_kN": np.abs(V),
+            "moment_kNm": M,
+        }
+        return {name: values.round(3).tolist() for name, values in arrays.items()}
+
+    def giving_way(self, frame: Frame, x: Array, before: Array) -> tuple[str, str]:
+        """The manner and the place, by the station whose strains grew most in the last step."""
+        stretch, _, curvature = (frame.strains(x) - frame.strains(before)).T
+        growth = (np.abs(stretch) + 0.5 * self._depth * np.abs(curvature)) * self._plan.lengths
+        worst = int(growth.argmax())
+        manner = "a sagging hinge" if curvature[worst] > 0.0 else "a hogging hinge"
+        if stretch[worst] < 0.0:
+            manner = "crushing"
+        return manner, self.place(float(self._plan.along[worst]))
