@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from spall_fenics.report.result import Result, load_result
     from spall_fenics.results.result import Profile
     from spall_fenics.runner import run
-    from spall_fenics.studies.functions import calibrate, design, risk, sweep
+    from spall_fenics.studies.functions import calibrate, design, risk, schedule, sweep
 
 __all__ = [
     "Case",
@@ -31,6 +31,7 @@ __all__ = [
     "load_result",
     "risk",
     "run",
+    "schedule",
     "sweep",
 ]
 
@@ -41,7 +42,7 @@ _HOMES = {
     "Profile": "results.result",
     "Result": "report.result",
     "load_result": "report.result",
-    **dict.fromkeys(("calibrate", "design", "risk", "sweep"), "studies.functions"),
+    **dict.fromkeys(("calibrate", "design", "risk", "schedule", "sweep"), "studies.functions"),
     "run": "runner",
 }
 

@@ -5,6 +5,12 @@ class InputError(ValueError):
     """A case, a file or an argument cannot be used. The message says where, and the fix."""
 
 
+class KeyInputError(InputError):
+    """About one `key` of a case. `problem` is the message without its place."""
+
+    key = problem = ""
+
+
 class OverloadError(InputError):
     """The member cannot carry its load before the fire."""
 

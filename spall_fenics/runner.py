@@ -27,6 +27,7 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.member import refuse_overload
 from spall_fenics.structure.watch import Watch
+from spall_fenics.verdict.second_opinion import disagreements, second_opinions
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
@@ -46,6 +47,12 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> dic
         if any_rank(simulation.stepper.newton.comm, stop_requested()):
             break
     return {"mean_depth_mm": recorder.gauges.mean_depth_mm(last), "peak_failure": failure}
+
+
+def _add_second_opinions(case: Case, figures: summary.Summary, watch: Watch[State]) -> None:
+    if opinions := second_opinions(case, figures, watch.findings.reduced):
+        figures["second_opinions"] = opinions
+        figures["warnings"][:0] = disagreements(figures)
 
 
 def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
@@ -147,6 +154,8 @@ class Job:
             if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
                 recorder.notes.if_propped = _if_propped(simulation, recorder, state)
             result = self._result(recorder, state, status, reason)
+            if status in FINISHED and not brief:
+                _add_second_opinions(case, result.summary, watch)
             return capture(result, recorder, state)
 
     def finer(self) -> summary.Summary:

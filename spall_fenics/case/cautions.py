@@ -70,6 +70,12 @@ def _fires(case: Case) -> Iterator[str]:
                 f"The incident flux on {name} is radiation alone, and the air there is taken to "
                 "stay cold. Hot gas heats the face more: name its temperature in gas_column."
             )
+        if table and table.curve == "astm-e119":
+            yield (
+                "ACI 216's curves for siliceous slabs are about 50 K hotter than our default "
+                "conduction: at 40 mm they reach 500 °C in 119 min, and ours in 152. A design to "
+                "that code should not rest on our temperatures alone."
+            )
         if table and table.curve and fire.end < duration:
             yield f"{table.curve} is defined for {fire.end / 60:g} min; it is held after that."
         for key, (low, high) in PARAMETRIC_RANGES.items():

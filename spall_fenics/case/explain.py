@@ -10,7 +10,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from spall_fenics.case.schema import Case
-from spall_fenics.errors import InputError
+from spall_fenics.errors import InputError, KeyInputError
 from spall_fenics.keys import KeyProblem, Table
 
 _EXPECTED = {
@@ -33,7 +33,9 @@ class Origin:
 
     def error(self, key: str, message: str) -> InputError:
         message = message if message.endswith((".", "?")) else f"{message}."
-        return InputError(f"{self._place(key)}: {key}: {message}")
+        error = KeyInputError(f"{self._place(key)}: {key}: {message}")
+        error.key, error.problem = key, message
+        return error
 
     def _place(self, key: str) -> str:
         if any(f"{key}.".startswith(f"{name}.") for name in self.overridden):

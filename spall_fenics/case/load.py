@@ -16,7 +16,7 @@ from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key, unknown_key, walk_keys
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
-from spall_fenics.case.shipped import SHIPPED, shipped
+from spall_fenics.case.shipped import SHIPPED, by_name, shipped
 from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem, spelt
@@ -37,8 +37,8 @@ type Overrides = Mapping[str, Any] | Iterable[str] | None
 
 def _find(name: str | os.PathLike[str]) -> Path:
     path, cases = Path(name).expanduser(), shipped()
-    if not os.path.isfile(path) and str(name).lower() in cases:
-        return cases[str(name).lower()]
+    if not os.path.isfile(path) and (named := by_name(str(name))):
+        return named
     for candidate in (path / "case.toml", path, Path(f"{path}.toml")):
         if os.path.exists(candidate):
             return candidate

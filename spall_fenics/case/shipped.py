@@ -16,3 +16,9 @@ def shipped(folder: str = "") -> dict[str, Path]:
 def materials() -> dict[str, dict[str, Any]]:
     files = shipped("materials").items()
     return {name: tomllib.loads(path.read_text("utf-8"))["material"] for name, path in files}
+
+
+def by_name(name: str) -> Path | None:
+    """A shipped case, or as in "new-slab" one that `new` starts from."""
+    starters = {f"new-{kind}": path for kind, path in shipped("starters").items()}
+    return (shipped() | starters).get(name.lower())

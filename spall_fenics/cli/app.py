@@ -31,6 +31,7 @@ for command in (
     cases.check,
     cases.report,
     cases.export,
+    studies.schedule,
     studies.sweep,
     studies.risk,
     studies.design,

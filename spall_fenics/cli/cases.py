@@ -116,23 +116,24 @@ def list_() -> None:
     say(f"Fire curves:\n  {', '.join(CURVES)}")
 
 
-def new(name: Annotated[str, Argument(metavar="NAME", help="NAME.toml is written.")]) -> None:
-    """Write a commented case to edit."""
-    import json
+def new(
+    name: Annotated[str, Argument(metavar="NAME", help="NAME.toml is written.")],
+    kind: Annotated[
+        str | None,
+        Option(metavar="WHAT", help="slab, beam, column, wall, lining or schedule."),
+    ] = None,
+) -> None:
+    """Write a commented case to edit: a slab, beam, column, wall or lining. Or a schedule.
 
-    if not is_root():
-        return
-    path = Path(name if name.endswith(".toml") else f"{name}.toml")
-    template = (Path(__file__).parent / "template.toml").read_text("utf-8")
-    text = template.replace('"TITLE"', json.dumps(path.stem, ensure_ascii=False))
-    try:
-        with path.open("x", encoding="utf-8", errors="replace") as file:
-            file.write(text)
-    except FileExistsError:
-        raise InputError(f"{path}: exists already. Choose another name.") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
-    say(f"Wrote {path}. Edit it, then: spall-fenics check {path}, and: spall-fenics case {path}")
+    A NAME that is one of those kinds, or that ends in .csv or .xlsx, needs no --kind.
+    """
+    from spall_fenics.cli.starters import write_starter
+
+    if is_root():
+        path = write_starter(name, kind)
+        steps = ["check", "case"] if path.suffix == ".toml" else ["schedule"]
+        then = ", and: ".join(f"spall-fenics {command} {path}" for command in steps)
+        say(f"Wrote {path}. Edit it, then: {then}")
 
 
 def check(

@@ -35,6 +35,15 @@ def say_study(kind: str, found: Any) -> list[str]:
             say_table(findings.sweep_table(keys, found)[: _MOST_ROWS + 1])
             say_warnings(row["warnings"] for row in found if row["status"] in lost)
             return [row["status"] for row in found]
+        case "schedule":
+            from spall_fenics.report.schedule_page import schedule_finding, worst_first
+
+            say(schedule_finding(found))
+            columns = ("name", "result", "used", "allowance", "verdict")
+            rows = [[row[name] for name in columns] for row in worst_first(found)]
+            say_table([["Member", "Result", "Used", "Can lose", "Verdict"], *rows])
+            # A member that cannot carry its load is an answer here, not a bad input.
+            return [row["status"] for row in found if row["status"] != "overloaded"]
         case "validation":
             if all(row["status"] != "interrupted" for row in found):
                 say_table(score_table(score(found)))

@@ -69,6 +69,26 @@ def sweep(
     _carry_out("sweep", study, out, overwrite, no_report, jobs)
 
 
+def schedule(
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV or .xlsx, with a row a member.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The results folder; by default its last one.")
+    ] = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Run every row again.")] = False,
+    no_report: options.NoReport = False,
+    sheet: options.Sheet = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Check every member of a spreadsheet. After a change, only the changed rows run again."""
+    signals.listen()
+    from spall_fenics.studies.schedule import Schedule
+
+    study = on_root(world(), lambda: Schedule.plan(file, sheet, not no_report))
+    say_warnings(study.notes)
+    out = out or on_root(world(), study.usual_folder)
+    _carry_out("schedule", study, out, overwrite, no_report, jobs)
+
+
 def risk(
     source: options.Source,
     uncertain: Annotated[

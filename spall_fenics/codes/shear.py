@@ -2,6 +2,7 @@
 
 from math import sqrt
 
+FRICTION = 0.15  # k₁ of (6.2)
 _LEVER_ARM = 0.9  # of d
 
 
@@ -10,7 +11,7 @@ def without_links(f_ck: float, b_w: float, d: float, A_sl: float, sigma_cp: floa
     f_ck = min(f_ck, 90.0)
     k, rho = min(1.0 + sqrt(200.0 / d), 2.0), min(A_sl / (b_w * d), 0.02)
     stress = max(0.18 * k * (100.0 * rho * f_ck) ** (1 / 3), 0.035 * k**1.5 * sqrt(f_ck))
-    return max(stress + 0.15 * min(sigma_cp, 0.2 * f_ck), 0.0) * b_w * d
+    return max(stress + FRICTION * min(sigma_cp, 0.2 * f_ck), 0.0) * b_w * d
 
 
 def with_links(f_ck: float, b_w: float, d: float, force_per_mm: float) -> float:

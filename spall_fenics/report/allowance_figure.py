@@ -8,6 +8,8 @@ from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, panels
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.odds import stored_odds
 
+ALLOWANCE_HEADING = "How much it can lose"
+
 
 def _resistance(axes: Any, result: Record) -> None:
     trials = result.summary["allowance_trials"]
@@ -49,4 +51,4 @@ def allowance_figure(result: Record) -> Picture:
     caption = "Each point is a run that loses that depth early and fast." * bool(trials)
     if bounds:
         caption += " The curve of the odds starts with the members that do not spall."
-    return Picture("How much it can lose", figure, caption.strip())
+    return Picture(ALLOWANCE_HEADING, figure, caption.strip())

@@ -9,7 +9,7 @@ from spall_fenics.report.headline import millimetres, per_cent
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.odds import PERCENTILES
 from spall_fenics.verdict.rating import rating_label
-from spall_fenics.verdict.statement import CRITERIA
+from spall_fenics.verdict.statement import CRITERIA, in_a_hundred
 
 _FIGURES = {
     "spalling_depth_mm": ("depth", "mm"),
@@ -147,7 +147,7 @@ def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
 def _allowance(result: Record) -> Iterator[tuple[str, str]]:
     if (depth := result.summary.get("spalling_allowance_mm")) is None:
         return
-    pit = result.case.spalling_model.deepest_pit(depth)
+    pit = min(result.case.spalling_model.deepest_pit(depth), result.case.geometry.sides_mm[0])
     text = f"{depth:g} mm as a mean depth, lost early and fast"
     if pit > depth:
         text += f", with pits of {pit:.0f} mm"
@@ -163,7 +163,7 @@ def _spread(odds: dict[str, Any]) -> str:
     depths, chance = odds["depth_if_spalled_mm"], odds.get("pass_probability")
     low, median, high, highest = (f"{depths[str(share)]:.0f}" for share in PERCENTILES)
     text = f"about {median} mm; 8 in 10 lose {low} to {high} mm, and 95 in 100 under {highest} mm"
-    holds = "" if chance is None else f". The chance of passing is {per_cent(chance)}"
+    holds = "" if chance is None else f". The chance of passing is {in_a_hundred(chance)} %"
     return text + holds
 
 
@@ -183,6 +183,10 @@ def _odds(result: Record) -> Iterator[tuple[str, str]]:
         yield "One more specimen", f"in this member's set-up, if it loses what is expected: {more}"
 
 
+def spalling_findings(result: Record) -> list[tuple[str, str]]:
+    return [*_allowance(result), *_odds(result)]
+
+
 def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
     s, case = result.summary, result.case
     areas = {} if case.is_wall else {"Area lost": s["spalled_area_mm2"]}
@@ -199,11 +203,8 @@ def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
 
 
 def findings(result: Record) -> list[tuple[str, str]]:
-    s, case, found = (
-        result.summary,
-        result.case,
-        [*_allowance(result), *_structure(result), *_odds(result)],
-    )
+    s, case = result.summary, result.case
+    found = [*_allowance(result), *_structure(result), *_odds(result)]
     if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
         end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
         pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"

@@ -72,11 +72,13 @@ def capacity(result: Record) -> Picture:
     case, unit = result.case, "kN" if result.case.force else "kNm"
     figure, (left, right) = panels(2, height=3.2, below=0.5)
     per, moment = "/m" * case.is_wall, case.mechanics.moment_kNm
-    _curve(left, result, f"capacity_{unit}", color=INK, label="capacity")
-    if load := 1e-3 * case.force or moment:
+    minutes, capacities = result.history["time_s"] / 60.0, result.history[f"capacity_{unit}"]
+    left.plot(minutes, np.abs(capacities), color=INK, label="capacity")
+    if case.is_loaded and (load := abs(case.measured_load[1])):
         left.axhline(load, color=FIRE, linestyle="--", linewidth=1.2, label="load")
     left.axhline(0.0, color=GREY, linewidth=0.8)
-    left.set(title="Capacity", ylabel=unit + per)
+    title = "Capacity" if case.force else f"Capacity in {'hogging' if moment < 0 else 'sagging'}"
+    left.set(title=title, ylabel=unit + per)
     _finish([left], result)
     diagrams = result.summary["interaction"]
     for number, diagram in enumerate(diagrams):
@@ -84,7 +86,11 @@ def capacity(result: Record) -> Picture:
         right.plot(diagram["M_kNm"], diagram["N_kN"], color=colour, label=label)
     moment += 1e-6 * case.force * case.mechanics.eccentricity_mm
     right.plot(moment, 1e-3 * case.force, "X", color=FIRE, ms=8, label="load", clip_on=False)
-    right.set(title="N–M diagram", xlabel=f"Moment (kNm{per})", ylabel=f"Compression (kN{per})")
+    right.set(
+        title="N–M diagram",
+        xlabel=f"Moment (kNm{per}), sagging to the right",
+        ylabel=f"Compression (kN{per})",
+    )
     legend(right)
     caption = "The diagram is of the section alone. The capacity also counts buckling and bowing."
     return Picture("What it can carry", figure, caption)

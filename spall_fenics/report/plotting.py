@@ -88,15 +88,24 @@ def legend(axes: Any, most: int = 12, columns: int = 4) -> None:
     # By handle, since Matplotlib drops a label that starts with an underscore.
     lines = [line for line in axes.lines if not line.get_label().startswith("_child")][:most]
     labels = [line.get_label()[:40] for line in lines]
+    solid = [line for line in lines if line.get_linestyle() == "-"]
+    for number, line in enumerate(solid):
+        line.set_linestyle(dashes(number))
     if lines:
         columns = max(1, min(columns, 64 // (4 + max(map(len, labels)))))
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0), "borderaxespad": 4.2}
-        axes.legend(lines, labels, ncols=columns, columnspacing=1.2, **place)
+        axes.legend(lines, labels, ncols=columns, columnspacing=1.2, handlelength=2.6, **place)
+
+
+def _in_css(text: Any) -> str:
+    """For a string in a style sheet, where HTML's escapes do not hold."""
+    return "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in str(text)[:110])
 
 
 def page(template: str = "page.html", /, **content: Any) -> str:
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    environment.filters["in_css"] = _in_css
     return environment.get_template(template).render(content)
 
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from spall_fenics.report import answers, field_figures, headline, history_figures, member_figures
-from spall_fenics.report.allowance_figure import allowance_figure
+from spall_fenics.report.allowance_figure import ALLOWANCE_HEADING, allowance_figure
+from spall_fenics.report.calculation import calculation
 from spall_fenics.report.inputs import entries, outline
 from spall_fenics.report.plotting import Picture, page, style
 from spall_fenics.report.sketch import sketch
@@ -81,6 +82,19 @@ def _first_screen(result: Record) -> dict[str, Any]:
 def report_page(result: Record) -> str:
     summary, (member, *drawn) = result.summary, pictures(result)
     stack = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
+    footer = f"{summary['steps']} steps. Computed with {stack}."
+    if summary.get("criteria"):
+        of_allowance = drawn.pop(0) if drawn and drawn[0].heading == ALLOWANCE_HEADING else None
+        return page(
+            "calculation.html",
+            kind="Calculation of fire resistance",
+            sketch=member,
+            allowance_picture=of_allowance,
+            pictures=drawn,
+            tables=[("Computed minus measured", answers.gauge_rows(result))],
+            versions=footer,
+            **_first_screen(result) | calculation(result),
+        )
     return page(
         kind="Concrete in fire",
         sketch=member,
@@ -89,7 +103,7 @@ def report_page(result: Record) -> str:
             ("Computed minus measured", answers.gauge_rows(result)),
             ("What was run", [("Key", "Value", "Note"), *entries(result.case)]),
         ],
-        footer=f"{summary['steps']} steps. Computed with {stack}.",
+        footer=footer,
         **_first_screen(result),
     )
 

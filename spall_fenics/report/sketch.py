@@ -77,6 +77,21 @@ def _bars(axes: Any, case: Case, celsius: list[float] | None, width: float) -> N
                 axes.text(x, y + 0.6 * table.diameter_mm, f"{hot:.0f} °C", **style)
 
 
+def _dimensions(axes: Any, case: Case, corners: Array) -> None:
+    """Beyond the layers and the arrows. A wall has only its thickness."""
+    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
+    layers = (sum(one.thickness_mm for one in face.layers or ()) for face in case.faces.values())
+    gap = max(layers) + 0.13 * max(right - left, top - bottom)
+    x, y = right + (0.3 if case.is_wall else 1.0) * gap, top + gap
+    lines = [([x, x], [bottom, top], "_", 90)] + [([left, right], [y, y], "|", 0)] * (
+        not case.is_wall
+    )
+    for xs, ys, tick, turn in lines:
+        axes.plot(xs, ys, color=INK, linewidth=0.7, marker=tick)
+        look = {"ha": "center", "va": "center", "fontsize": 8, "backgroundcolor": "white"}
+        axes.text(np.mean(xs), np.mean(ys), f"{np.ptp(xs) + np.ptp(ys):.4g}", rotation=turn, **look)
+
+
 def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None = None) -> Picture:
     """With `last`, what has spalled by then is pale."""
     figure = Figure(figsize=(3.8, 2.9))
@@ -89,10 +104,11 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
     if last:
         _what_is_left(axes, last, width)
     _bars(axes, case, bars_C, width)
+    _dimensions(axes, case, rings[0][0])
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()
-    caption = "Arrows are the fire." + " Pale concrete has spalled." * bool(last)
+    caption = "To scale, in mm. Arrows are the fire." + " Pale concrete has spalled." * bool(last)
     return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from spall_fenics.physics.transport import MAP_CELSIUS, MAP_HUMIDITIES
 from spall_fenics.report import plotting, study_pages
 from spall_fenics.report.decision_pages import design_page, risk_page
+from spall_fenics.report.schedule_page import schedule_page
 from spall_fenics.report.study_findings import varied_keys
 from spall_fenics.report.study_tables import fit_tables
 from spall_fenics.report.sweep_page import sweep_page
@@ -21,6 +22,8 @@ def _stored_page(out: Path, stored: StoredStudy) -> None:
         case "sweep":
             summaries = [{"warnings": [*filter(None, [row["warnings"]])]} for row in found]
             sweep_page(out, None, varied_keys(found), found, summaries)
+        case "schedule":
+            schedule_page(out, title, found, [])
         case "risk":
             risk_page(out, None, found)
         case "design":

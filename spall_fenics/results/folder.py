@@ -130,7 +130,11 @@ def _first_difference(old: Any, new: Any, key: str = "") -> str | None:
 
 
 def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
-    data: dict[str, Any] = case_data(case) | {"title": "", "probes": list(case.probes)}
+    data: dict[str, Any] = case_data(case) | {
+        "title": "",
+        "project": "",
+        "probes": list(case.probes),
+    }
     del data["time"]["duration_min"]
     data["faces"] = {
         name: face.defaults() | data["faces"][name] for name, face in case.faces.items()

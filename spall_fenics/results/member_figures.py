@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.deflection import failure_minutes
+from spall_fenics.codes.deflection import failure_minutes, share_of_limits
 from spall_fenics.structure.readings import COURSE, FACE_STRESS, SAG, SAG_AT
 from spall_fenics.structure.watch import Findings
 
@@ -38,6 +38,11 @@ def member_figures(case: Case, findings: Findings, summary: dict[str, Any]) -> d
         for name, values in readings:
             ends = {"max_moment_kNm": values.max(), "min_moment_kNm": values.min()}
             found[name] = float(ends.get(name, values[np.abs(values).argmax()]))
+        times, course = np.transpose(findings.course)[[0, SAG]]
+        if case.member and case.member.kind == "span":
+            until_then = times <= max(case.required_times, default=times[-1]) + 1e-3
+            shares = share_of_limits(times / 60.0, course)[until_then]
+            found["deflection_utilisation"] = float(shares.max())
         found["shapes"] = [*findings.shapes]
     return found
 

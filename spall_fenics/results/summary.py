@@ -100,6 +100,7 @@ def _capacities(recorder: Recorder, state: State, summary: Summary) -> Summary:
         due = max(case.required_times, default=state.time)
         if state.time >= due - 1e-3 and (until_then := factors[times <= due + 1e-3]).size:
             found["utilisation"] = float(1.0 / until_then.min())
+            found[f"rated_capacity_{unit}"] = float(load * until_then.min())
     # Concrete loses strength as it cools, so a fire that has died down is not yet the end.
     is_falling = len(rows) > 1 and factors[-1] < (1.0 - _FALLING) * factors[-2]
     is_cooling = (state.fields["T_max"] - state.fields["T"]).max() > _COOLED

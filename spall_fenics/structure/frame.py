@@ -19,6 +19,7 @@ from spall_fenics.structure.column import BALANCED, CRUSHED
 from spall_fenics.structure.section import FibreSection
 
 AXIAL, SLIP, BENDING = range(3)
+_NO_SLIP = 10.0  # times that stiffness, beside a hinge, whose stations need no such help
 _TORN_APART = 1.0  # a stretch of an element that no bar bridges
 
 
@@ -130,6 +131,16 @@ class Frame:
     def strains(self, x: Array) -> Array:
         return self._kinematics(x)[0]
 
+    def cracks(self, x: Array) -> Array:
+        """Stations × the width of a crack at the top and at the bottom, in m."""
+        stretch, _, curvature = self.strains(x).T
+        bending, heat = (
+            0.5 * self.depth * curvature,
+            self.section.slack_strain * self.plan.is_heated,
+        )
+        faces = np.column_stack([stretch - bending, stretch + bending - heat])
+        return faces * np.minimum(self.plan.lengths, self.depth)[:, None]
+
     def _planes(self, strains: Array) -> Array:
         planes = np.zeros((len(strains), len(self.section.concrete.levers)))
         planes[:, 0], planes[:, -1] = strains[:, AXIAL], strains[:, BENDING]
@@ -151,7 +162,8 @@ class Frame:
                     resultants, slopes = section.response(planes[own])
                 forces[own, ::2] = resultants[:, [0, -1]]
                 tangent[own, ::2, ::2] = slopes[..., [0, -1], :][..., [0, -1]]
-        tangent[:, SLIP, SLIP] = 12.0 * self.bending_stiffness / self.plan.lengths**2
+        stiffer = np.where(self.plan.stations == 0.5, 1.0, _NO_SLIP)
+        tangent[:, SLIP, SLIP] = 12.0 * stiffer * self.bending_stiffness / self.plan.lengths**2
         forces[:, SLIP] = tangent[:, SLIP, SLIP] * strains[:, SLIP]
         return forces, tangent
 

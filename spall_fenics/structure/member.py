@@ -49,15 +49,21 @@ class Member:
     """Without a [member] table it is determinate: restraint then drives spalling, but lends it no
     strength and adds no load."""
 
-    def __init__(self, case: Case, mirrors: Mirrors = ()) -> None:
-        self.case, self.bars, self.layout = case, Bars(case), lay_out(case)
+    def __init__(
+        self, case: Case, mirrors: Mirrors = (), design: tuple[float, float] | None = None
+    ) -> None:
+        """For a cold `design`: the concrete's strength in Pa, and the steel's partial factor."""
+        strength, factor = design or (case.resisting_strength, 1.0)
+        steels = (replace(g.steel, strength=g.steel.strength / factor) for g in case.bars)
+        groups = [replace(g, steel=steel) for g, steel in zip(case.bars, steels, strict=True)]
+        self.case, self.bars, self.layout = case, Bars(case, groups), lay_out(case)
         layout, bars = self.layout, self.bars
         # A fibre of negative area takes out the concrete that each bar displaces.
         self._x = np.concatenate([layout.x, bars.x])
         self._areas = np.append(layout.areas, -bars.areas)
         self._widths: Array | None = None
         self._left: tuple[Domain, Array] | None = None
-        material = replace(case.material, compressive_strength=case.resisting_strength)
+        material = replace(case.material, compressive_strength=strength)
         cold = ConcreteFibres.as_cast(material, np.full(len(self._x), case.initial.temperature))
         concrete = Fibres(cold, levers(self._x, layout.centroid), self._areas)
         steel = Fibres(bars.fibres(bars.start), levers(bars.x, layout.centroid), bars.areas)
@@ -100,17 +106,15 @@ class Member:
         case, structure = self.case, stance.trial
         if isinstance(structure, Frame):
             forces, is_heated = structure.forces(stance.x), structure.plan.is_heated
+            cracks = structure.cracks(stance.x)
         else:
-            forces = np.array(
-                [[-case.force, 1e3 * (case.mechanics.shear_kN or 0.0), case.moments[1]]]
-            )
-            is_heated = np.array([True])
+            given = [-case.force, 1e3 * (case.mechanics.shear_kN or 0.0), case.moments[1]]
+            forces, is_heated, cracks = np.array([given]), np.array([True]), np.zeros((1, 2))
         checks: list[dict[str, Any]] = []
-        for (N, V, M), heated, areas in zip(
-            forces.tolist(), is_heated, self._bar_areas, strict=True
-        ):
-            section = hot if hot and heated else self.shear.cold
-            check = self.shear.working(section, -N, M > -_NO_MOMENT, areas)
+        for station, (N, V, M) in enumerate(forces.tolist()):
+            section = hot if hot and is_heated[station] else self.shear.cold
+            areas, sags = self._bar_areas[station], M > -_NO_MOMENT
+            check = self.shear.working(section, -N, sags, areas, cracks[station])
             used = 1e-3 * abs(V) / max(check["V_Rd_kN"], 1e-3 * _NO_SHEAR)
             checks.append(check | {"V_Ed_kN": 1e-3 * abs(V), "utilisation": used})
         worst = max(range(len(checks)), key=lambda station: checks[station]["utilisation"])

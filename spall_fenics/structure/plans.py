@@ -14,6 +14,9 @@ _IN_A_SPAN, _IN_HALF_A_RING = 16, 36
 _HINGE = 0.6
 """Of the depth, on each side of a support: EN 1992-1-1, 5.6.3, recalled. A hinge that softens lies
 in one element, so that element keeps this length however many others there are."""
+_WITH_NEIGHBOUR, _NEIGHBOUR = 4.0, 5.0 / 9.0
+"""The next element is three hinges long, with its station here. The two stations are then Radau's,
+and integrate an elastic curvature exactly (Scott and Fenves, 2006; recalled)."""
 _FALLEN = 0.25  # of the longest span, or of the radius
 _NEAREST = 0.01  # m, between the end of a bar and a support or another end
 
@@ -37,15 +40,19 @@ def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) 
     x, stations = [0.0], []
     for start, end in pairwise(sorted(breaks)):
         span = np.diff(held_at)[np.searchsorted(held_at, start, "right") - 1]
-        hinge = min(_HINGE * depth, (end - start) / 3.0)
-        count = max(1, round((table.elements or _IN_A_SPAN) * (end - start) / span))
-        x += [*np.linspace(start + hinge, end - hinge, count + 1), end]
-        stations += [0.0, *[0.5] * count, 1.0]
+        hinge = min(_HINGE * depth, (end - start) / 10.0)
+        first, last = start + _WITH_NEIGHBOUR * hinge, end - _WITH_NEIGHBOUR * hinge
+        count = max(1, round((table.elements or _IN_A_SPAN) * (last - first) / span))
+        x += [start + hinge, *np.linspace(first, last, count + 1), end - hinge, end]
+        stations += [0.0, _NEIGHBOUR, *[0.5] * count, 1.0 - _NEIGHBOUR, 1.0]
     nodes = np.column_stack([x, np.zeros(len(x))])
     is_held, loads = np.zeros((len(x), 3), dtype=bool), np.zeros((len(x), 3))
     is_held[0, 0], is_held[:, 1] = True, np.isin(x, held_at)
     is_held[[0, -1], 2] = table.ends == "fixed"
-    loads[:, 1] = -1e3 * (table.load or 1.0) * _shares(np.diff(x))
+    load, lengths = 1e3 * (table.load or 1.0), np.diff(x)
+    loads[:, 1] = -load * _shares(lengths)
+    fixing = load * lengths**2 / 12.0 * ~np.isin(stations, (0.0, 1.0))
+    loads[:, 2] = np.append(0.0, fixing) - np.append(fixing, 0.0)
     springs = np.zeros(len(x))
     springs[-1] = 1e3 * (table.axial_stiffness_kN_m or 0.0)
     return Plan(

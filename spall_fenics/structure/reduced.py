@@ -40,10 +40,18 @@ class Reduced:
             return None
         return float(cool[-1] + self._half if is_top else cool[0] - self._half)
 
+    def _between(self, a: float, b: float) -> Array:
+        return self.widths[
+            np.abs(self.levels - 0.5 * (a + b)) < 0.5 * abs(b - a) + 0.99 * self._half
+        ]
+
     def least_width(self, a: float, b: float) -> float:
         """Between two levels."""
-        between = np.abs(self.levels - 0.5 * (a + b)) <= 0.5 * abs(b - a) + self._half
-        return float(self.widths[between].min())
+        widths = self._between(a, b)
+        return float(widths.min()) if len(widths) else 0.0
+
+    def mean_width(self, a: float, b: float) -> float:
+        return float(self._between(a, b).mean())
 
 
 class Reducer:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.shear import with_links, without_links
+from spall_fenics.codes.shear import FRICTION, with_links, without_links
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.steel import Steel
@@ -16,6 +16,9 @@ _WEB = (0.25, 0.75)
 """Of d, from the bars: where the least width is sought. Nearer to them, a corner may have none."""
 _TENSION_AREA, _MOST_TENSION_AREA = 2.5, 0.25
 """EN 1992-1-1, 7.3.2: 2.5 (h − d), and at most (h − x)/3, here with x = h/4."""
+_OPEN_CRACK = 2e-3
+"""m; our choice. Where no bar crosses a wider crack, as at the end of top bars that stop too soon,
+its faces no longer interlock. Only the share of (6.2) that the compression gives is left."""
 _PLAIN = 0.8  # d/h, of a section without bars
 
 
@@ -90,9 +93,13 @@ class Shear:
         )
 
     def working(
-        self, section: ShearSection, compression: float, sags: bool, areas: Array
+        self, section: ShearSection, compression: float, sags: bool, areas: Array, cracks: Array
     ) -> dict[str, float]:
-        """The resistance and its steps, under a `compression` in N, with these areas of bars."""
+        """The resistance and its steps, under a `compression` in N, with these areas of bars, and
+        `cracks` of this width at its top and its bottom."""
+        for is_low, width in zip((False, True), cracks, strict=True):
+            if width > _OPEN_CRACK and not areas[self._is_low == is_low].any():
+                return {"V_Rd_kN": 1e-3 * FRICTION * max(compression, 0.0)}
         if not (areas[self._is_low == sags] > 0.0).any():  # as near a pinned end
             sags = not sags
         pulled, reduced = areas * (self._is_low == sags), section.reduced

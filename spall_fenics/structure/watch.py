@@ -12,11 +12,13 @@ import numpy as np
 
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Domain
+from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance, memory
+from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
 
 COLLAPSE_WITHIN = 1.0  # s
@@ -96,6 +98,8 @@ class Findings:
     """The check of the shear, with each capacity."""
     collapse: dict[str, str] = field(default_factory=dict)
     """Its manner and its place."""
+    reduced: dict[str, Any] = field(default_factory=dict)
+    """The reduced section and the bars at the required time, for the second opinion."""
 
 
 class Watch[S: Heat]:
@@ -163,6 +167,15 @@ class Watch[S: Heat]:
         hot = member.shear.heated(state.domain, state.fields["T_max"], seen.carrying, state.time)
         return member.shear_check(stance, hot)
 
+    def _reduced(self, seen: Seen[S]) -> dict[str, Any]:
+        reduced = Reducer(self._case)(seen.state.domain, seen.state.fields["T_max"])
+        return {
+            "levels": reduced.levels.tolist(),
+            "widths": reduced.widths.tolist(),
+            "bars_C": (seen.carrying.T_max - ZERO_CELSIUS).tolist(),
+            "bars_MPa": (1e-6 * self.bars.fibres(seen.carrying.T_max).strength).tolist(),
+        }
+
     def _giving_way(self, member: Member, stance: Stance) -> dict[str, str]:
         if isinstance(stance.trial, Frame) and member.readings and self._before:
             manner, place = member.readings.giving_way(stance.trial, stance.x, self._before.x)
@@ -185,6 +198,8 @@ class Watch[S: Heat]:
             findings.shears += [self._shear | {"time_min": time / 60.0}] * bool(self._shear)
             findings.capacities.append([time, member.load_factor(stance), deflection])
             findings.mark = seen.mark()
+        if not self._brief and _is_among(time, self._case.required_times):
+            findings.reduced = self._reduced(seen)
         if not self._brief and _is_among(time, self._case.interaction_times):
             N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
             findings.diagrams.append({"time_min": time / 60.0, "N_kN": N, "M_kNm": M})

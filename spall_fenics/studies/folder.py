@@ -21,7 +21,8 @@ FORMAT = 1
 _MADE_BY_A_STUDY = (
     MARKER, f"runs/{KEPT_RUN}.json", "report.html", "sweep.csv", "sweep.png", "calibration.json",
     "calibration.png", "validation.csv", "scores.json", "validation.png", "risk.json", "risk.csv",
-    "risk.png", "design.json", "design.png", "transport.csv", "transport.png",
+    "risk.png", "design.json", "design.png", "transport.csv", "transport.png", "schedule.csv",
+    "schedule.xlsx",
 )  # fmt: skip
 _CASES_OF_A_STUDY = ("calibrated.toml", "designed.toml")
 

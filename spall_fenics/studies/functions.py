@@ -26,6 +26,7 @@ from spall_fenics.studies.folder import Named, study_folder
 from spall_fenics.studies.own_test import OwnTest
 from spall_fenics.studies.pool import Pool, Stopped
 from spall_fenics.studies.risk import RUNS, Risk
+from spall_fenics.studies.schedule import Schedule
 from spall_fenics.studies.sweep import Sweep
 from spall_fenics.studies.workers import usable_cores
 
@@ -116,6 +117,20 @@ def sweep(
 ) -> list[dict[str, Any]]:
     """The rows of sweep.csv, for every combination of the values of some dotted keys."""
     return _carry_out(lambda: Sweep.plan(case, None, vary), out, overwrite, comm, jobs)
+
+
+def schedule(
+    file: str | os.PathLike[str],
+    out: Folder = None,
+    *,
+    sheet: str | None = None,
+    overwrite: bool = False,
+    comm: Comm = None,
+    jobs: int | None = None,
+) -> list[dict[str, Any]]:
+    """The rows of schedule.csv, for a CSV or .xlsx file with a row a member."""
+    path = Path(file).expanduser()
+    return _carry_out(lambda: Schedule.plan(path, sheet, bool(out)), out, overwrite, comm, jobs)
 
 
 def risk(

@@ -15,7 +15,7 @@ from spall_fenics.results.files import write_csv
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.pool import MOST_RUNS, Pool, not_run
 
-_NOT_FIGURES = ("format", "title", "depth_range_mm")
+_NOT_FIGURES = ("format", "title", "depth_range_mm", "failure")
 
 
 def split_values(text: str) -> list[str]:
@@ -64,6 +64,24 @@ def parse_grid(varied: Sequence[str]) -> dict[str, list[Any]]:
             v for part in split_values(text.removesuffix(",")) for v in _expanded(key, part)
         ]
     return _limited(grid)
+
+
+def figures_of(summary: dict[str, Any]) -> dict[str, Any]:
+    """Those that fit in a cell."""
+    row = {
+        key: value
+        for key, value in summary.items()
+        if key not in _NOT_FIGURES and not isinstance(value, dict | list)
+    }
+    if summary.get("depth_range_mm"):
+        row["depth_low_mm"], row["depth_high_mm"] = summary["depth_range_mm"]
+    row |= {f"{k}_min": entry["minutes"] for k, entry in summary.get("rating", {}).items()}
+    return row | {"warnings": " ".join(summary["warnings"])}
+
+
+def header_of(rows: list[dict[str, Any]]) -> list[str]:
+    widest = sorted(rows, key=len, reverse=True)
+    return [*dict.fromkeys(k for row in widest for k in row if k != "warnings"), "warnings"]
 
 
 @dataclass(frozen=True)
@@ -116,19 +134,12 @@ class Sweep:
                 key: json.dumps(value) if isinstance(value, list | dict | bool) else value
                 for key, value in zip(self.grid, point, strict=True)
             }
-            for key, value in summary.items():
-                if key not in _NOT_FIGURES and not isinstance(value, dict | list):
-                    row[key] = value
-            if summary.get("depth_range_mm"):
-                row["depth_low_mm"], row["depth_high_mm"] = summary["depth_range_mm"]
-            row |= {f"{k}_min": entry["minutes"] for k, entry in summary.get("rating", {}).items()}
             self.summaries.append(summary)
-            rows.append(row | {"warnings": " ".join(summary["warnings"])})
+            rows.append(row | figures_of(summary))
         return rows
 
     def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:
-        widest = sorted(rows, key=len, reverse=True)
-        header = [*dict.fromkeys(k for row in widest for k in row if k != "warnings"), "warnings"]
+        header = header_of(rows)
         write_csv(out / "sweep.csv", header, ([row.get(key) for key in header] for row in rows))
         if report:
             from spall_fenics.report.sweep_page import sweep_page

@@ -137,12 +137,11 @@ def test_statics_hold_as_the_fire_moves_the_moments_to_the_support():
         assert approx(17 * x * (5 - x) / 2 + M[-1] * x / 5, abs=0.5) == M
 
 
-def test_top_bars_that_stop_too_soon_cost_time():
+def test_where_top_bars_stop_too_soon_a_crack_opens_and_shears():
     short = shipped("two-span", *HEAVY, "reinforcement.1.from_m=3.6", "reinforcement.1.to_m=6.4")
-    assert (
-        short.summary["failure"]["minutes"]
-        < shipped("two-span", *HEAVY).summary["failure"]["minutes"]
-    )
+    failure = short.summary["failure"]
+    assert failure["manner"] == "shear" and failure["place"][:4] in ("3.60", "6.40")
+    assert failure["minutes"] < 30 < shipped("two-span", *HEAVY).summary["failure"]["minutes"]
 
 
 def test_restraint_presses_a_span_and_makes_it_spall_more():

@@ -13,7 +13,7 @@ BEAM = {
     "geometry": {"shape": "rectangle", "width_mm": 200, "height_mm": 500, "surface_cell_mm": 4},
     "faces": {"left": FIRE, "right": FIRE, "bottom": FIRE, "top": {}},
     "reinforcement": [{"diameter_mm": 20, "yield_MPa": 500, "depth_mm": 50, "bars": [3, 1]}],
-    "mechanics": {"moment_kNm": 20, "shear_kN": 60},
+    "mechanics": {"moment_kNm": 20, "shear_kN": 75},
     "criteria": {"rating": "R60"},
     "time": {"duration_min": 90},
 }
@@ -39,7 +39,7 @@ def test_shear_is_part_of_r_and_links_carry_it():
     assert plain.history["shear_capacity_kN"][0] == approx(cold, rel=0.01)
     assert plain.summary["failure"]["manner"] == "shear"
     assert plain.summary["rating"]["R"]["failed"]
-    assert plain.summary["shear_capacity_kN"] == approx(60, rel=0.03)
+    assert plain.summary["shear_capacity_kN"] == approx(75, rel=0.03)
     assert linked.history["shear_capacity_kN"][0] == approx(100.5 / 200 * 405 * 0.5 * 2.5, rel=0.01)
     assert linked.summary["passed"]
     assert linked.summary["utilisation"] == linked.summary["shear"]["utilisation"]

@@ -1,0 +1,130 @@
+"""A schedule of members: each is an ordinary run, in a folder of its own."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spall_fenics.case.load import load_case
+from spall_fenics.case.schedule import Entry, Loader, read_schedule
+from spall_fenics.case.schema import Case
+from spall_fenics.case.write import case_toml
+from spall_fenics.errors import InputError
+from spall_fenics.report.headline import verdict
+from spall_fenics.results import folder
+from spall_fenics.results.files import read_json, replacing, write_csv
+from spall_fenics.results.stored_study import MARKER
+from spall_fenics.results.workbook import workbook
+from spall_fenics.runner import run
+from spall_fenics.runtime.ranks import alone, on_root
+from spall_fenics.studies.identity import Digest, run_digest
+from spall_fenics.studies.pool import Outcome, Pool, Tick, guarded, not_run
+from spall_fenics.studies.sweep import figures_of, header_of
+from spall_fenics.version import VERSION
+
+_FIRST = ("name", "status", "passed", "utilisation", "spalling_allowance_mm", "pass_probability")
+_WRITTEN = ("schedule.csv", "schedule.xlsx")
+_IDENTITY = "schedule"
+"""Any schedule may follow another in its folder: that is how only changed rows run again."""
+
+
+def _folder_of(name: str, names: list[str]) -> str:
+    """A name that any file system takes, and tells from the others."""
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60]
+    if safe != name or sum(other.casefold() == name.casefold() for other in names) > 1:
+        safe += "-" + hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:6]
+    return f"members/{safe}"
+
+
+@dataclass(frozen=True)
+class _Member:
+    case: Case
+    path: Path
+    report: bool
+
+    def is_there(self) -> bool:
+        """Whether its folder still holds this very case's results."""
+        wanted = ["case.toml", "summary.json", *["report.html"] * self.report]
+        if not all((self.path / name).is_file() for name in wanted):
+            return False
+        return (self.path / "case.toml").read_text("utf-8", "replace") == case_toml(self.case)
+
+    def __call__(self, tick: Tick) -> Outcome:
+        def work() -> Outcome:
+            how: dict[str, Any] = {"overwrite": True, "report": self.report, "progress": tick}
+            result = run(self.case, self.path, comm=alone(), **how)
+            return {"summary": result.summary, "verdict": verdict(result)}
+
+        return guarded(work)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    title: str
+    entries: list[Entry]
+    notes: list[str]
+    report: bool
+    source: Path
+
+    @classmethod
+    def plan(
+        cls, path: Path, sheet: str | None, report: bool, load: Loader = load_case
+    ) -> "Schedule":
+        entries, notes = read_schedule(path, sheet, load)
+        return cls(path.stem, entries, notes, report, path)
+
+    @property
+    def name(self) -> str:
+        return f"{self.title}-schedule"
+
+    def identity(self, digest: Digest) -> str:
+        return _IDENTITY
+
+    def usual_folder(self) -> Path:
+        """The one that it was last run in."""
+        for path in sorted(folder.RESULTS.glob("*"), reverse=True):
+            is_named = re.fullmatch(rf"{re.escape(self.name)}(-\d+)?", path.name)
+            marker = read_json(path / MARKER) or {}
+            if is_named and (marker.get("study"), marker.get("release")) == (_IDENTITY, VERSION):
+                return path
+        return folder.new_folder(self.name)
+
+    def run(self, pool: Pool) -> list[dict[str, Any]]:
+        """A row for each member, in the schedule's order."""
+        if self.source.resolve() in [(pool.out / name).resolve() for name in _WRITTEN]:
+            raise InputError(f"{self.source}: the results would replace it. Choose another --out.")
+        names = [entry.name for entry in self.entries if isinstance(entry.case, Case)]
+        keys, members = {}, {}
+        for entry in self.entries:
+            if isinstance(entry.case, Case):
+                path = pool.out / _folder_of(entry.name, names)
+                keys[entry.line] = key = run_digest(entry.case, path.name)
+                members[key] = _Member(entry.case, path, self.report)
+        stale = (f"runs/{key}.json" for key, member in members.items() if not member.is_there())
+        on_root(pool.comm, lambda: folder.remove(pool.out, stale))
+        # Sections first, so that no core is left with a long run at the end.
+        outcomes = pool.carry_out(dict(sorted(members.items(), key=lambda m: m[1].case.is_wall)))
+        rows = []
+        for entry in self.entries:
+            is_bad = isinstance(entry.case, str)
+            outcome = not_run("invalid", str(entry.case)) if is_bad else outcomes[keys[entry.line]]
+            summary, has_run = outcome["summary"], "verdict" in outcome
+            row: dict[str, Any] = dict.fromkeys(_FIRST) | {"name": entry.name, "row": entry.line}
+            row["verdict"] = outcome["verdict"] if has_run else summary["warnings"][0]
+            if summary["status"] == "overloaded":
+                row["verdict"] = f"Row {entry.line}: {row['verdict'].split(': ', 1)[-1]}"
+            row["folder"] = _folder_of(entry.name, names) if has_run else None
+            rows.append(row | figures_of(summary))
+        return rows
+
+    def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:
+        header = header_of(rows)
+        cells = [[row.get(key) for key in header] for row in rows]
+        write_csv(out / "schedule.csv", header, cells)
+        with replacing(out / "schedule.xlsx") as file:
+            file.write(workbook([header, *cells]))
+        if report:
+            from spall_fenics.report.schedule_page import schedule_page
+
+            schedule_page(out, self.title, rows, self.notes)
