@@ -98,7 +98,8 @@ fi
 import sys, tomllib
 with open("pyproject.toml", "rb") as file:
     project = tomllib.load(file)["project"]
-wanted = project["dependencies"] + (project["optional-dependencies"]["test"] if sys.argv[1] else [])
+extras = project["optional-dependencies"]
+wanted = project["dependencies"] + extras["web"] + (extras["test"] if sys.argv[1] else [])
 print(*(line for line in wanted if not line.startswith(tuple(sys.argv[2:]))), sep="\n")
 PYTHON
 pip() { "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@"; }
@@ -114,3 +115,6 @@ fi
 "$venv/bin/python" -c 'import gmsh' 2>/dev/null ||
     system_packages libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1 ||
     echo "Until then all runs but the reading of .msh files." >&2
+if [ -n "$develop" ] && ! command -v chromium >/dev/null; then
+    system_packages chromium || echo "The tests in a browser need it; nothing else does." >&2
+fi

@@ -12,6 +12,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from spall_fenics.case.confinement import OUTSIDE, check_confined, is_allowed
 from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key, unknown_key, walk_keys
 from spall_fenics.case.reinforcement import check_apart
@@ -36,6 +37,8 @@ type Overrides = Mapping[str, Any] | Iterable[str] | None
 
 
 def _find(name: str | os.PathLike[str]) -> Path:
+    if not is_allowed(name):
+        raise InputError(f"{name}: {OUTSIDE}.")
     path, cases = Path(name).expanduser(), shipped()
     if not os.path.isfile(path) and (named := by_name(str(name))):
         return named
@@ -65,6 +68,11 @@ def _parse(path: Path, text: str) -> Data:
         elif re.search("twice|overwrite", str(error)):
             fix = "It is given twice; keep one."
         raise InputError(f"{path}: not valid TOML: {error}: {line.strip()[:80]!r}. {fix}") from None
+
+
+def parse_file(path: Path) -> Data:
+    """Its tables as they are written, unchecked."""
+    return _parse(path, read_text(path))
 
 
 def parse_value(text: str) -> Any:
@@ -237,6 +245,10 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
         _override(data, key, value, origin)
     _add_base(data, origin)
     case = _validate(data, origin)
+    try:
+        check_confined(case)
+    except KeyProblem as problem:
+        raise origin.error(problem.key, str(problem)) from None
     notes = _read_linked_files(case, data, origin)
     has_logs = any(face.fire and face.fire.file for face in case.faces.values())
     if case.geometry.file or has_logs or (case.concrete and case.concrete.tests):

@@ -1,7 +1,6 @@
 """A schedule of members: a row each, with a name, a base, and keys of the case as headings."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -19,7 +18,6 @@ MOST_MEMBERS = 2000
 _TRUTH = {"true": True, "yes": True, "wahr": True, "vrai": True, "ja": True}
 _TRUTH |= {"false": False, "no": False, "falsch": False, "faux": False, "nein": False}
 _LISTS = ("spans_m", "bars", "isotherms_C", "depths_mm", "interaction_times_min")
-type Loader = Callable[[Any, Data], Case]
 
 
 @dataclass(frozen=True)
@@ -107,9 +105,7 @@ def _value(heading: str, key: str, text: str, separator: str, folder: Path) -> A
     )
 
 
-def _case(
-    headings: list[str], cells: list[str], separator: str, folder: Path, load: Loader
-) -> Case:
+def _case(headings: list[str], cells: list[str], separator: str, folder: Path) -> Case:
     changes: Data = {}
     written: dict[str, str] = {}
     for column, text in enumerate(cells):
@@ -128,16 +124,14 @@ def _case(
     if base and ((folder / base).is_file() or not by_name(base)):
         base = folder / base.replace("\\", "/")
     try:
-        return load(base, {"title": name, "project.member": name[:200]} | changes)
+        return load_case(base, {"title": name, "project.member": name[:200]} | changes)
     except KeyInputError as error:
         raise _BadCell(written.get(error.key, error.key), error.problem) from None
     except InputError as error:
         raise _BadCell("base", str(error)) from None
 
 
-def read_schedule(
-    path: Path, sheet: str | None = None, load: Loader = load_case
-) -> tuple[list[Entry], list[str]]:
+def read_schedule(path: Path, sheet: str | None = None) -> tuple[list[Entry], list[str]]:
     """Its members, and notes. A bad row stops no other. Files are relative to the schedule."""
     table = _table(path, sheet)
     (_, headings), *body = table.rows
@@ -159,7 +153,7 @@ def read_schedule(
                 raise _BadCell(heading, "is a formula without a value. Save it from a spreadsheet")
             if name and lines.setdefault(name, line) != line:
                 raise _BadCell("name", f"is that of row {lines[name]} too. Give each its own")
-            case: Case | str = _case(headings, cells, table.separator, path.parent, load)
+            case: Case | str = _case(headings, cells, table.separator, path.parent)
         except _BadCell as bad:
             case = f"{table.place}, row {line}: {bad.args[0]}: {bad.args[1].rstrip('.')}."
         entries.append(Entry(name or f"row {line}", line, case))

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from spall_fenics.cli import cases, studies
+from spall_fenics.cli import cases, serve, studies
 from spall_fenics.cli.console import printable, say
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.runtime import signals
@@ -27,6 +27,7 @@ app = typer.Typer(
 app.command()(cases.case)
 app.command("list")(cases.list_)
 for command in (
+    serve.serve,
     cases.new,
     cases.check,
     cases.report,

@@ -1,5 +1,7 @@
 """What the commands print. Only rank 0 speaks, and users' text is printed as text."""
 
+import json
+import os
 import re
 import shutil
 import sys
@@ -8,11 +10,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
+from spall_fenics.runtime.progress import MARK, PROGRESS_VARIABLE
 from spall_fenics.runtime.ranks import is_root
 
 type Meter = Callable[[str, float, str], None]
 """Told the stage, the share of it that is done, and a few words."""
-_FIRST_PAUSE, _LONGEST_PAUSE = 5.0, 600.0  # s
+_SHORTEST_PAUSE, _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 5.0, 600.0  # s
 
 
 def printable(text: str) -> str:
@@ -82,12 +85,26 @@ def _plain_lines() -> Meter:
     return show
 
 
+def _for_a_program() -> Meter:
+    clock, due = _Clock(), 0.0
+
+    def show(stage: str, share: float, words: str) -> None:
+        nonlocal due
+        left = clock.left(stage, share)
+        if time.monotonic() > due:
+            due = time.monotonic() + _SHORTEST_PAUSE
+            with suppress(OSError):
+                print(MARK + json.dumps([share, f"{stage}: {words}{left}"]), flush=True)
+
+    return show
+
+
 @contextmanager
 def meter(first_stage: str) -> Iterator[Meter]:
     """A bar on a terminal, and otherwise a line after ever longer pauses."""
     if not (is_root() and sys.stdout.isatty()):
         say(f"{first_stage}…")
-        yield _plain_lines()
+        yield _for_a_program() if os.environ.get(PROGRESS_VARIABLE) else _plain_lines()
         return
     from rich import progress
 

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from spall_fenics.report.plotting import GREY, INK, Picture, colour_bar, panels, shade
 from spall_fenics.results.result import Profile, Record
 
-_LOOKS = {
+LOOKS = {
     "T_C": ("Temperature θ (°C)", "inferno"),
     "P_MPa": ("Pore pressure P (MPa)", "viridis"),
     "m_kg_m3": ("Moisture m (kg/m³)", "cividis_r"),
@@ -38,7 +38,7 @@ def wall_profiles(result: Record) -> Picture:
     for axes, name in zip(all_axes, names, strict=True):
         for number, p in enumerate(shown):
             axes.plot(p.x_mm, p[name], color=shade(number, len(shown)), label=_minutes(p))
-        axes.set(title=_LOOKS[name][0], xlabel=_DEPTH, xlim=(0, result.case.geometry.thickness_mm))
+        axes.set(title=LOOKS[name][0], xlabel=_DEPTH, xlim=(0, result.case.geometry.thickness_mm))
     figure.legend(*all_axes[0].get_legend_handles_labels(), loc="lower center", ncols=6)
     return Picture("Profiles", figure, "Each curve covers the concrete that is left at its time.")
 
@@ -56,17 +56,17 @@ def wall_maps(result: Record) -> Picture:
         values[(depths[:, None] < first - 1e-9) | (depths[:, None] > last + 1e-9)] = np.nan
         extent = (0.0, minutes[-1], depths[-1], 0.0)
         mesh = axes.imshow(
-            values, _LOOKS[name][1], aspect="auto", extent=extent, interpolation="nearest"
+            values, LOOKS[name][1], aspect="auto", extent=extent, interpolation="nearest"
         )
         axes.plot(even, np.c_[first, last], color=INK, linewidth=1.2)
         axes.grid(False)
-        axes.set(title=_LOOKS[name][0], xlabel="Time (min)", ylabel="Depth (mm)")
+        axes.set(title=LOOKS[name][0], xlabel="Time (min)", ylabel="Depth (mm)")
         axes.set_ylim(result.case.geometry.thickness_mm, 0)
         colour_bar(axes, mesh)
     return Picture("In space and time", figure, "The exposed face is on top. White has spalled.")
 
 
-def _outline(axes: Any, profile: Profile, **style: Any) -> None:
+def draw_outline(axes: Any, profile: Profile, **style: Any) -> None:
     edges = np.sort(profile.cells[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
     edges, uses = np.unique(edges, axis=0, return_counts=True)
     axes.add_collection(LineCollection(list(profile.x_mm[edges[uses == 1]]), **style))
@@ -82,12 +82,12 @@ def _height(result: Record, width: float) -> float:
 
 def section_outlines(result: Record) -> Picture:
     figure, (axes,) = panels(1, height=_height(result, 7.0), right=1.5)
-    _outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
+    draw_outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
     onset = result.summary["spalling_onset_min"]
     end = result.summary.get("spalling_end_min") or np.inf
     shown = [] if onset is None else _spread(result, 6, 60.0 * onset, 60.0 * end)
     for number, profile in enumerate(shown):
-        _outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)
+        draw_outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)
         axes.plot([], [], color=shade(number, len(shown)), label=_minutes(profile))
     if shown:
         axes.legend(loc="center left", bbox_to_anchor=(1.02, 0.5))
@@ -114,13 +114,13 @@ def section_maps(result: Record) -> Picture:
                 p.cells,
                 p[name],
                 shading="gouraud",
-                cmap=_LOOKS[name][1],
+                cmap=LOOKS[name][1],
                 clim=(low, high),
             )
             if name == "T_C" and p[name].min() < 500.0 < p[name].max():
                 axes.tricontour(*p.x_mm.T, p.cells, p[name], [500.0], colors="c", linewidths=0.8)
-            _outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
+            draw_outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
             axes.set_title(_minutes(p))
-        colour_bar(in_row[-1], mesh, _LOOKS[name][0])
+        colour_bar(in_row[-1], mesh, LOOKS[name][0])
     caption = "Lengths in mm. White has spalled; a cyan line is the 500 °C isotherm."
     return Picture("Across the section", figure, caption)

@@ -80,7 +80,7 @@ def through_the_fire(result: Record) -> Picture:
     force.plot(minutes, history["force_kN"], color=INK)
     force.set(title="Greatest compression", ylabel=f"kN{per}")
     force.set_ylim(min(force.get_ylim()[0], 0.0), max(force.get_ylim()[1], 50.0))
-    deflection.plot(minutes, np.abs(history["deflection_mm"]), color=INK)
+    deflection.plot(minutes, history["deflection_mm"], color=INK)
     deflection.set(title="Greatest displacement", ylabel="mm", ylim=(0, None))
     for axes in (capacity, moments, force, deflection):
         axes.set(xlabel="Time (min)", xlim=(0.0, minutes[-1]))

@@ -41,7 +41,7 @@ def pictures(result: Record) -> list[Picture]:
     return [_member(result), *drawn]
 
 
-def _tiles(result: Record) -> list[tuple[str, str]]:
+def tiles(result: Record) -> list[tuple[str, str]]:
     s, tiles = result.summary, []
     if s.get("rating"):
         tiles.append(("Fire resistance", rating_label(s["rating"])))
@@ -64,15 +64,15 @@ def _tiles(result: Record) -> list[tuple[str, str]]:
 
 
 def _first_screen(result: Record) -> dict[str, Any]:
-    tiles, (warnings, routine) = _tiles(result), answers.sorted_warnings(result.summary)
+    shown, (warnings, routine) = tiles(result), answers.sorted_warnings(result.summary)
     return {
         "title": result.case.title,
         "verdict": headline.verdict(result),
         "tone": headline.tone(result),
         "criteria": answers.criteria_rows(result.summary),
         "outline": outline(result.case),
-        "tiles": tiles,
-        "findings": [row for row in answers.findings(result) if row not in tiles],
+        "tiles": shown,
+        "findings": [row for row in answers.findings(result) if row not in shown],
         "warnings": warnings,
         "routine": routine,
         "caveat": answers.limits(result),

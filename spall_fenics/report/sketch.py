@@ -16,7 +16,7 @@ from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, style
 from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.results.result import Profile
 
-_CONCRETE, _LOST, _LAYERS = "#cbd2d9", "#fde8dc", ("#e9c46a", "#8ab17d")
+_CONCRETE, LOST, _LAYERS = "#cbd2d9", "#fde8dc", ("#e9c46a", "#8ab17d")
 _MOST_LABELS = 16
 
 
@@ -98,7 +98,7 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
     axes, rings = figure.add_axes((0.02, 0.02, 0.96, 0.96)), _rings(case)
     width = float(np.ptp(rings[0][0][:, 0]))
     for number, (corners, names) in enumerate(rings):
-        colour = "white" if number else _LOST if last else _CONCRETE
+        colour = "white" if number else LOST if last else _CONCRETE
         axes.add_patch(Polygon(corners, facecolor=colour, edgecolor=GREY, zorder=0))
         _faces(axes, case, corners, names, outer=not number)
     if last:
@@ -112,6 +112,18 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
     return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))
 
 
+def name_faces(axes: Any, case: Case) -> None:
+    """Each on its longest edge."""
+    longest: dict[str, tuple[float, Array]] = {}
+    for corners, names in _rings(case):
+        for start, end, name in zip(corners, np.roll(corners, -1, 0), names, strict=True):
+            if (length := float(np.hypot(*(end - start)))) > longest.get(name, (0.0,))[0]:
+                longest[name] = length, 0.5 * (start + end)
+    label = {"facecolor": "white", "edgecolor": GREY, "boxstyle": "round"}
+    for name, (_, (x, y)) in longest.items():
+        axes.text(x, y, name[:40], ha="center", va="center", size=7.5, bbox=label if name else None)
+
+
 def save_sketch(case: Case, path: Path) -> Path:
     """As a PNG, with the names of its faces and with axes. A file that exists is kept."""
     path = unused_name(path.with_suffix(".png"))
@@ -123,14 +135,7 @@ def save_sketch(case: Case, path: Path) -> Path:
         axes.set(xlabel="x (mm)", ylabel="y (mm)")
         axes.set_axis_on()
         axes.grid(False)
-        longest: dict[str, tuple[float, Array]] = {}
-        for corners, names in _rings(case):
-            for start, end, name in zip(corners, np.roll(corners, -1, 0), names, strict=True):
-                if (length := float(np.hypot(*(end - start)))) > longest.get(name, (0.0,))[0]:
-                    longest[name] = length, 0.5 * (start + end)
-        label = {"facecolor": "white", "edgecolor": GREY, "boxstyle": "round"}
-        for name, (_, (x, y)) in longest.items():
-            axes.text(x, y, name[:40], ha="center", va="center", bbox=label if name else None)
+        name_faces(axes, case)
     with replacing(path) as file:
         file.write(base64.b64decode(picture.png))
     return path

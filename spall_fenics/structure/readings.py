@@ -52,7 +52,7 @@ class Readings:
         sags = (now - self._deflections(frame, cold)) * self._depth / self._span_of_node**2
         N, _, M = 1e-3 * forces.T
         stress = self._face_stresses(forces[self._plan.is_heated]).max()
-        course = [-N.min(), M.max(), M.min(), 1e3 * now[np.abs(now).argmax()]]
+        course = [-N.min(), M.max(), M.min(), 1e3 * np.abs(now).max()]
         return [*map(float, [*course, sags.max(), self._plan.nodes[sags.argmax(), 0], stress])]
 
     def shape(self, frame: Frame, x: Array, forces: Array) -> dict[str, Any]:

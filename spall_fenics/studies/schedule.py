@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.load import load_case
-from spall_fenics.case.schedule import Entry, Loader, read_schedule
+from spall_fenics.case.schedule import Entry, read_schedule
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
@@ -68,10 +67,8 @@ class Schedule:
     source: Path
 
     @classmethod
-    def plan(
-        cls, path: Path, sheet: str | None, report: bool, load: Loader = load_case
-    ) -> "Schedule":
-        entries, notes = read_schedule(path, sheet, load)
+    def plan(cls, path: Path, sheet: str | None, report: bool) -> "Schedule":
+        entries, notes = read_schedule(path, sheet)
         return cls(path.stem, entries, notes, report, path)
 
     @property

@@ -33,20 +33,26 @@ def usable_cores() -> int:
     return cores or 1
 
 
+def own_environment() -> dict[str, str]:
+    """For a process that is no rank of ours, and that finds this very package."""
+    env = {name: value for name, value in os.environ.items() if not name.startswith(_OF_MPI)}
+    paths = [str(Path(__file__).parents[2]), env.get("PYTHONPATH")]
+    env["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return env | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
 class Died(Exception):
     """A helper has gone, as when it ran out of memory."""
 
 
 class Worker:
     def __init__(self) -> None:
-        env = {name: value for name, value in os.environ.items() if not name.startswith(_OF_MPI)}
-        env |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
         paths = [str(Path(__file__).parents[2]), *map(os.path.abspath, sys.path)]
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *paths],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=env,
+            env=own_environment(),
             process_group=0,  # Ctrl-C is the study's to pass on
         )
         self.is_ready = threading.Event()

@@ -1,0 +1,63 @@
+"""Small figures that are drawn while the user waits: a case as it is typed, and a run at a time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spall_fenics.case.schema import Case
+from spall_fenics.physics.water import ZERO_CELSIUS
+from spall_fenics.report.field_figures import LOOKS, draw_outline
+from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, colour_bar, dashes, panels, style
+from spall_fenics.report.sketch import LOST, name_faces, sketch
+from spall_fenics.results.result import Profile, Record
+
+
+def with_face_names(case: Case) -> Picture:
+    with style():
+        picture = sketch(case)
+        name_faces(picture.figure.axes[0], case)
+    return picture
+
+
+def fire_curves(case: Case) -> Picture:
+    times = np.linspace(0.0, case.time.duration, 300)
+    with style():
+        figure = Figure(figsize=(4.2, 1.5))
+        axes = figure.add_axes((0.16, 0.3, 0.8, 0.66))
+        fires = {case.faces[name].fire: fire for name, fire in case.fires().items()}
+        for number, fire in enumerate(fires.values()):
+            gas = [fire(time) - ZERO_CELSIUS for time in times]
+            axes.plot(times / 60.0, gas, color=FIRE, linestyle=dashes(number))
+        axes.set(xlabel="min", ylabel="Fire (°C)", xlim=(0.0, times[-1] / 60.0), ylim=(0.0, None))
+        axes.locator_params(nbins=4)
+    return Picture("The fire", figure)
+
+
+def _in_a_wall(axes: Any, result: Record, now: Profile, name: str, top: float) -> None:
+    thickness = result.profiles[0].x_mm[-1]
+    axes.plot(now.x_mm, now[name], color=INK)
+    for lost in ((0.0, now.x_mm[0]), (now.x_mm[-1], thickness)):
+        axes.axvspan(*lost, color=LOST)
+    for group in result.case.bars:
+        axes.axvline(1e3 * group.x[0, 0], color=GREY, linestyle="--", linewidth=1.0)
+    label = "Depth (mm); pale has spalled" + ", dashed is a bar" * bool(result.case.bars)
+    axes.set(xlabel=label, xlim=(0.0, thickness), ylim=(0.0, 1.05 * top))
+
+
+def at_one_time(result: Record, number: int) -> Picture:
+    """Of a saved field, on scales that hold for the whole run."""
+    now = result.profiles[number]
+    names = [name for name in ("T_C", "P_MPa") if name in now.fields]
+    with style():
+        figure, all_axes = panels(len(names), height=3.8, right=0.15 if now.x_mm.ndim == 1 else 0.8)
+        for axes, name in zip(all_axes, names, strict=True):
+            top = max(float(profile[name].max()) for profile in result.profiles)
+            if now.x_mm.ndim == 1:
+                _in_a_wall(axes, result, now, name, top)
+            else:
+                look = {"shading": "gouraud", "cmap": LOOKS[name][1], "clim": (0.0, top)}
+                colour_bar(axes, axes.tripcolor(*now.x_mm.T, now.cells, now[name], **look))
+                draw_outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
+            axes.set_title(f"{LOOKS[name][0]} at {now.time_s / 60.0:.0f} min")
+    return Picture("The fields at one time", figure)

@@ -1,0 +1,1 @@
+"""The program in a browser. It holds no engineering: it runs the same commands as a terminal."""
