@@ -1,17 +1,19 @@
 """`make bench`: whole processes, timed side by side in one run. Name some parts to run only those.
 
-Forms are compiled beforehand and no report is drawn, unless a line says otherwise.
+Forms are compiled beforehand. No report is drawn and no allowance sought, unless a line says so.
 """
 
-import os
 import subprocess
 import sys
+from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-from benchmarks.timing import case, checkout, compare, measure
+from benchmarks.timing import ROOT, Cost, case, checkout, compare, measure
 
-RELEASE = "6d5bc02"
+RELEASE = "3ceae83"
 INSTANT = "time.duration_min=0.02"
+ANGLE = str(ROOT / "benchmarks" / "slow_column.toml")
 
 
 def _module(*arguments: str) -> None:
@@ -19,78 +21,102 @@ def _module(*arguments: str) -> None:
     subprocess.run([sys.executable, "-m", *arguments], check=True)
 
 
+def _by_turns(what: str, rounds: int, then: dict[str, Any], *command: str, **how: Any) -> Cost:
+    """The release and this checkout, so that both meet the same machine."""
+    pairs = [[measure(*command, **how, **own) for own in (then, {})] for _ in range(rounds)]
+    before, now = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*pairs, strict=True))
+    compare(f"{what}, {RELEASE} over now", before, now)
+    if "spalled_area_mm2" in now.summary:
+        print(
+            "  area lost", *(f"{c.summary['spalled_area_mm2']:.0f}" for c in (before, now)), "mm²"
+        )
+    return now
+
+
 def release() -> None:
     with checkout(RELEASE) as old, TemporaryDirectory() as cache:
         then = {"source": old, "SPALL_FENICS_CACHE": cache}
         for name in ("iso834", "column"):
             case(name, INSTANT, **then)
-        pairs = [[case("iso834", report=True, **how) for how in (then, {})] for _ in range(5)]
-        best = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*pairs, strict=True))
-        compare(f"iso834 with its report, {RELEASE} over now", *best, "at least 1.5")
-        before, now = case("column", **then), case("column", repeats=2)
-    compare(f"column, {RELEASE} over now", before, now, "at least 3")
-    finer = case("column", "geometry.surface_cell_mm=1")
-    areas = (f"{cost.summary['spalled_area_mm2']:.0f}" for cost in (before, now, finer))
-    print("  area lost then, now, and now with half the cells:", *areas, "mm²")
+        _by_turns("floor's first step", 3, then, "case", "floor", f"--set={INSTANT}")
+        _by_turns("iso834 with its report", 2, then, "case", "iso834", report=True)
+        _by_turns("tunnel", 2, then, "case", "tunnel")
+        for name in ("c80-column", ANGLE):
+            one = _by_turns(Path(name).stem, 1, then, "case", name)
+            compare("  one rank over two", one, case(name, ranks=2))
+        _by_turns("risk floor, on every core", 1, then, "risk", "floor")
 
 
 def members() -> None:
-    print(f"c80-column: {case('c80-column', report=True)} (about 120 s, under 1 GB)")
-    print(f"tunnel, 120 min: {case('tunnel', repeats=3)} (at most 5 s)")
+    compare("ring over tunnel", case("ring"), case("tunnel", repeats=2))
+    for name in ("floor", "new-column"):
+        compare(f"{name}, with its allowance over without", case(name, allowance=True), case(name))
     for name in ("c80-column", "floor"):
         _module("benchmarks.shares", name)
     simple, full = (
         case("kalifa", f"physics={p}", repeats=3) for p in ("hygrothermal", "multiphase")
     )
-    compare("kalifa, multiphase over hygrothermal", full, simple, "at most 3")
+    compare("kalifa, multiphase over hygrothermal", full, simple)
+
+
+def schedule() -> None:
+    rows = ["name,base,physics,geometry.thickness_mm,mechanics.moment_kNm,mechanics.load_kN"]
+    rows += [f"S{n},new-slab,conduction,{160 + 3 * n},{20 + n // 2}," for n in range(40)]
+    rows += [f"C{n},new-column,conduction,,,{800 + 80 * n}" for n in range(10)]
+    with TemporaryDirectory() as folder:
+        (file := Path(folder, "members.csv")).write_text("\n".join(rows))
+        whole = measure("schedule", str(file), report=True)
+    compare("40 slabs and 10 columns, over tunnel", whole, case("tunnel"))
+
+
+def browser() -> None:
+    _module("benchmarks.in_a_browser")
 
 
 def walls() -> None:
     default, half = case("iso834", repeats=3), case("iso834", "time.step_s=0.5")
-    compare("iso834, step_s = 0.5 over default", half, default, "at least 4, aim 10")
-    print(f"  depth {default.summary['spalling_depth_mm']:.2f} mm (94.2 ± 1.5 %)")
-    print(f"iso834, step_s = 1: {case('iso834', 'time.step_s=1')} (about 12 s, under 400 MB)")
+    compare("iso834, step_s = 0.5 over default", half, default)
+    print(f"  depth {default.summary['spalling_depth_mm']:.2f} mm")
+    print(f"iso834, step_s = 1: {case('iso834', 'time.step_s=1')}")
     fixed, adaptive = case("kalifa", "time.step_s=1"), case("kalifa", repeats=3)
-    compare("kalifa, step_s = 1 over default", fixed, adaptive, "at least 10, aim 25")
-    compare("10× the cells", case("iso834", "geometry.cells=1600"), default, "at most 12")
-    compare("10× the steps", half, case("iso834", "time.step_s=5"), "at most 12, memory flat")
+    compare("kalifa, step_s = 1 over default", fixed, adaptive)
+    compare("10× the cells", case("iso834", "geometry.cells=1600"), default)
+    compare("10× the steps", half, case("iso834", "time.step_s=5"))
 
 
 def start_up() -> None:
     with TemporaryDirectory() as cache:
         first = case("iso834", SPALL_FENICS_CACHE=cache)
-        files = set(os.listdir(cache))
+        files = set(Path(cache).rglob("*"))
         second = case("iso834", "concrete.permeability_m2=5e-20", SPALL_FENICS_CACHE=cache)
-        new = len(set(os.listdir(cache)) - files)
-    print(f"Compiling adds {first.seconds - second.seconds:.1f} s (at most 15)")
-    print(f"Another number compiles {new} files (none)")
+        new = len(set(Path(cache).rglob("*")) - files)
+    print(f"Compiling adds {first.seconds - second.seconds:.1f} s")
+    print(f"Another number compiles {new} files")
     for command in (["--help"], ["list"], ["check", "iso834"], ["check", "column"]):
-        print(f"{' '.join(command)}: {measure(*command, repeats=3).seconds:.2f} s (under 1)")
+        print(f"{' '.join(command)}: {measure(*command, repeats=3).seconds:.2f} s")
 
 
 def studies() -> None:
     varied = ("initial.saturation=0.5,0.6,0.7,0.8", "concrete.permeability_m2=1e-20,4e-20,1e-19")
     sweep = ("sweep", "iso834", "--vary=geometry.cells=160,200", *(f"--vary={v}" for v in varied))
-    one, two = (measure(*sweep, ranks=ranks, repeats=2) for ranks in (1, 2))
-    compare("sweep, one rank over two", one, two, "at least 1.7")
+    one, two = (measure(*sweep, f"--jobs={jobs}") for jobs in (1, 2))
+    compare("sweep, one core over two", one, two)
 
 
 def sections() -> None:
-    one, two = (case("column", ranks=ranks, repeats=2) for ranks in (1, 2))
-    compare("column, one rank over two", one, two, "at least 1.4; one within 300 s and 1.5 GB")
-    print("  area lost", *(f"{cost.summary['spalled_area_mm2']:.0f}" for cost in (one, two)), "mm²")
     # Through the onset of spalling, so that steps recede and rebuild the mesh.
     size = ("geometry.width_mm=200", "geometry.height_mm=200", "time.duration_min=10")
     coarse, fine = (case("column", *size, f"geometry.surface_cell_mm={h}") for h in (2.5, 0.73))
     ratio = fine.seconds / fine.summary["steps"] / (coarse.seconds / coarse.summary["steps"])
-    print(f"10× the nodes, a step: {ratio:.1f}× (at most 12); {fine} against {coarse}")
+    print(f"10× the nodes, a step: {ratio:.1f}×; {fine} against {coarse}")
     _module("benchmarks.shares", "column")
     print("200 rebuilt meshes leave", end=" ")
     _module("benchmarks.leaks")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (release, members, walls, start_up, studies, sections)}
+    listed = (release, members, schedule, browser, walls, start_up, studies, sections)
+    parts = {part.__name__: part for part in listed}
     for warm_up in (["iso834"], ["iso834", "time.step_s=1"], ["column"]):
         case(*warm_up, INSTANT)
     for name in sys.argv[1:] or parts:

@@ -37,14 +37,14 @@ def count(owner: Any, name: str, kind: str) -> None:
 
 def main() -> None:
     case = load_case(sys.argv[1], sys.argv[2:])
-    run(load_case(case, {"time.duration_min": 0.02}))
+    run(load_case(case, {"time.duration_min": 0.02}), allowance=False)
     count(Newton, "_solve", "distributed")
     count(section, "in_shares", "distributed")
     count(Newton, "load", "serial")
     for name in ("_see", "_stands", "_note"):
         count(Watch, name, "mechanics")
     start = time.perf_counter()
-    run(case)
+    run(case, allowance=False)
     whole = time.perf_counter() - start
     serial, mechanics = whole - SPENT["distributed"], SPENT["mechanics"]
     print(f"{sys.argv[1]}: {serial / whole:.0%} of {whole:.1f} s is serial", end="; ")

@@ -5,6 +5,8 @@ python -m benchmarks.structures [PART…]
 
 import sys
 
+from scipy.stats import qmc
+
 from spall_fenics import Case, load_case, run
 from spall_fenics.structure.member import Member
 
@@ -24,6 +26,8 @@ ORDINARY_COLUMNS = [
     (350, 3, 1700, 2), (400, 3, 2600, 2), (400, 3, 1800, 4),
 ]  # fmt: skip
 """The side in mm, the bars to a side, the load in kN and the buckling length in m."""
+METHOD_A_SCOPE = (200, 25, 2, 0.2, 0), (450, 80, 6, 0.7, 1)
+"""The side, the axis distance, the length, μ_fi, and whether it has eight bars."""
 LOAD_LEVEL, STEEL_FACTOR, CONCRETE_FACTOR = 0.6, 1.15, 1.5
 FIRE = {"fire": "iso834"}
 
@@ -99,6 +103,27 @@ def burnout() -> None:
         print(inputs, f"R {resistance:.0f}, heating {heating:.0f}, rule {rule:.0f} min", flush=True)
 
 
+def method_a() -> None:
+    """Thirty columns across its scope, in a seeded Latin hypercube."""
+    shares = qmc.LatinHypercube(5, seed=0).random(30)
+    for side, axis, length, level, many in qmc.scale(shares, *METHOD_A_SCOPE):
+        case = column(10 * round(side / 10), 2 + (many > 0.5), 100, round(length, 1))
+        changes = {"reinforcement.0.depth_mm": round(min(axis, 0.22 * side))}
+        changes |= {"criteria.rating": "R30", "reinforcement.0.diameter_mm": 2 * round(side / 36)}
+        cold = Member(
+            case := load_case(case, changes), design=(30e6 / CONCRETE_FACTOR, STEEL_FACTOR)
+        )
+        load = 100 * level * cold.load_factor_afresh(cold.as_cast)
+        summary = run(load_case(case, {"mechanics.load_kN": load}), allowance=False).summary
+        ours, theirs = summary["end_time_min"], summary["second_opinions"][0]["minutes"]
+        bars = case.reinforcement[0]
+        cells = (case.geometry.width_mm, len(case.bars[0].x), bars.diameter_mm, bars.depth_mm)
+        print(
+            *(f"{c:g}" for c in (*cells, round(length, 1), round(level, 2))), sep=" | ", end=" | "
+        )
+        print(f"{ours:.0f} | {theirs:.0f} | {ours / theirs:.2f}", flush=True)
+
+
 def tables() -> None:
     for build in (slab, beam):
         for minutes in SLABS:
@@ -120,6 +145,6 @@ def furnace() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (tables, furnace, burnout)}
+    parts = {part.__name__: part for part in (tables, furnace, burnout, method_a)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -46,6 +46,7 @@ def measure(
     ranks: int = 1,
     repeats: int = 1,
     report: bool = False,
+    allowance: bool = False,
     source: Path = ROOT,
     **env: str,
 ) -> Cost:
@@ -54,8 +55,10 @@ def measure(
     for _ in range(repeats):
         with TemporaryDirectory() as folder:
             command = (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + PROGRAM + [*arguments]
-            if arguments[0] in ("case", "sweep", "design"):
+            if arguments[0] in ("case", "sweep", "design", "risk", "schedule"):
                 command += ["--out", folder] + ["--no-report"] * (not report)
+            if arguments[0] == "case" and source == ROOT and not allowance:
+                command.append("--no-allowance")
             costs.append(_once(command, source, env, Path(folder, "summary.json")))
     return min(costs, key=lambda cost: cost.seconds)
 
@@ -64,8 +67,8 @@ def case(name: str, *changes: str, **options: Any) -> Cost:
     return measure("case", name, *(f"--set={change}" for change in changes), **options)
 
 
-def compare(what: str, slow: Cost, fast: Cost, target: str) -> None:
-    print(f"{what}: {slow.seconds / fast.seconds:.2f}× ({target}); {slow} against {fast}")
+def compare(what: str, slow: Cost, fast: Cost) -> None:
+    print(f"{what}: {slow.seconds / fast.seconds:.2f}×; {slow} against {fast}", flush=True)
 
 
 @contextmanager

@@ -18,3 +18,9 @@ for name, physics, step, layers in product(HEATED, PHYSICS, (None, 1), (None, BO
     with TemporaryDirectory() as folder:
         result = run(load_case(name, changes), folder, report=name == "iso834")
     assert result.summary["status"] == "completed"
+
+COOLING = {"time_s": [0, 1, 2], "temperature_C": [20, 500, 20]}
+for name, layers in product(HEATED, (None, BOARD)):  # conduction that remembers its heat
+    face = f"faces.{HEATED[name]}"
+    changes = {f"{face}.fire": COOLING, f"{face}.layers": layers}
+    run(load_case(name, changes | {"physics": "conduction", "time.duration_min": 0.02}))

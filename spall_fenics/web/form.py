@@ -160,7 +160,7 @@ class Form:
             for remark in (*self._notes, *input_warnings(case)):
                 ui.label(remark).classes("text-amber-900")
             values = ((Field(f"concrete.{key}").label, v) for key, v in estimates(case).items())
-            listed = (f"{name} {v if isinstance(v, str) else f'{v:.3g}'}" for name, v in values)
+            listed = (f"{name} {v if isinstance(v, str) else f'{v:.4g}'}" for name, v in values)
             if text := "; ".join(listed):
                 ui.label(f"Estimated: {text}.").classes("text-gray-600")
 
