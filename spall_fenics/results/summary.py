@@ -115,12 +115,14 @@ def _capacities(recorder: Recorder, state: State, summary: Summary) -> Summary:
 
 def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     """How sure the run is, what the member can carry, and whether it passes."""
-    case, notes, odds = recorder.case, recorder.notes, odds_of(recorder.case, summary)
+    case, notes = recorder.case, recorder.notes
+    if structure := _capacities(recorder, state, summary):
+        structure |= member_figures(case, recorder.watch.findings, summary | structure)
+    odds = odds_of(case, summary | structure)
     found: Summary = odds.figures() if odds else dict(NO_ODDS)
     if layers := list(_layers(case, notes.peaks)):
         found["layers"] = layers
-    if capacities := _capacities(recorder, state, summary):
-        found |= capacities | member_figures(case, recorder.watch.findings, summary | capacities)
+    found |= structure
     if case.is_structural or case.required_minutes:
         found["rating"] = rating(case, summary | found, _scaled(notes.events.get("hole"), 1 / 60))
     return found | judge(case, summary | found, notes.events)

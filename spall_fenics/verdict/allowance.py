@@ -84,6 +84,8 @@ def _next_depth(case: Case, trials: list[Trial], holding: float, failing: float)
     known = sorted((t for t in trials if isfinite(t.margin)), key=lambda t: abs(t.margin))[:2]
     doubled = 2.0 * holding + 2.0
     guess = min(0.5 * (holding + failing), doubled)
+    if all(trial.holds for trial in trials) and 2.0 * doubled > failing:
+        guess = failing
     if not any(trial.depth_mm for trial in trials):
         guess = _first_guess(case)
     elif len(known) == 2 and (slope := known[1].margin - known[0].margin):
@@ -97,11 +99,19 @@ def _next_depth(case: Case, trials: list[Trial], holding: float, failing: float)
     return min(max(floor(guess), floor(holding) + 1), ceil(failing) - 1)
 
 
+def _beyond_hope(case: Case) -> float:
+    """The least whole depth that needs no trial: past its limit, or with a pit right through."""
+    size, pit = case.geometry.sides_mm[0], case.spalling_model.deepest_pit
+    depth = floor(min(case.limits.get("spalling_depth_mm", inf), size)) + 1.0
+    while case.is_wall and case.required_minutes.keys() & {"E", "I"} and pit(depth - 1.0) >= size:
+        depth -= 1.0
+    return depth
+
+
 def search(case: Case, intact: Trial, trial: Callable[[float], Trial]) -> list[Trial]:
     """Trials, until one that holds and one that does not are 1 mm apart."""
     trials = [intact]
-    most = min(case.limits.get("spalling_depth_mm", inf), case.geometry.sides_mm[0])
-    holding, failing = 0.0, floor(most) + 1.0
+    holding, failing = 0.0, _beyond_hope(case)
     while intact.holds and failing - holding > 1.0:
         trials.append(tried := trial(float(_next_depth(case, trials, holding, failing))))
         holding, failing = (tried.depth_mm, failing) if tried.holds else (holding, tried.depth_mm)

@@ -28,18 +28,21 @@ def widening(case: Case) -> float:
     return 1.0 + _PER_DISTANCE * sum(distances(case).values()) + _IN_A_SECTION * (not case.is_wall)
 
 
-def load_level(case: Case) -> float:
-    """The sum of the two loads along the face, over the strength."""
-    stress = case.force / case.area + 1e6 * case.mechanics.transverse_load_MPa
+def load_level(case: Case, force_kN: float = 0.0) -> float:
+    """The sum of the two loads along the face, over the strength. A whole member's is the
+    `force_kN` of its run, and in a ring at least the hoop force of its ground."""
+    if (ring := case.member) and ring.radius_m:
+        force_kN = max(force_kN, ring.radius_m * max(ring.load, ring.horizontal_kPa or 0.0))
+    stress = max(case.force, 1e3 * force_kN) / case.area + 1e6 * case.mechanics.transverse_load_MPa
     return float(stress / case.material.compressive_strength)
 
 
-def predictors(case: Case, model_depth_mm: float) -> tuple[float, float, float, float]:
+def predictors(case: Case, model_depth_mm: float, force_kN: float = 0.0) -> tuple[float, ...]:
     """What `Scatter.centre` multiplies: 1, the model's departure from the usual, the specimen's
     narrowness, and the load."""
     width = min(case.geometry.specimen_width_mm or inf, FULL_WIDTH)
     departure = log(model_depth_mm + OFFSET) - _USUAL_DEPTH
-    return 1.0, departure, log(width / FULL_WIDTH), min(load_level(case), _HIGHEST_LOAD)
+    return 1.0, departure, log(width / FULL_WIDTH), min(load_level(case, force_kN), _HIGHEST_LOAD)
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,8 @@ def odds_of(case: Case, summary: Mapping[str, Any], scatter: Scatter | None = No
     wider = widening(case)
     logit = log(max(failure, 1e-9) / scatter.even) / (scatter.width * wider)
     probability = 0.5 * (1.0 + tanh(0.5 * logit)) * is_heated(case)
-    terms = predictors(case, run.get("mean_depth_mm", run["spalling_depth_mm"]))
+    depth = run.get("mean_depth_mm", run["spalling_depth_mm"])
+    terms = predictors(case, depth, run.get("force_kN", 0.0))
     centre = sum(weight * term for weight, term in zip(scatter.centre, terms, strict=True))
     spread = NormalDist(centre, scatter.depth * wider**0.5)
     return Odds(probability, spread, case.geometry.thickness_mm or inf)

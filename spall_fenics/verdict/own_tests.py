@@ -36,6 +36,14 @@ def _heating(case: Case) -> set[object]:
     return {(case.faces[name].fire, case.faces[name].layers) for name in case.heated}
 
 
+def _restraint(case: Case) -> str:
+    """A ring, or a span that is continuous or held, is like a specimen that cannot bend."""
+    if not (table := case.member):
+        return case.mechanics.restraint
+    is_simple = len(table.spans_m or ()) == 1 and table.ends != "fixed"
+    return "free" if is_simple and not table.axial_stiffness_kN_m else "no-bending"
+
+
 def is_same_mix(a: Case, b: Case) -> bool:
     strengths, fibres = zip(
         *((c.material.compressive_strength, c.material.fibre_gain) for c in (a, b)), strict=True
@@ -51,7 +59,7 @@ def is_same_set_up(specimen: Case, member: Case) -> bool:
         and isclose(specimen.geometry.sides_mm[0], member.geometry.sides_mm[0], rel_tol=0.05)
         and _heating(specimen) == _heating(member)
         and abs(load_level(specimen) - load_level(member)) <= _LOAD_LEVEL
-        and specimen.mechanics.restraint == member.mechanics.restraint
+        and _restraint(specimen) == _restraint(member)
         and specimen.bulk[1] >= member.bulk[1] - _DRIER
         and specimen.time.duration_min >= min(member.time.duration_min, _LONG_ENOUGH)
     )
