@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from spall_fenics.case.explain import general_key, unknown_key, walk_keys
-from spall_fenics.case.load import Data, load_case, parse_value
+from spall_fenics.case.load import load_case
+from spall_fenics.case.overrides import Data, parse_value
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import by_name
 from spall_fenics.errors import InputError, KeyInputError

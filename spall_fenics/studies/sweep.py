@@ -8,7 +8,8 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.load import Overrides, Source, load_case, parse_overrides, parse_value, plain
+from spall_fenics.case.load import Source, load_case
+from spall_fenics.case.overrides import Overrides, parse_overrides, parse_value, plain
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_csv

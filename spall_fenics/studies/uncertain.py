@@ -6,7 +6,7 @@ from math import isfinite
 from statistics import NormalDist
 from typing import Any
 
-from spall_fenics.case.load import parse_value
+from spall_fenics.case.overrides import parse_value
 from spall_fenics.errors import InputError
 from spall_fenics.studies.sweep import split_values
 

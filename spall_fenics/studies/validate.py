@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.load import Overrides, build_case, parse_overrides
+from spall_fenics.case.load import build_case
+from spall_fenics.case.overrides import Overrides, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import read_json, write_csv, write_json

@@ -7,7 +7,8 @@ from typing import Any
 
 import tomli_w
 
-from spall_fenics.case.load import Data, load_case, parse_file
+from spall_fenics.case.load import load_case, parse_file
+from spall_fenics.case.overrides import Data
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing, write_text
