@@ -59,6 +59,8 @@ def _table(path: Path, sheet: str | None) -> Rows:
 def _key(heading: str) -> str | None:
     """As the case spells it. None for a column of the user's own, such as a remark or a level."""
     typed, known = re.sub(r"\s*\.\s*", ".", heading), {k.casefold(): k for k, _ in walk_keys()}
+    parent, dot, last = typed.rpartition(".")
+    typed = parent + dot + (last.replace(" ", "_") if dot else last)
     if typed.casefold() in ("name", "base"):
         return typed.casefold()
     if meant := known.get(general_key(typed.casefold()).casefold()):
@@ -69,7 +71,7 @@ def _key(heading: str) -> str | None:
                 parts.insert(index + 1, "0")
         return ".".join(parts)
     if re.fullmatch(r"\w+(\.[\w ]+)+", typed):
-        raise _BadCell(heading, unknown_key(typed))
+        raise _BadCell(heading, unknown_key(typed.casefold()))
     stems = {
         re.sub(r"_(mm|m|kn|knm|mpa|min|percent)$", "", k.rpartition(".")[2]): k
         for k in [*known][::-1]

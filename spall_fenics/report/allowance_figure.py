@@ -46,7 +46,7 @@ def allowance_figure(result: Record) -> Picture:
         if allowance is not None:
             axes.axvline(allowance, color=FIRE, linestyle="--", label="allowance", clip_on=False)
         axes.set(xlim=(0.0, 1.05 * deepest))
-        axes.legend(loc="center right")
+        axes.legend(loc="lower right" if axes is all_axes[-1] and bounds else "best", ncols=2)
     all_axes[-1].set_xlabel("Mean depth lost (mm)")
     caption = "Each point is a run that loses that depth early and fast." * bool(trials)
     if bounds:

@@ -259,6 +259,7 @@ def unchecked(result: Record) -> list[str]:
     """What a capacity does not cover."""
     case, found = result.case, ["shear"] * ("shear" not in result.summary)
     found += ["bond", "anchorage", "the buckling of bare bars"]
+    found += ["the splitting of its webs in shear"] * bool(case.geometry.holes)
     if not case.member:
         return [*found, "continuity", "the surrounding frame"]
     if case.member.kind == "ring":

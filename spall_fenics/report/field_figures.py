@@ -122,5 +122,6 @@ def section_maps(result: Record) -> Picture:
             draw_outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
             axes.set_title(_minutes(p))
         colour_bar(in_row[-1], mesh, LOOKS[name][0])
-    caption = "Lengths in mm. White has spalled; a cyan line is the 500 °C isotherm."
+    white = "is a void, or has spalled" if result.case.geometry.holes else "has spalled"
+    caption = f"Lengths in mm. White {white}; the line in the concrete is the 500 °C isotherm."
     return Picture("Across the section", figure, caption)

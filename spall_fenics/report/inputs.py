@@ -204,9 +204,8 @@ def _loads_in_words(case: Case) -> str:
         f"{table.side_moment_kNm:g} kNm sideways": table.side_moment_kNm,
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
     }
-    return (
-        f"{', '.join(w for w, given in parts.items() if given) or 'none'}; {_HELD[table.restraint]}"
-    )
+    loads = ", ".join(words for words, given in parts.items() if given) or "none"
+    return loads + f"; {_HELD[table.restraint]}" * case.is_wet
 
 
 def outline(case: Case) -> list[tuple[str, str]]:
