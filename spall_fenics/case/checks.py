@@ -1,15 +1,12 @@
 """The checks that span a case's tables."""
 
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
 
 from spall_fenics.case import tables
+from spall_fenics.case.described import Described
 from spall_fenics.case.shape import MOST_NODES
 from spall_fenics.keys import KeyProblem
 from spall_fenics.physics.fires import too_short
-
-if TYPE_CHECKING:
-    from spall_fenics.case.schema import Case
 
 MOST_VALUES = 20_000_000  # in history.csv
 NO_PROBABILITY = (
@@ -23,7 +20,7 @@ _OF_A_DETERMINATE_MEMBER = (
 _THINNEST_RING = 3.0  # its radius over its thickness, for beam elements
 
 
-def check_faces(case: "Case") -> None:
+def check_faces(case: Described) -> None:
     names = case.geometry.face_names
     listed = f"The faces of this {case.geometry.shape} are {', '.join(names)}"
     for name in case.faces:
@@ -40,7 +37,7 @@ def check_faces(case: "Case") -> None:
             raise KeyProblem(f"faces.{name}.fire", too_short(times[-1], case.time.duration))
 
 
-def check_wall(case: "Case") -> None:
+def check_wall(case: Described) -> None:
     thickness = case.geometry.thickness_mm or 0.0
     beyond = f"the wall is only {thickness:g} mm thick"
     for name in ("side_moment_kNm", "side_eccentricity_mm"):
@@ -56,7 +53,7 @@ def check_wall(case: "Case") -> None:
         raise KeyProblem("output.cover_mm", f"{beyond}. Lower it")
 
 
-def check_section(case: "Case") -> None:
+def check_section(case: Described) -> None:
     import shapely
 
     polygon = case.geometry.polygon()
@@ -81,7 +78,7 @@ def check_section(case: "Case") -> None:
         raise KeyProblem("geometry.surface_cell_mm", message)
 
 
-def check_structure(case: "Case") -> None:
+def check_structure(case: Described) -> None:
     for number, table in enumerate(case.reinforcement or ()):
         try:
             table.check_place(case.geometry)
@@ -101,7 +98,7 @@ def check_structure(case: "Case") -> None:
         raise KeyProblem(f"faces.{name}.layers", "cannot line a closed void. Set open = true")
 
 
-def check_output(case: "Case") -> None:
+def check_output(case: Described) -> None:
     rows = case.latest_end / case.output.interval_s
     most = min(tables.MOST_ROWS, MOST_VALUES // (10 + 2 * len(case.probes)))
     if rows > most:
@@ -112,7 +109,7 @@ def check_output(case: "Case") -> None:
         raise KeyProblem("output.field_interval_s", f"{message}. Raise it")
 
 
-def check_member(case: "Case") -> None:
+def check_member(case: Described) -> None:
     member = case.member
     length = sum(member.spans_m or ()) if member else 0.0
     for number, table in enumerate(case.reinforcement or ()):

@@ -81,10 +81,12 @@ def unknown_key(key: str) -> str:
     siblings = {last.lower(): last for table, _, last in keys if table == ".".join(parents)}
     name = name.lower()
     stem = name.rpartition("_")[0]
+    elsewhere = [f"{table}.{last}".lstrip(".") for table, _, last in keys if last.lower() == name]
+    elsewhere.sort(key=lambda other: other.startswith("links."))  # the rarer meaning
     close = (
         [k for k in siblings if k == name or k.startswith(f"{name}_")]
         or get_close_matches(name, siblings, 1, 0.75)
-        or [f"{table}.{last}".lstrip(".") for table, _, last in keys if last.lower() == name]
+        or elsewhere
         or [k for k in siblings if stem and k.startswith(f"{stem}_")]
         or get_close_matches(name, siblings, 1, 0.55)
     )

@@ -7,10 +7,10 @@ from typing import Any, get_args
 
 import tomli_w
 
+from spall_fenics.case.described import BUILT_IN_PHYSICS
 from spall_fenics.case.explain import general_key, walk_keys
 from spall_fenics.case.faces import CURVES
 from spall_fenics.case.overrides import Data, parse_value
-from spall_fenics.case.schema import BUILT_IN_PHYSICS
 from spall_fenics.case.shipped import materials, shipped
 from spall_fenics.keys import choices, ranges
 from spall_fenics.spalling import MODELS

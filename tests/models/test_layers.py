@@ -192,6 +192,7 @@ def test_a_protected_strip_is_its_wall():
     assert two.summary["peak_failure"] == approx(one.summary["peak_failure"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_layers_resume_on_two_ranks():
     flags = (
         "--set",

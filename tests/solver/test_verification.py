@@ -45,6 +45,7 @@ def test_manufactured_solution_has_its_schemes_order_in_time(step, expected):
     assert orders(1 / steps, errors) == approx([expected] * 2, abs=0.15)
 
 
+@pytest.mark.slow
 def test_manufactured_solution_has_order_2_in_2d():
     faces = {name: {"fire": STEADY} for name in all_heated()}
     case = section(square(20, 2.5) | {"core_cell_mm": 2.5}, faces, 60, STILL)

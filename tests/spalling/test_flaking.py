@@ -92,6 +92,7 @@ def test_the_papers_three_specimens():
     assert 12 <= shipped("iso834", *FLAKING).summary["deepest_pit_mm"] <= 68
 
 
+@pytest.mark.slow
 def test_halving_cells_and_steps_barely_moves_the_depth():
     found = run(wall(LOADED | {"time.duration_min": 40}), check_convergence=True).summary
     finer = found["convergence"]["spalling_depth_mm"]["finer"]

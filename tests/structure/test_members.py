@@ -120,7 +120,9 @@ CRUSHED += ("reinforcement.1.from_m=", "reinforcement.1.to_m=", "reinforcement.1
 CRUSHED += ("faces.exposed.fire=hydrocarbon", "time.duration_min=240")
 
 
-@pytest.mark.parametrize("changes", [HEAVY, CRUSHED], ids=["sagging", "softening"])
+@pytest.mark.parametrize(
+    "changes", [pytest.param(HEAVY, marks=pytest.mark.slow), CRUSHED], ids=["sagging", "softening"]
+)
 def test_halving_the_elements_hardly_moves_the_failure(changes):
     usual, fine = (shipped("two-span", *changes, *n).summary for n in ((), ("member.elements=32",)))
     assert usual["status"] == fine["status"] == "collapsed"
