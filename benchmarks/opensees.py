@@ -20,7 +20,7 @@ SLABS = {
     "two-span": {"member.spans_m": [4, 4], "member.load_kN_m": 26, "reinforcement.1": _TOP},
     "restrained": _SIMPLE | {"member.axial_stiffness_kN_m": 5e3},
 }
-_ELEMENTS, _STEP = 12, 15.0  # in a span; s
+_ELEMENTS, _STEP = 24, 15.0  # in a span; s
 
 
 def ours(name: str) -> Result:

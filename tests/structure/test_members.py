@@ -203,6 +203,6 @@ def test_slabs_beside_opensees(slab):
     failure = pair.result.summary["failure"]
     if slab == "simple":
         assert failure["minutes"] == approx(pair.failure_minutes, rel=0.1)
-    else:  # a hinge of ours breaks, which none of OpenSees' can
-        assert "hinge" in failure["manner"]
+    else:  # ours gives way at a support, which none of OpenSees' sections can
+        assert failure["place"][:4] in ("0.00", "4.00")
         assert failure["minutes"] < (pair.failure_minutes or pair.minutes[-1])
