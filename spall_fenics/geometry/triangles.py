@@ -64,7 +64,10 @@ class Topology:
         links = sparse.csr_array((stiffness, (a, b)), (self.nodes, self.nodes))
         free = np.unique(a)
         laplacian = (sparse.diags_array(links.sum(axis=1)) - links).tocsr()[free]
-        factors = splu(laplacian[:, free].tocsc(), "MMD_AT_PLUS_A") if len(free) else None
+        # Its diagonal dominates, so it needs no pivoting, which would take four times as long.
+        quickly = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+        matrix = laplacian[:, free].tocsc()
+        factors = splu(matrix, "MMD_AT_PLUS_A", **quickly) if len(free) else None
         return free, factors, laplacian[:, self.boundary]
 
     def spread(self, boundary_move: Array) -> Array:

@@ -175,6 +175,21 @@ def test_a_fire_at_the_crown_bends_the_ring_there():
     assert hot[0] < hot[-1] - 20
 
 
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
+def test_random_spans_read_alike_from_either_end_and_never_gain_from_load(seed):
+    rng = np.random.default_rng(seed)
+    spans, load = rng.uniform(3, 6, 2).round(1).tolist(), rng.uniform(6, 10)
+    whole = (DRY, "reinforcement.1.from_m=", "reinforcement.1.to_m=", "time.duration_min=30")
+    usual, turned, heavier = (
+        shipped("two-span", *whole, f"member.spans_m={own}", f"member.load_kN_m={w}").summary
+        for own, w in ((spans, load), (spans[::-1], load), (spans, 1.3 * load))
+    )
+    for name in ("deflection_mm", "min_moment_kNm", "capacity_kN_m"):
+        assert turned[name] == approx(usual[name], rel=0.01)
+    assert heavier["deflection_mm"] > usual["deflection_mm"]
+    assert heavier["capacity_kN_m"] / 1.3 < usual["capacity_kN_m"]
+
+
 def test_a_span_resumes_to_the_same_answer():
     changes = [DRY, "time.duration_min=30"]
     run(load_case("two-span", changes), "out", report=False, allowance=False)
