@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import basix.ufl
 import numpy as np
 from dolfinx import cpp, fem, la, mesh
 from petsc4py import PETSc
@@ -12,7 +11,7 @@ from spall_fenics.models.surroundings import Exposure
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.bound_form import BoundForm
-from spall_fenics.solver.kernels import Kernels
+from spall_fenics.solver.kernels import Kernels, linear_element
 
 
 def _facets(cell_nodes: Indices, wanted: Indices, nodes: int) -> Any:
@@ -33,17 +32,13 @@ def _a_corner_of_each_node(cell_nodes: Indices, among: Any) -> Any:
     return np.column_stack([cells[cell], corner])
 
 
-def _element(dim: int, size: int, family: str = "P", degree: int = 1) -> Any:
-    return basix.ufl.element(family, ("interval", "triangle")[dim - 1], degree, shape=(size,))
-
-
 class Assembler:
     """It holds communicators, of which MPI has few: `close` it when the mesh is rebuilt."""
 
     def __init__(self, comm: Comm, kernels: Kernels, exposure: Exposure) -> None:
         self.comm, self.patches, grid = comm, exposure.patches, exposure.mesh
         self._kernels, mine = kernels, slice(None) if comm.rank == 0 else slice(0)
-        element = _element(grid.dim, grid.dim)
+        element = linear_element(grid.dim, grid.dim)
         self._mesh = mesh.create_mesh(comm, grid.cells[mine], element, grid.x[mine])
         geometry, topology = self._mesh.geometry, self._mesh.topology
         topology.create_entities(grid.dim - 1)
@@ -55,7 +50,7 @@ class Assembler:
         def function(name: str) -> tuple[Any, Indices, Array]:
             """A function, the grid's node for each of its own, and its values by node."""
             size = kernels.sizes[name]
-            made = fem.Function(fem.functionspace(self._mesh, _element(grid.dim, size)))
+            made = fem.Function(fem.functionspace(self._mesh, linear_element(grid.dim, size)))
             values, self._data[name] = made.x.array.reshape(-1, size), made
             nodes = np.empty(len(values), dtype=np.int64)
             nodes[made.function_space.dofmap.list] = cell_nodes
@@ -69,21 +64,17 @@ class Assembler:
         self._everyones = comm.allgather(self.owned)
         self._b = la.vector(space.dofmap.index_map, space.dofmap.index_map_bs)
         self._b_values, self._u_flat = self._b.array, self._u.x.array
-        centres = fem.Function(fem.functionspace(self._mesh, _element(grid.dim, grid.dim, "DG", 0)))
-        self._data["centres"], self._centres = centres, centres.x.array.reshape(-1, grid.dim)
-        self._corners = cell_nodes[centres.function_space.dofmap.list[:, 0].argsort()].T
         self.numbers = self._data["numbers"] = self._constant("numbers")
 
         owned_cells = topology.index_map(grid.dim).size_local
         cell_nodes = cell_nodes[:owned_cells]
         original = np.array(topology.original_cell_index[:owned_cells])
-        self._laws = []
-        for name, kernel in zip(("values", "slopes"), kernels.forms.get("laws", ()), strict=False):
+        self._laws: dict[str, tuple[Array, BoundForm]] = {}
+        corners = _a_corner_of_each_node(cell_nodes, original < len(exposure.grid.cells))
+        for name, kernel in zip(("values", "tangents"), kernels.forms.get("laws", ()), strict=False):
             field = function(name)[0]
-            corners = _a_corner_of_each_node(cell_nodes, original < len(exposure.grid.cells))
             form = BoundForm(kernel, [field.function_space], "vertex", corners, self._data)
-            self._laws.append((field.x.array, form))
-        self._laws_at: Array | None = None
+            self._laws[name] = field.x.array, form
         bound = self._bind_forms(exposure, cell_nodes, original)
         self._residuals, self._jacobians = bound[::2], bound[1::2]
         everywhere = self._bind("cell", "cell", np.arange(owned_cells), {})[1]
@@ -132,26 +123,24 @@ class Assembler:
     def load(self, grid: Grid, known: Array) -> None:
         """Move the nodes, and set the known fields (fields × nodes)."""
         self._x[:, : grid.dim] = grid.x[self._x_nodes]
-        self._centres[:] = grid.x[self._corners].sum(axis=0) / len(self._corners)
-        self._known_values[:], self._laws_at = known.T[self._known_nodes], None
-        for form in (*self._residuals, *self._jacobians, *(form for _, form in self._laws)):
-            form.copy("known", "before", "centres")
+        self._known_values[:] = known.T[self._known_nodes]
+        for form in (*self._residuals, *self._jacobians, *(law for _, law in self._laws.values())):
+            form.copy("known", "before")
 
-    def _set_unknowns(self, owned: Array) -> None:
+    def _evaluate(self, owned: Array, field: str) -> None:
+        """Set the unknowns, and the field of the laws that follows from them."""
         self._u_flat[: len(owned)] = owned
         if self.comm.size > 1:
             self._u.x.scatter_forward()
-
-    def _evaluate(self, laws: list[tuple[Array, Any]]) -> None:
-        for values, form in laws:
+        if self._laws:
+            values, form = self._laws[field]
             values[:] = 0.0
             form.copy("unknowns")
             form.add_to_vector(values)
 
     def residual(self, owned: Array) -> Array:
-        self._set_unknowns(owned)
-        self._evaluate(self._laws[:1])
-        self._laws_at, self._b_values[:] = self._u_flat.copy(), 0.0
+        self._evaluate(owned, "values")
+        self._b_values[:] = 0.0
         for form in self._residuals:
             form.copy("unknowns", "values")
             form.add_to_vector(self._b_values)
@@ -161,13 +150,10 @@ class Assembler:
 
     def jacobian(self, owned: Array) -> None:
         """Assemble into `matrix`."""
-        self._set_unknowns(owned)
-        has_values = self._laws_at is not None and np.array_equal(self._laws_at, self._u_flat)
-        self._evaluate(self._laws[1:] if has_values else self._laws)
-        self._laws_at = None
+        self._evaluate(owned, "tangents")
         self.matrix.zeroEntries()
         for form in self._jacobians:
-            form.copy("unknowns", "values", "slopes")
+            form.copy("unknowns", "tangents")
             form.add_to_matrix(self.matrix)
         self.matrix.assemble()
 

@@ -45,7 +45,7 @@ class BoundForm:
         for name in names:
             if name in self._copies:
                 values, nodes, place = self._copies[name]
-                place[:] = values.take(nodes, axis=0)
+                values.take(nodes, axis=0, out=place, mode="clip")  # which needs no buffer
 
     def add_to_vector(self, values: Array) -> None:
         cpp.fem.assemble_vector(values, self.form, cpp.fem.pack_constants(self.form), self._packed)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any
 
-import basix.ufl
 import numpy as np
 import ufl
 from dolfinx import fem
@@ -15,8 +14,8 @@ from spall_fenics.models import Model, Step
 from spall_fenics.models.layers import layer_terms
 from spall_fenics.runtime.ranks import Comm, alone, on_root
 from spall_fenics.solver import cache
-from spall_fenics.solver.kernels import Kernel, Kernels, recall, remember
-from spall_fenics.solver.nodal_laws import NodalLaws, find_laws
+from spall_fenics.solver.kernels import Kernel, Kernels, linear_element, recall, remember
+from spall_fenics.solver.nodal_laws import NodalLaws
 
 # Not -march=native: a cache may be shared between machines, as the Docker image's is.
 _C_FLAGS = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
@@ -79,15 +78,17 @@ def _by_quadrature(terms: dict[str, Any]) -> list[Any]:
 def _build(
     comm: Comm, model: Model, dim: int, implicit: bool, shapes: Any, face: Any, tables: Any
 ) -> Kernels:
-    def element(size: int, family: str = "P", degree: int = 1) -> Any:
-        return basix.ufl.element(family, ("interval", "triangle")[dim - 1], degree, shape=(size,))
+    geometry, remembered = ufl.Mesh(linear_element(dim, dim)), model.unknowns + model.stored
 
-    geometry, remembered = ufl.Mesh(element(dim)), model.unknowns + model.stored
-    space = ufl.FunctionSpace(geometry, element(len(model.unknowns)))
-    unknowns = ufl.Coefficient(space)
+    def field(size: int) -> Any:
+        return ufl.Coefficient(ufl.FunctionSpace(geometry, linear_element(dim, size)))
+
+    unknowns = field(len(model.unknowns))
+    space = unknowns.ufl_function_space()
     count = len(remembered + model.given) + 2  # and the peak, and the gas's offset
-    known = ufl.Coefficient(ufl.FunctionSpace(geometry, element(count)))
-    centres = ufl.Coefficient(ufl.FunctionSpace(geometry, element(dim, "DG", 0)))
+    known = field(count)
+    corners = ufl.classes.CellVertices(geometry)
+    middle = sum(corners[corner, :] for corner in range(dim + 1)) * (1.0 / (dim + 1))
     numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
     face_numbers = ufl.Constant(geometry, (len(face),))
     fields, constants = iter(known), iter(numbers)
@@ -106,7 +107,7 @@ def _build(
         time=next(constants),
         parameters=_named(shapes, constants, shapes),
         x=ufl.SpatialCoordinate(geometry),
-        to_middle=centres - ufl.SpatialCoordinate(geometry),
+        to_middle=middle - ufl.SpatialCoordinate(geometry),
         dx=ufl.dx(1, domain=geometry, metadata=vertices),
         ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
         implicit=implicit,
@@ -115,7 +116,7 @@ def _build(
     surroundings = _named(face, iter(face_numbers))
     if "T_gas" in face:
         surroundings.T_gas += next(fields)
-    before = ufl.Coefficient(ufl.FunctionSpace(geometry, element(3)))
+    before = field(3)
     layer_numbers = ufl.Constant(geometry, (1 + int(np.prod(tables or 0)),))
     parts = [model.cell_terms(step), model.face_terms(step, surroundings), {}, {}]
     if tables:
@@ -123,21 +124,18 @@ def _build(
         levels = _named(("newest", "older", "outside"), iter(before))
         parts[2:] = layer_terms(step, layer, levels), Model.face_terms(model, step, surroundings)
 
-    symbols = {"unknowns": unknowns, "known": known, "before": before, "centres": centres}
+    symbols = {"unknowns": unknowns, "known": known, "before": before}
     symbols |= {"numbers": numbers, "face_numbers": face_numbers, "layer_numbers": layer_numbers}
     forms = {
         name: [form for r in _by_quadrature(terms) for form in (r, ufl.derivative(r, unknowns))]
         for name, terms in zip(("cell", "face", "layer", "outer"), parts, strict=True)
     }
     # Another model may integrate by another rule, which needs its laws between the nodes.
-    if model.is_built_in and dim > 1:
-        residual = forms["cell"][0]
-        found = find_laws(residual, unknowns, known)
-        for name, size in (("values", len(found)), ("slopes", len(found) * len(unknowns))):
-            symbols[name] = ufl.Coefficient(ufl.FunctionSpace(geometry, element(size)))
-        laws = NodalLaws(found, unknowns, symbols["values"], symbols["slopes"], step.to_middle)
-        forms["cell"][:2] = laws.residual(residual), laws.jacobian(residual)
-        forms["laws"] = [laws.values_form(), laws.slopes_form()]
+    if model.is_built_in:
+        laws = NodalLaws(forms["cell"][0], unknowns, step.to_middle, field)
+        symbols |= {"values": laws.values, "tangents": laws.tangents}
+        forms["cell"][:2] = laws.residual(), laws.jacobian()
+        forms["laws"] = [laws.values_form(), laws.tangents_form()]
     names = {symbol: name for name, symbol in symbols.items()}
     flags = {"cell": _C_FLAGS + _UNROLLED} if "laws" in forms else {}
     compiled = {

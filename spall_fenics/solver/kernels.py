@@ -10,6 +10,7 @@ from importlib import util
 from pathlib import Path
 from typing import Any
 
+import basix.ufl
 import dolfinx
 import ffcx
 import ufl
@@ -17,6 +18,11 @@ import ufl
 from spall_fenics.solver.cache import cache_folder, whole_library
 
 _SOURCES = ("forms", "physics", "models", "solver")  # all that a built-in form is made from
+
+
+@cache
+def linear_element(dim: int, size: int) -> Any:
+    return basix.ufl.element("P", ("interval", "triangle")[dim - 1], 1, shape=(size,))
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class Kernels:
     """The components of each coefficient and constant."""
     forms: dict[str, list[Kernel]]
     """Of "cell", "face", "layer" and "outer": each residual, and then its Jacobian. Of "laws", if
-    they are evaluated at the nodes: their values, and their slopes."""
+    they are evaluated at the nodes: their values, and those with their derivatives."""
 
 
 @cache

@@ -2,11 +2,11 @@
 
 Under the vertex rule a law is needed only at the nodes, but a triangle's kernel works it out at
 each of its corners: six times a node. So UFL's expression is split. Whatever depends only on the
-values at a point becomes a field of its own, and its derivatives become another, which the chain
-rule puts back into the Jacobian. Nothing is approximated.
+values at a point becomes a component of a field, and so do its derivatives, which the chain rule
+puts back into the Jacobian. The cells then need that one field. Nothing is approximated.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import ufl
@@ -16,104 +16,18 @@ from ufl.corealg.traversal import unique_post_traversal
 
 from spall_fenics.forms.coefficients import NodalGradient, gradient_of_nodal_values
 
-_NOT_AT_A_POINT = (classes.Grad, classes.Argument, classes.GeometricQuantity)
-_NO_WORK = (classes.Terminal, classes.Indexed, classes.Condition)
+_OF_THE_CELL = (classes.Grad, classes.GeometricQuantity)
 
 
-def _is_of(part: Any, known: Any) -> bool:
-    """A known field, or its gradient. With these among the laws, the cells need no others."""
-    field = part.ufl_operands[0] if isinstance(part, classes.Grad) else part
-    return isinstance(field, classes.Indexed) and field.ufl_operands[0] is known
+def _holds(expression: Any, kinds: Any) -> bool:
+    return any(isinstance(part, kinds) for part in unique_post_traversal(expression))
 
 
-def _laws_in(integrand: Any, unknowns: Any, known: Any) -> list[Any]:
-    """The largest scalar parts that depend on these fields, and only on their values."""
-    is_local: dict[Any, bool] = {}
-    for part in unique_post_traversal(integrand):
-        is_foreign = isinstance(part, classes.Coefficient) and part not in {unknowns, known}
-        is_local[part] = not (is_foreign or isinstance(part, _NOT_AT_A_POINT)) and all(
-            is_local[operand] for operand in part.ufl_operands
-        )
-    found, waiting = [], [integrand]
-    while waiting:
-        part = waiting.pop()
-        if isinstance(part, NodalGradient) or _is_of(part, known):
-            found.append(part)
-        elif isinstance(part, _NO_WORK):
-            continue
-        elif is_local[part] and not (part.ufl_shape or part.ufl_free_indices):
-            found += [part] if extract_coefficients(part) else []
-        else:
-            waiting += part.ufl_operands
-    return found
+def _is_scalar(part: Any) -> bool:
+    return not (isinstance(part, classes.Condition) or part.ufl_shape or part.ufl_free_indices)
 
 
-def _law(part: Any) -> Any:
-    if isinstance(part, classes.Grad):
-        return part.ufl_operands[0]
-    return part.law if isinstance(part, NodalGradient) else part
-
-
-def find_laws(form: Any, unknowns: Any, known: Any) -> list[Any]:
-    parts = (
-        part for one in form.integrals() for part in _laws_in(one.integrand(), unknowns, known)
-    )
-    return list(dict.fromkeys(parts))
-
-
-@dataclass(frozen=True)
-class NodalLaws:
-    parts: list[Any]
-    unknowns: Any
-    values: Any
-    """A coefficient with a component for each part."""
-    slopes: Any
-    """Another, with each part's derivative by each unknown."""
-    to_middle: Any
-
-    def _at_nodes(self, expressions: list[Any], field: Any) -> Any:
-        """A vertex integral, whose vector is the field's array."""
-        test = ufl.TestFunction(field.ufl_function_space())
-        terms = (expression * test[row] for row, expression in enumerate(expressions))
-        return sum(terms) * ufl.dP(1, domain=field.ufl_function_space().ufl_domain())
-
-    def values_form(self) -> Any:
-        return self._at_nodes([_law(part) for part in self.parts], self.values)
-
-    def slopes_form(self) -> Any:
-        count = len(self.unknowns)
-        rows = (ufl.diff(_law(part), self.unknowns) for part in self.parts)
-        return self._at_nodes([row[j] for row in rows for j in range(count)], self.slopes)
-
-    def _with_fields(self, form: Any, change: Any = None) -> Any:
-        """With a `change` of the unknowns, each law follows its tangent."""
-        count, fields = len(self.unknowns), {}
-        for row, part in enumerate(self.parts):
-            moves = change is not None and self.unknowns in extract_coefficients(_law(part))
-            pairs = [(self.slopes[count * row + j], change[j]) for j in range(count) if moves]
-            if part.ufl_shape:  # a gradient
-                fields[part] = ufl.grad(self.values[row])
-                for pair in pairs:
-                    fields[part] += gradient_of_nodal_values(
-                        lambda a, b: a * b, pair, self.to_middle
-                    )
-            else:
-                fields[part] = self.values[row] + sum(slope * step for slope, step in pairs)
-        return _substituted(form, fields)
-
-    def residual(self, form: Any) -> Any:
-        return self._with_fields(form)
-
-    def jacobian(self, form: Any) -> Any:
-        space = self.unknowns.ufl_function_space()
-        change, trial = ufl.Coefficient(space), ufl.TrialFunction(space)
-        tangent = self._with_fields(form, change)
-        both = sum(ufl.derivative(tangent, field, trial) for field in (self.unknowns, change))
-        at_rest = {part: ufl.zero(*part.ufl_shape) for part in (ufl.grad(change), change)}
-        return _substituted(expand_derivatives(both), at_rest)
-
-
-def _substituted(form: Any, parts: dict[Any, Any]) -> Any:
+def _substituted(expression: Any, parts: dict[Any, Any]) -> Any:
     """From the top down, so that nothing inside a part is touched."""
     done = dict(parts)
 
@@ -124,4 +38,119 @@ def _substituted(form: Any, parts: dict[Any, Any]) -> Any:
             done[part] = part if is_same else part._ufl_expr_reconstruct_(*operands)
         return done[part]
 
-    return ufl.Form([one.reconstruct(integrand=visit(one.integrand())) for one in form.integrals()])
+    return visit(expression)
+
+
+def _integrand(form: Any) -> Any:
+    """The sum of a form's terms. Those without a gradient become one for each equation."""
+    (test,), terms = form.arguments(), [one.integrand() for one in form.integrals()]
+    flows = [term for term in terms if _holds(term, _OF_THE_CELL)]
+    stores = sum(term for term in terms if not _holds(term, _OF_THE_CELL))
+    tests = list(test)
+    for own in tests:
+        only_this = {other: ufl.as_ufl(int(other is own)) for other in tests}
+        flows.append(_substituted(ufl.as_ufl(stores), only_this) * own)
+    return sum(flows)
+
+
+def _laws_in(integrand: Any) -> dict[Any, Any]:
+    """The largest scalar parts that depend on the fields' values alone, and the gradients of
+    linear fields. Each is the key to its law: itself, or what it is the gradient of."""
+    is_local: dict[Any, bool] = {}
+    for part in unique_post_traversal(integrand):
+        is_local[part] = not isinstance(part, (*_OF_THE_CELL, classes.Argument)) and all(
+            is_local[operand] for operand in part.ufl_operands
+        )
+    found, waiting = {}, [integrand]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, NodalGradient):
+            found[part] = part.law
+        elif isinstance(part, classes.Grad) and is_local[part.ufl_operands[0]]:
+            found[part] = part.ufl_operands[0]
+        elif isinstance(part, classes.Terminal):
+            continue
+        elif not (is_local[part] and _is_scalar(part)):
+            waiting += part.ufl_operands
+        elif extract_coefficients(part):
+            found[part] = part
+    return found
+
+
+class NodalLaws:
+    """`field(size)` makes a linear coefficient. Those made here are `values`, with a component
+    for each law, and `tangents`, which has the same and then the laws' derivatives."""
+
+    def __init__(
+        self, form: Any, unknowns: Any, to_middle: Any, field: Callable[[int], Any]
+    ) -> None:
+        self._integrand, self._integral = _integrand(form), form.integrals()[0]
+        self._unknowns, self._to_middle = unknowns, to_middle
+        self._parts = _laws_in(self._integrand)
+        self._laws = list(dict.fromkeys(self._parts.values()))
+        self._slopes = [
+            (law, column)
+            for law in self._laws
+            if unknowns in extract_coefficients(law) and law not in set(unknowns)
+            for column in range(len(unknowns))
+        ]
+        self.values = field(len(self._laws))
+        self.tangents = field(len(self._laws) + len(self._slopes))
+
+    def _at_nodes(self, expressions: list[Any], field: Any) -> Any:
+        """A vertex integral, whose vector is the field's array."""
+        test = ufl.TestFunction(field.ufl_function_space())
+        terms = (expression * test[row] for row, expression in enumerate(expressions))
+        return sum(terms) * ufl.dP(1, domain=field.ufl_function_space().ufl_domain())
+
+    def values_form(self) -> Any:
+        return self._at_nodes(self._laws, self.values)
+
+    def tangents_form(self) -> Any:
+        gradients = {law: ufl.diff(law, self._unknowns) for law, _ in self._slopes}
+        slopes = [gradients[law][column] for law, column in self._slopes]
+        return self._at_nodes(self._laws + slopes, self.tangents)
+
+    def _form(self, integrand: Any, field: Any) -> Any:
+        form = ufl.Form([self._integral.reconstruct(integrand=integrand)])
+        if set(form.coefficients()) - {field}:
+            raise NotImplementedError("A field is used in a way that has no nodal form.")
+        return form
+
+    def _read_from(self, field: Any) -> dict[Any, Any]:
+        values = dict(zip(self._laws, field, strict=False))
+        return {
+            part: ufl.grad(values[law]) if part.ufl_shape else values[law]
+            for part, law in self._parts.items()
+        }
+
+    def residual(self) -> Any:
+        return self._form(_substituted(self._integrand, self._read_from(self.values)), self.values)
+
+    def _along_tangent(self, part: Any, change: Any) -> Any:
+        """What a part gains from a small change of the unknowns."""
+        law, gain = self._parts[part], ufl.zero(*part.ufl_shape)
+        for column, unknown in enumerate(self._unknowns):
+            if law == unknown:
+                gain += ufl.grad(change[column]) if part.ufl_shape else change[column]
+            elif (law, column) in self._slopes:
+                slope = self.tangents[len(self._laws) + self._slopes.index((law, column))]
+                pair = slope, change[column]
+                if part.ufl_shape:
+                    gain += gradient_of_nodal_values(lambda a, b: a * b, pair, self._to_middle)
+                else:
+                    gain += slope * change[column]
+        return gain
+
+    def jacobian(self) -> Any:
+        space = self._unknowns.ufl_function_space()
+        change, trial = ufl.Coefficient(space), ufl.TrialFunction(space)
+        moved = {
+            part: value + self._along_tangent(part, change)
+            for part, value in self._read_from(self.tangents).items()
+        }
+        tangent = _substituted(self._integrand, moved)
+        tangent = ufl.Form([self._integral.reconstruct(integrand=tangent)])
+        (derivative,) = expand_derivatives(ufl.derivative(tangent, change, trial)).integrals()
+        at_rest = {part: ufl.zero(*part.ufl_shape) for part in (ufl.grad(change), change)}
+        return self._form(_substituted(derivative.integrand(), at_rest), self.tangents)
