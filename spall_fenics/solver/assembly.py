@@ -9,7 +9,7 @@ from petsc4py import PETSc
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.surroundings import Exposure
 from spall_fenics.physics.ops import Array, Indices
-from spall_fenics.runtime.ranks import Comm
+from spall_fenics.runtime.ranks import Comm, any_rank
 from spall_fenics.solver.bound_form import BoundForm
 from spall_fenics.solver.kernels import Kernels, linear_element
 
@@ -69,14 +69,16 @@ class Assembler:
         owned_cells = topology.index_map(grid.dim).size_local
         cell_nodes = cell_nodes[:owned_cells]
         original = np.array(topology.original_cell_index[:owned_cells])
-        self._laws: dict[str, tuple[Array, BoundForm]] = {}
-        corners = _a_corner_of_each_node(cell_nodes, original < len(exposure.grid.cells))
-        for name, kernel in zip(("values", "tangents"), kernels.forms.get("laws", ()), strict=False):
-            field = function(name)[0]
-            form = BoundForm(kernel, [field.function_space], "vertex", corners, self._data)
-            self._laws[name] = field.x.array, form
+        self._laws: BoundForm | None = None
+        if "laws" in kernels.forms:
+            field, (kernel,) = function("laws")[0], kernels.forms["laws"]
+            corners = _a_corner_of_each_node(cell_nodes, original < len(exposure.grid.cells))
+            self._laws = BoundForm(kernel, [field.function_space], "vertex", corners, self._data)
+            self._law_values = field.x.array
         bound = self._bind_forms(exposure, cell_nodes, original)
         self._residuals, self._jacobians = bound[::2], bound[1::2]
+        self._forms = [*bound, self._laws] if self._laws else bound
+        self._is_evaluated = False
         everywhere = self._bind("cell", "cell", np.arange(owned_cells), {})[1]
         # Blocks are quicker to fill and to factorise, but not every preconditioner takes them.
         in_blocks = grid.dim > 1 and not any("pc_" in name for name in PETSc.Options().getAll())
@@ -88,10 +90,12 @@ class Assembler:
     def _bind(self, part: str, kind: str, entities: Any, constants: Any) -> list[Any]:
         """Each residual of a part, and then its Jacobian."""
         space, data = self._u.function_space, self._data | constants
-        return [
-            BoundForm(kernel, [space] * (1 + n % 2), kind, entities, data)
-            for n, kernel in enumerate(self._kernels.forms[part])
-        ]
+        bound: list[BoundForm] = []
+        for number, kernel in enumerate(self._kernels.forms[part]):
+            is_jacobian = number % 2
+            spaces, twin = ([space, space], bound[-1]) if is_jacobian else ([space], None)
+            bound.append(BoundForm(kernel, spaces, kind, entities, data, twin))
+        return bound
 
     def _bind_forms(self, exposure: Exposure, cell_nodes: Indices, original: Indices) -> list[Any]:
         """The concrete, each layer and each patch, with constants of its own."""
@@ -123,37 +127,40 @@ class Assembler:
     def load(self, grid: Grid, known: Array) -> None:
         """Move the nodes, and set the known fields (fields × nodes)."""
         self._x[:, : grid.dim] = grid.x[self._x_nodes]
-        self._known_values[:] = known.T[self._known_nodes]
-        for form in (*self._residuals, *self._jacobians, *(law for _, law in self._laws.values())):
+        self._known_values[:], self._is_evaluated = known.T[self._known_nodes], False
+        for form in self._forms:
             form.copy("known", "before")
 
-    def _evaluate(self, owned: Array, field: str) -> None:
-        """Set the unknowns, and the field of the laws that follows from them."""
+    def _evaluate(self, owned: Array) -> None:
+        """Hand the forms these unknowns, and the laws that follow from them."""
         self._u_flat[: len(owned)] = owned
         if self.comm.size > 1:
             self._u.x.scatter_forward()
-        if self._laws:
-            values, form = self._laws[field]
-            values[:] = 0.0
+        for form in self._forms:
             form.copy("unknowns")
-            form.add_to_vector(values)
+        if self._laws:
+            self._law_values[:] = 0.0
+            self._laws.add_to_vector(self._law_values)
+            for form in self._forms:
+                form.copy("laws")
+        self._is_evaluated = True
 
     def residual(self, owned: Array) -> Array:
-        self._evaluate(owned, "values")
+        self._evaluate(owned)
         self._b_values[:] = 0.0
         for form in self._residuals:
-            form.copy("unknowns", "values")
             form.add_to_vector(self._b_values)
         if self.comm.size > 1:
             self._b.scatter_reverse(la.InsertMode.add)
         return self._b_values[: len(owned)]
 
     def jacobian(self, owned: Array) -> None:
-        """Assemble into `matrix`."""
-        self._evaluate(owned, "tangents")
+        """Assemble into `matrix`. Newton asks for it where it has just had the residual."""
+        is_the_same = self._is_evaluated and (self._u_flat[: len(owned)] == owned).all()
+        if any_rank(self.comm, not is_the_same):
+            self._evaluate(owned)
         self.matrix.zeroEntries()
         for form in self._jacobians:
-            form.copy("unknowns", "tangents")
             form.add_to_matrix(self.matrix)
         self.matrix.assemble()
 

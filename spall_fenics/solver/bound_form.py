@@ -14,11 +14,17 @@ class BoundForm:
     kernel. Here only those that have changed are copied, and without its Python wrappers.
 
     `entities` are cells, or rows of a cell and its facet or vertex. `data` holds the functions and
-    constants, by name.
+    constants, by name. A `twin` on the same entities lends its copies, if it takes the same.
     """
 
     def __init__(
-        self, kernel: Kernel, spaces: list[Any], kind: str, entities: Indices, data: dict[str, Any]
+        self,
+        kernel: Kernel,
+        spaces: list[Any],
+        kind: str,
+        entities: Indices,
+        data: dict[str, Any],
+        twin: "BoundForm | None" = None,
     ) -> None:
         self.form = cpp.fem.create_form_float64(
             kernel.address,
@@ -29,8 +35,12 @@ class BoundForm:
             [],
             spaces[0].mesh._cpp_object,
         )
-        self._packed = cpp.fem.pack_coefficients(self.form)
         self._copies: dict[str, tuple[Array, Indices, Array]] = {}
+        self._takes: list[str] = kernel.coefficients
+        if twin and twin._takes == self._takes:
+            self._packed: Any = twin._packed
+            return
+        self._packed = cpp.fem.pack_coefficients(self.form)
         cells, start = entities if entities.ndim == 1 else entities[:, 0], 0
         for name in kernel.coefficients if len(cells) else ():
             dofmap = data[name].function_space.dofmap

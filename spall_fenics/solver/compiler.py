@@ -133,9 +133,8 @@ def _build(
     # Another model may integrate by another rule, which needs its laws between the nodes.
     if model.is_built_in:
         laws = NodalLaws(forms["cell"][0], unknowns, step.to_middle, field)
-        symbols |= {"values": laws.values, "tangents": laws.tangents}
+        symbols["laws"], forms["laws"] = laws.field, [laws.at_nodes()]
         forms["cell"][:2] = laws.residual(), laws.jacobian()
-        forms["laws"] = [laws.values_form(), laws.tangents_form()]
     names = {symbol: name for name, symbol in symbols.items()}
     flags = {"cell": _C_FLAGS + _UNROLLED} if "laws" in forms else {}
     compiled = {

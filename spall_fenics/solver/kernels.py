@@ -46,7 +46,7 @@ class Kernels:
     """The components of each coefficient and constant."""
     forms: dict[str, list[Kernel]]
     """Of "cell", "face", "layer" and "outer": each residual, and then its Jacobian. Of "laws", if
-    they are evaluated at the nodes: their values, and those with their derivatives."""
+    they are evaluated at the nodes: the form that does it."""
 
 
 @cache

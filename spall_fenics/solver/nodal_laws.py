@@ -78,8 +78,8 @@ def _laws_in(integrand: Any) -> dict[Any, Any]:
 
 
 class NodalLaws:
-    """`field(size)` makes a linear coefficient. Those made here are `values`, with a component
-    for each law, and `tangents`, which has the same and then the laws' derivatives."""
+    """`field(size)` makes a linear coefficient. The one made here has a component for each law,
+    and then for each of their derivatives."""
 
     def __init__(
         self, form: Any, unknowns: Any, to_middle: Any, field: Callable[[int], Any]
@@ -94,38 +94,29 @@ class NodalLaws:
             if unknowns in extract_coefficients(law) and law not in set(unknowns)
             for column in range(len(unknowns))
         ]
-        self.values = field(len(self._laws))
-        self.tangents = field(len(self._laws) + len(self._slopes))
-
-    def _at_nodes(self, expressions: list[Any], field: Any) -> Any:
-        """A vertex integral, whose vector is the field's array."""
-        test = ufl.TestFunction(field.ufl_function_space())
-        terms = (expression * test[row] for row, expression in enumerate(expressions))
-        return sum(terms) * ufl.dP(1, domain=field.ufl_function_space().ufl_domain())
-
-    def values_form(self) -> Any:
-        return self._at_nodes(self._laws, self.values)
-
-    def tangents_form(self) -> Any:
-        gradients = {law: ufl.diff(law, self._unknowns) for law, _ in self._slopes}
-        slopes = [gradients[law][column] for law, column in self._slopes]
-        return self._at_nodes(self._laws + slopes, self.tangents)
-
-    def _form(self, integrand: Any, field: Any) -> Any:
-        form = ufl.Form([self._integral.reconstruct(integrand=integrand)])
-        if set(form.coefficients()) - {field}:
-            raise NotImplementedError("A field is used in a way that has no nodal form.")
-        return form
-
-    def _read_from(self, field: Any) -> dict[Any, Any]:
-        values = dict(zip(self._laws, field, strict=False))
-        return {
+        self.field = field(len(self._laws) + len(self._slopes))
+        values = dict(zip(self._laws, self.field, strict=False))
+        self._values = {
             part: ufl.grad(values[law]) if part.ufl_shape else values[law]
             for part, law in self._parts.items()
         }
 
+    def at_nodes(self) -> Any:
+        """A vertex integral, whose vector is the field's array."""
+        gradients = {law: ufl.diff(law, self._unknowns) for law, _ in self._slopes}
+        rows = self._laws + [gradients[law][column] for law, column in self._slopes]
+        space = self.field.ufl_function_space()
+        terms = (row * test for row, test in zip(rows, ufl.TestFunction(space), strict=True))
+        return sum(terms) * ufl.dP(1, domain=space.ufl_domain())
+
+    def _form(self, integrand: Any) -> Any:
+        return ufl.Form([self._integral.reconstruct(integrand=integrand)])
+
     def residual(self) -> Any:
-        return self._form(_substituted(self._integrand, self._read_from(self.values)), self.values)
+        form = self._form(_substituted(self._integrand, self._values))
+        if form.coefficients() != (self.field,):  # the Jacobian would miss its derivative
+            raise NotImplementedError("A field is used in a way that has no nodal form.")
+        return form
 
     def _along_tangent(self, part: Any, change: Any) -> Any:
         """What a part gains from a small change of the unknowns."""
@@ -134,7 +125,7 @@ class NodalLaws:
             if law == unknown:
                 gain += ufl.grad(change[column]) if part.ufl_shape else change[column]
             elif (law, column) in self._slopes:
-                slope = self.tangents[len(self._laws) + self._slopes.index((law, column))]
+                slope = self.field[len(self._laws) + self._slopes.index((law, column))]
                 pair = slope, change[column]
                 if part.ufl_shape:
                     gain += gradient_of_nodal_values(lambda a, b: a * b, pair, self._to_middle)
@@ -146,11 +137,9 @@ class NodalLaws:
         space = self._unknowns.ufl_function_space()
         change, trial = ufl.Coefficient(space), ufl.TrialFunction(space)
         moved = {
-            part: value + self._along_tangent(part, change)
-            for part, value in self._read_from(self.tangents).items()
+            part: value + self._along_tangent(part, change) for part, value in self._values.items()
         }
-        tangent = _substituted(self._integrand, moved)
-        tangent = ufl.Form([self._integral.reconstruct(integrand=tangent)])
+        tangent = self._form(_substituted(self._integrand, moved))
         (derivative,) = expand_derivatives(ufl.derivative(tangent, change, trial)).integrals()
         at_rest = {part: ufl.zero(*part.ufl_shape) for part in (ufl.grad(change), change)}
-        return self._form(_substituted(derivative.integrand(), at_rest), self.tangents)
+        return self._form(_substituted(derivative.integrand(), at_rest))
