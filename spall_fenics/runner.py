@@ -36,7 +36,7 @@ NODES_PER_RANK = 2000
 """With fewer, a rank costs more in messages than it saves."""
 _SPENT = 1.03
 """The load factor below which the stresses that drive spalling may be first to find no balance."""
-_CHECKPOINT_GAP = 1.0  # s, or 25 times what the last one took
+_CHECKPOINT_GAP = 1.0  # s, or 100 times what the last one took
 
 
 def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> dict[str, float]:
@@ -149,7 +149,7 @@ class Job:
                 if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
                     result = self._result(recorder, state, watch.ending or "interrupted")
                     self.save(capture(result, recorder, state))
-                    due = now + max(_CHECKPOINT_GAP, 25.0 * (time.monotonic() - now))
+                    due = now + max(_CHECKPOINT_GAP, 100.0 * (time.monotonic() - now))
             status, reason = self._ending(simulation, watch)
             if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
                 recorder.notes.if_propped = _if_propped(simulation, recorder, state)

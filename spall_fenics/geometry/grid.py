@@ -68,7 +68,7 @@ class Grid:
         """Lengths or areas; negative for a cell turned inside out."""
         if self.dim == 1:
             return self.x[self.cells[:, 1], 0] - self.x[self.cells[:, 0], 0]
-        a, b, c = self.x[self.cells.T]
+        a, b, c = self.x.take(self.cells.T, axis=0)
         return 0.5 * cross(b - a, c - a)
 
     @cached_property
@@ -131,7 +131,7 @@ class Stencil:
     """m; negative for a point outside."""
 
     def __call__(self, values: Array) -> Array:
-        return (values[..., self.nodes] * self.weights).sum(axis=-2)
+        return (values.take(self.nodes, axis=-1) * self.weights).sum(axis=-2)
 
 
 @dataclass(frozen=True)
@@ -221,8 +221,11 @@ class Domain(Protocol):
 
     def locate(self, points: Array) -> Stencil: ...
 
+    def locate_nodes(self, left: Self) -> Stencil:
+        """Those of what is left of it."""
+
     def gradient(self, values: Array) -> Array:
-        """Dimensions × fields × nodes, recovered from fields × nodes."""
+        """Dimensions × nodes × fields, recovered from nodes × fields."""
 
     def rays(self, watched: Any) -> Rays:
         """Rays that reach the nodes flagged in `watched`."""

@@ -23,15 +23,13 @@ from spall_fenics.geometry.grid import (
 )
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
+from spall_fenics.geometry.ray_caster import RayCaster
 from spall_fenics.geometry.spacing import spaced
 from spall_fenics.geometry.symmetry import low_part, mirrors_of
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.runtime.ranks import Comm, in_shares, on_root
 
-_SAMPLES_PER_LAYER = 2
 _OFF_THE_MIRROR = 1e-9  # m, so that rounding puts no point on a mirror outside
-_NEARER = 0.85
-"""Another point owns material if it is this much nearer: a face's slight waves do not count."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +142,7 @@ class Section:
         return points[hot], normals[hot], thickness[hot]
 
     def by_rows(self, count: int, work: Callable[[slice], Array]) -> Array:
-        return np.concatenate(in_shares(self.plan.comm, count, work))
+        return in_shares(self.plan.comm, count, work)
 
     def depth_of(self, points: Array) -> Array:
         return shapely.distance(
@@ -156,80 +154,28 @@ class Section:
         line = band.boundary.intersection(self.plan.original.polygon)
         return shapely.get_coordinates(shapely.segmentize(line, self.plan.cells.corner))
 
-    @cached_property
-    def _centres(self) -> Any:
-        centres = self.x[self.topology.cells].mean(axis=1)
-        return KDTree(centres, balanced_tree=False, compact_nodes=False)
-
     def locate(self, points: Array) -> Stencil:
         points = folded(points, self.plan.mirrors)
+        cells = triangles.find(self.plan.comm, self.grid, self.topology, points)
+        return triangles.stencil(self.grid, points, cells)
 
-        def find(part: slice) -> Stencil:
-            start = self._centres.query(points[part])[1]
-            return triangles.locate(self.grid, self.topology, points[part], start)
-
-        parts = in_shares(self.plan.comm, len(points), find)
-        arrays = zip(*((part.nodes, part.weights, part.margin) for part in parts), strict=True)
-        return Stencil(*(np.concatenate(array, axis=-1) for array in arrays))
+    def locate_nodes(self, left: "Section") -> Stencil:
+        start = self.topology.a_cell_of_each_node if left.topology is self.topology else None
+        cells = triangles.find(self.plan.comm, self.grid, self.topology, left.x, start)
+        return triangles.stencil(self.grid, left.x, cells)
 
     def gradient(self, values: Array) -> Array:
         return triangles.gradient(self.grid, self.topology, values)
 
-    def _sample_depths(self, watched: Any) -> Array:
-        """From the face to past the deepest watched node."""
-        layers = self.plan.cells.depths(self.depth_under_the_face(self.x[watched]).max())
-        layers = np.append(layers, layers[-1] + self.plan.cells.thickness(layers[-1]))
-        steps = np.arange(_SAMPLES_PER_LAYER * (len(layers) - 1) + 1) / _SAMPLES_PER_LAYER
-        return np.interp(steps, np.arange(len(layers)), layers)
-
     @cached_property
-    def _fire(self) -> Any:
-        """The heated faces as points, at most a corner's cell apart."""
-        lines = shapely.segmentize(self._heated_lines, 1.01 * self.plan.cells.corner)
-        return KDTree(shapely.get_coordinates(lines))
-
-    def depth_under_the_face(self, points: Array) -> Array:
-        return self._fire.query(folded(points, self.plan.mirrors))[0]
-
-    def _own_length(self, samples: Array, distance: Array, depth: Array) -> Array:
-        """A ray ends where it leaves the section, or where another heated point is nearer."""
-        clearance = self.by_rows(
-            len(samples), lambda part: self.depth_under_the_face(samples[part])
+    def _caster(self) -> RayCaster:
+        plan = self.plan
+        return RayCaster(
+            self.grid, self.topology, self.outline, plan.heated, plan.real, plan.cells, plan.comm
         )
-        spare = clearance - _NEARER * distance + 0.5 * self.plan.cells.corner
-        ended = np.logical_or.accumulate(spare < 0.0, axis=1)
-        rows, after = np.arange(len(spare)), np.maximum(ended.argmax(axis=1), 1)
-        high, low = spare[rows, after - 1], spare[rows, after]
-        end = distance[after - 1] + np.diff(distance)[after - 1] * high / np.maximum(
-            high - low, 1e-30
-        )
-        return np.minimum(np.where(ended[:, -1], end, np.inf), depth)
 
     def rays(self, watched: Any) -> Rays:
-        distance = self._sample_depths(watched)
-        if len(distance) not in self._rays:
-            self._rays[len(distance)] = self._rays_to(distance)
-        return self._rays[len(distance)]
-
-    @cached_property
-    def _rays(self) -> dict[int, Rays]:
-        return {}
-
-    def _rays_to(self, distance: Array) -> Rays:
-        plan = self.plan
-        which = np.flatnonzero(self._directions.any(axis=1))
-        origins, ways = self.outline.points[which], self._directions[which]
-        ways = ways / np.hypot(*ways.T)[:, None]
-        shape = (self.outline, plan.real, plan.heated, plan.mirrors)
-        depth = self.by_rows(
-            len(which), lambda part: front.depths(*shape, origins[part], ways[part])
-        )
-        coarse = distance[::_SAMPLES_PER_LAYER]
-        length = self._own_length(origins[:, None] + coarse[:, None] * ways[:, None], coarse, depth)
-        samples = (
-            origins[:, None] + np.minimum(distance, length[:, None])[..., None] * ways[:, None]
-        )
-        return Rays(which, which, depth, distance, self.locate(samples.reshape(-1, 2)), length)
+        return self._caster.reaching(watched)
 
     def holes(self) -> list[tuple[Indices, list[str]]]:
         rings = np.split(np.arange(len(self.outline.faces)), self.outline.ends[:-1])[1:]

@@ -8,7 +8,7 @@ from spall_fenics.physics.ops import Array
 
 def _room(values: Array, corners: Array) -> Array:
     """How far each value may move either way and stay within its cell's."""
-    return np.maximum(np.minimum(values - corners.min(axis=1), corners.max(axis=1) - values), 0.0)
+    return np.maximum(np.minimum(values - corners.min(axis=0), corners.max(axis=0) - values), 0.0)
 
 
 def carry(
@@ -19,19 +19,22 @@ def carry(
     Linear interpolation at every step smears a field in proportion to the cell size. The
     `quadratic` kind adds half of the recovered gradients, limited so that it makes no wiggles.
     """
-    stencil = old.locate(new.grid.x)
-    offsets = (new.grid.x.T[:, None] - old.grid.x.T[:, stencil.nodes]) * stencil.weights
+    stencil = old.locate_nodes(new)
+    offsets = (new.grid.x.T[:, None] - old.grid.x.T.take(stencil.nodes, axis=1)) * stencil.weights
+    varying = np.flatnonzero(values.min(axis=1) != values.max(axis=1))
 
     def interpolate(rows: slice) -> Array:
-        corners = values[rows].take(stencil.nodes, axis=1)
-        carried = np.einsum("fcn,cn->fn", corners, stencil.weights)
-        if not quadratic:
-            return carried
-        slopes = old.gradient(values[rows]).take(stencil.nodes, axis=2)
-        bend, room = 0.5 * np.einsum("dfcn,dcn->fn", slopes, offsets), _room(carried, corners)
-        return carried + np.minimum(np.maximum(bend, -room), room)
+        by_node = np.ascontiguousarray(values[varying[rows]].T)  # which is quicker to gather
+        corners = by_node.take(stencil.nodes, axis=0)
+        carried = np.einsum("cnf,cn->nf", corners, stencil.weights)
+        if quadratic:
+            slopes = old.gradient(by_node).take(stencil.nodes, axis=1)
+            bend, room = np.einsum("dcnf,dcn->nf", slopes, 0.5 * offsets), _room(carried, corners)
+            carried += np.minimum(np.maximum(bend, -room), room)
+        return carried.T
 
-    carried = old.by_rows(len(values), interpolate)
+    carried = values[:, :1].repeat(len(new.grid.x), axis=1)
+    carried[varying] = old.by_rows(len(varying), interpolate)
     if not conserved:
         return carried, np.zeros(0)
 
@@ -40,7 +43,7 @@ def carry(
     spalled = old.removed(new, values[conserved])
     kept, weights = carried[conserved], new.grid.weights
     missing = values[conserved] @ old.grid.weights - spalled - kept @ weights
-    room = _room(kept, values[conserved].take(stencil.nodes, axis=1))
+    room = _room(kept, values[conserved].take(stencil.nodes, axis=1).swapaxes(0, 1))
     share = missing / np.maximum(room @ weights, np.abs(missing) + 1e-300)
     missing -= share * (room @ weights)
     kept += share[:, None] * room

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
+from scipy.spatial import KDTree
 
-from spall_fenics.geometry.grid import Grid, Stencil, cross
+from spall_fenics.geometry.grid import Grid, Stencil
 from spall_fenics.physics.ops import Array, Indices
+from spall_fenics.runtime.ranks import Comm, in_shares
 
 _LONGEST_WALK = 80  # cells
+_WORTH_SHARING = 500  # points
 _WORST, _SKEW = 0.37, 0.7
 """The share of its first area, and the radians of shear, at which a cell has degraded."""
 
@@ -52,6 +55,25 @@ class Topology:
         return sparse.csr_array((np.ones(len(cell)), (self.cells.ravel(), cell)))
 
     @cached_property
+    def a_cell_of_each_node(self) -> Indices:
+        table = self.cells_of_nodes
+        return table.indices[table.indptr[:-1]].astype(np.int64)
+
+    @cached_property
+    def _centres(self) -> Any:
+        centres = self.as_built.take(self.cells.T, axis=0).mean(axis=0)
+        return KDTree(centres, balanced_tree=False, compact_nodes=False)
+
+    def cells_near(self, points: Array) -> Indices:
+        """As they were built, which is near enough to start a walk."""
+        return self._centres.query(points)[1]
+
+    @cached_property
+    def cells_of_rays(self) -> dict[tuple[int, int], Indices]:
+        """Where their samples were last found, by rays × samples. They move with the mesh."""
+        return {}
+
+    @cached_property
     def _springs(self) -> tuple[Indices, Any, Any]:
         """Short edges are stiff, so that thin layers keep their thickness. A sliding point
         hangs between its two neighbours on the outline, and so stays on their line."""
@@ -90,38 +112,68 @@ class Topology:
 
 
 def _widest_angles(x: Array, cells: Indices) -> Array:
-    corners = (x @ [1.0, 1.0j])[cells]
-    edges = corners[:, [1, 2, 0]] - corners
-    return np.pi - np.abs(np.angle(edges * edges[:, [2, 0, 1]].conj())).min(axis=1)
+    """Each is opposite the longest side, and follows from the law of cosines."""
+    a, b, c = (x @ [1.0, 1.0j]).take(cells.T)
+    squares = np.array([side.real**2 + side.imag**2 for side in (b - a, c - b, a - c)])
+    longest = squares.max(axis=0)
+    cosine = (0.5 * squares.sum(axis=0) - longest) / np.sqrt(squares.prod(axis=0) / longest)
+    return np.arccos(cosine.clip(-1.0, 1.0))
 
 
 def gradient(grid: Grid, topology: Topology, values: Array) -> Array:
     """At each node, the mean by area of its cells' gradients."""
-    a, b, c = grid.cells.T
-    by_node = np.ascontiguousarray(values.T)
-    ab, ac = by_node[b] - by_node[a], by_node[c] - by_node[a]
-    (bx, by), (cx, cy) = (grid.x[b] - grid.x[a]).T[..., None], (grid.x[c] - grid.x[a]).T[..., None]
-    sums = [topology.cells_of_nodes @ part for part in (ab * cy - ac * by, ac * bx - ab * cx)]
-    return np.array([total.T for total in sums]) / (6.0 * grid.weights)
+    x, y = grid.x.T.take(grid.cells, axis=1)
+    after, before = [1, 2, 0], [2, 0, 1]
+    found = np.empty((2, *values.shape))
+    # Twice a cell's area times a corner's gradient is the opposite side, turned by a right angle.
+    for axis, turned in enumerate((y[:, after] - y[:, before], x[:, before] - x[:, after])):
+        rows = np.arange(0, turned.size + 1, 3)
+        in_cells = sparse.csr_array((turned.ravel(), grid.cells.ravel(), rows)) @ values
+        np.divide(topology.cells_of_nodes @ in_cells, 6.0 * grid.weights[:, None], found[axis])
+    return found
 
 
-def locate(grid: Grid, topology: Topology, points: Array, start: Indices) -> Stencil:
-    """Walk from the cells `start` towards each point, until it is reached or the mesh ends."""
-    cell, weights = start.copy(), np.empty((len(points), 3))
-    active = np.arange(len(points))
-    for steps_left in range(_LONGEST_WALK, -1, -1):
-        here = cell[active]
-        arms = grid.x[grid.cells[here]] - points[active, None]
-        found = cross(arms[:, [1, 2, 0]], arms[:, [2, 0, 1]]) / (2.0 * grid.sizes[here, None])
-        weights[active] = found
-        beyond = np.where(topology.neighbours[here] >= 0, found, 0.0)
-        onward = beyond.min(axis=1) < -1e-10
-        active = active[onward]
-        if not len(active) or not steps_left:
+def _shares(grid: Grid, cells: Indices, points: Array) -> Array:
+    """Corners × points: the weights of each point's cell, negative across from a side that it is
+    beyond."""
+    corners = grid.cells.take(cells, axis=0).T
+    (ax, bx, cx), (ay, by, cy) = grid.x.T.take(corners, axis=1) - points.T[:, None]
+    areas = np.array([bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx])
+    return areas / areas.sum(axis=0)
+
+
+def _walk(grid: Grid, topology: Topology, points: Array, start: Indices) -> Indices:
+    """From the cells `start` towards each point, until it is reached or the mesh ends."""
+    cells, active = start.copy(), np.arange(len(points))
+    for _ in range(_LONGEST_WALK):
+        here = cells[active]
+        beside = topology.neighbours.take(here, axis=0).T
+        beyond = _shares(grid, here, points.take(active, axis=0)) * (beside >= 0)
+        onward = np.flatnonzero(beyond.min(axis=0) < -1e-10)
+        if not len(onward):
             break
-        cell[active] = topology.neighbours[here[onward], beyond[onward].argmin(axis=1)]
-    weights = np.maximum(weights, 0.0)
-    weights /= weights.sum(axis=1, keepdims=True)
-    nodes = grid.cells[cell]
-    gap = (grid.x[nodes] * weights[..., None]).sum(axis=1) - points
-    return Stencil(nodes.T, weights.T, -np.hypot(*gap.T))
+        active = active[onward]
+        cells[active] = beside[beyond[:, onward].argmin(axis=0), onward]
+    return cells
+
+
+def find(
+    comm: Comm, grid: Grid, topology: Topology, points: Array, start: Indices | None = None
+) -> Indices:
+    """The cell of each point. `start` has a cell near each, if one is known."""
+
+    def of_some(part: slice) -> Indices:
+        near = topology.cells_near(points[part]) if start is None else start[part]
+        return _walk(grid, topology, points[part], near)
+
+    if len(points) < _WORTH_SHARING:
+        return of_some(slice(None))
+    return in_shares(comm, len(points), of_some)
+
+
+def stencil(grid: Grid, points: Array, cells: Indices) -> Stencil:
+    weights = np.maximum(_shares(grid, cells, points), 0.0)
+    weights /= weights.sum(axis=0)
+    nodes = np.ascontiguousarray(grid.cells.take(cells, axis=0).T)
+    gap = (grid.x.T.take(nodes, axis=1) * weights).sum(axis=1) - points.T
+    return Stencil(nodes, weights, -np.sqrt((gap * gap).sum(axis=0)))

@@ -105,12 +105,15 @@ class Wall:
         margin = np.minimum(at - x[0], x[-1] - at)
         return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), margin)
 
+    def locate_nodes(self, left: Self) -> Stencil:
+        return self.locate(left.grid.x)
+
     def gradient(self, values: Array) -> Array:
-        h = self.grid.sizes
-        slope = (values[:, 1:] - values[:, :-1]) / h
-        bend = (slope[:, 1:] - slope[:, :-1]) / (h[1:] + h[:-1])
-        first, last = slope[:, :1] - h[0] * bend[:, :1], slope[:, -1:] + h[-1] * bend[:, -1:]
-        return np.concatenate([first, slope[:, :-1] + h[:-1] * bend, last], axis=1)[None]
+        h = self.grid.sizes[:, None]
+        slope = (values[1:] - values[:-1]) / h
+        bend = (slope[1:] - slope[:-1]) / (h[1:] + h[:-1])
+        first, last = slope[:1] - h[0] * bend[:1], slope[-1:] + h[-1] * bend[-1:]
+        return np.concatenate([first, slope[:-1] + h[:-1] * bend, last])[None]
 
     def rays(self, watched: Any) -> Rays:
         last = len(self.cells)

@@ -1,5 +1,6 @@
 """The fields for ParaView. PVD, unlike XDMF, lets the mesh change from one time to the next."""
 
+from base64 import b64encode
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,18 +14,20 @@ _LINE, _TRIANGLE = 3, 5
 
 
 def _array(name: str, values: Any, components: int = 1) -> str:
-    whole = values.dtype.kind == "i"
-    numbers = (("%d " if whole else "%.7g ") * values.size) % tuple(values.ravel().tolist())
-    kind = "UInt8" if name == "types" else "Int64" if whole else "Float64"
+    """In base 64, after its length in bytes: text would take ten times as long to write."""
+    kind = "UInt8" if name == "types" else "Int32" if values.dtype.kind == "i" else "Float32"
+    kind = "Float64" if name == "x_mm" else kind
+    data = values.astype(np.dtype(kind.lower()).newbyteorder("<")).tobytes()
+    coded = b64encode(len(data).to_bytes(4, "little") + data).decode()
     return (
         f'<DataArray type="{kind}" Name="{escape(name)}" NumberOfComponents="{components}" '
-        f'format="ascii">{numbers}</DataArray>\n'
+        f'format="binary">{coded}</DataArray>\n'
     )
 
 
 def _file(kind: str, body: str) -> str:
     return (
-        f'<?xml version="1.0"?>\n<VTKFile type="{kind}" version="0.1">\n'
+        f'<?xml version="1.0"?>\n<VTKFile type="{kind}" version="0.1" byte_order="LittleEndian">\n'
         f"<{kind}>\n{body}</{kind}>\n</VTKFile>\n"
     )
 

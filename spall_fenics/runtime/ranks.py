@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 from spall_fenics.runtime.libraries import load_mpi
@@ -72,12 +73,25 @@ def on_root[T](comm: Comm, work: Callable[[], T]) -> T:
     return value
 
 
-def in_shares(comm: Comm, count: int, work: Callable[[slice], Any]) -> list[Any]:
-    """Each rank does a slice of `count` items, and gets the values of all the slices in order."""
+def joined(comm: Comm, rows: Any) -> Any:
+    """Every rank's rows of a NumPy array, in the order of the ranks."""
+    if comm.size == 1:
+        return rows
+    import numpy as np
+
+    counts = np.empty(comm.size, dtype=np.int64)
+    comm.Allgather(np.array([len(rows)], dtype=np.int64), counts)
+    whole = np.empty((counts.sum(), *rows.shape[1:]), dtype=rows.dtype)
+    comm.Allgatherv(np.ascontiguousarray(rows), (whole, counts * prod(rows.shape[1:])))
+    return whole
+
+
+def in_shares(comm: Comm, count: int, work: Callable[[slice], Any]) -> Any:
+    """Each rank works out the rows of a slice of `count` items, and gets those of them all."""
     if comm.size == 1 or count < 4 * comm.size:
-        return [work(slice(0, count))]
+        return work(slice(0, count))
     start, stop = (count * rank // comm.size for rank in (comm.rank, comm.rank + 1))
-    return comm.allgather(work(slice(start, stop)))
+    return joined(comm, work(slice(start, stop)))
 
 
 def any_rank(comm: Comm, flag: bool) -> bool:

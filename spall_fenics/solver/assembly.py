@@ -9,7 +9,7 @@ from petsc4py import PETSc
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.surroundings import Exposure
 from spall_fenics.physics.ops import Array, Indices
-from spall_fenics.runtime.ranks import Comm, any_rank
+from spall_fenics.runtime.ranks import Comm, any_rank, joined
 from spall_fenics.solver.bound_form import BoundForm
 from spall_fenics.solver.kernels import Kernels, linear_element
 
@@ -61,7 +61,7 @@ class Assembler:
         _, self._before_nodes, self._before_values = function("before")
         space = self._u.function_space
         self.owned = self._u_nodes[: space.dofmap.index_map.size_local]
-        self._everyones = comm.allgather(self.owned)
+        self._places = joined(comm, self.owned).argsort()
         self._b = la.vector(space.dofmap.index_map, space.dofmap.index_map_bs)
         self._b_values, self._u_flat = self._b.array, self._u.x.array
         self.numbers = self._data["numbers"] = self._constant("numbers")
@@ -126,7 +126,7 @@ class Assembler:
 
     def load(self, grid: Grid, known: Array) -> None:
         """Move the nodes, and set the known fields (fields × nodes)."""
-        self._x[:, : grid.dim] = grid.x[self._x_nodes]
+        self._x[:, : grid.dim] = grid.x.take(self._x_nodes, axis=0)
         self._known_values[:], self._is_evaluated = known.T[self._known_nodes], False
         for form in self._forms:
             form.copy("known", "before")
@@ -166,11 +166,8 @@ class Assembler:
 
     def gather(self, owned: Array) -> Array:
         """Unknowns × nodes of the whole grid, on every rank."""
-        whole = np.empty((self._u_values.shape[1], sum(map(len, self._everyones))))
-        parts = self.comm.allgather(owned) if self.comm.size > 1 else [owned]
-        for nodes, part in zip(self._everyones, parts, strict=True):
-            whole[:, nodes] = part.reshape(-1, len(whole)).T
-        return whole
+        by_node = joined(self.comm, owned.reshape(len(self.owned), self._u_values.shape[1]))
+        return by_node.T.take(self._places, axis=1)
 
     def close(self) -> None:
         self.matrix.destroy()
