@@ -150,6 +150,12 @@ class Rays:
     length: Array | float = np.inf
     """Where each ends."""
 
+    @cached_property
+    def _gaps(self) -> Array:
+        """Between the samples, for the trapezoidal rule."""
+        along = np.minimum(self.distance, np.asarray(self.length)[..., None])
+        return along[..., 1:] - along[..., :-1]
+
     def zone_mean(self, values: Array, power: float) -> Array:
         """For each ray, the mean of a nodal field weighted by this power of itself.
 
@@ -157,8 +163,8 @@ class Rays:
         """
         top = max(float(values.max()), 1e-30)
         weights = (np.maximum(values, 0.0) / top) ** power
-        along = np.minimum(self.distance, np.reshape(self.length, (-1, 1)))
-        above, below = np.trapezoid(self.sample(np.array([weights * values, weights])), along)
+        samples = self.sample(np.array([weights * values, weights]))
+        above, below = ((samples[..., 1:] + samples[..., :-1]) * self._gaps).sum(axis=-1)
         return above / np.maximum(below, 1e-300)
 
     def sample(self, values: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -29,6 +29,24 @@ def _chosen_grading(depth: float, refinement: int) -> Array:
     growth = np.log1p(depth / DOUBLING_DEPTH)
     cells = refinement * max(FEWEST_CELLS, int(np.ceil(growth * DOUBLING_DEPTH / SURFACE_CELL)))
     return np.expm1(np.linspace(0.0, growth, cells + 1)) / np.expm1(growth)
+
+
+@lru_cache(maxsize=8)
+def _chains(last: int, heated: tuple[bool, bool]) -> Indices:
+    """The nodes inwards from each heated face. With two, each answers for its half."""
+    inwards = np.arange(last // sum(heated) + 1)
+    return np.array([inwards, last - inwards])[list(heated)]
+
+
+@lru_cache(maxsize=8)
+def _samples(last: int, heated: tuple[bool, bool], cells: int) -> Stencil:
+    """Along the first cells of each chain."""
+    chains = _chains(last, heated)
+    position = np.arange(SAMPLES_PER_CELL * cells + 1) / SAMPLES_PER_CELL
+    cell = np.minimum(position.astype(np.int64), cells - 1)
+    share = np.tile(position - cell, len(chains))
+    nodes = np.array([chains[:, cell].ravel(), chains[:, cell + 1].ravel()])
+    return Stencil(nodes, np.array([1.0 - share, share]), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,17 +134,10 @@ class Wall:
         return np.concatenate([first, slope[:-1] + h[:-1] * bend, last])[None]
 
     def rays(self, watched: Any) -> Rays:
-        last = len(self.cells)
-        own = last // sum(self.heated)  # with two heated faces, each answers for its half
-        inwards = [np.arange(own + 1), last - np.arange(own + 1)]
-        chains = np.array([chain for chain, hot in zip(inwards, self.heated, strict=True) if hot])
-        cells = min(own, int(np.flatnonzero(watched[chains].any(axis=0)).max(initial=0)) + 2)
-        position = np.arange(SAMPLES_PER_CELL * cells + 1) / SAMPLES_PER_CELL
-        cell = np.minimum(position.astype(np.int64), cells - 1)
-        share = np.tile(position - cell, len(chains))
-        nodes = np.array([chains[:, cell].ravel(), chains[:, cell + 1].ravel()])
-        stencil = Stencil(nodes, np.array([1.0 - share, share]), 0.0)
-        x = stencil(self.grid.x[:, 0])[: len(position)]
+        chains = _chains(len(self.cells), self.heated)
+        deepest = int(watched[chains].nonzero()[1].max(initial=0))
+        stencil = _samples(len(self.cells), self.heated, min(chains.shape[1] - 1, deepest + 2))
+        x = stencil(self.grid.x[:, 0])[: stencil.nodes.shape[1] // len(chains)]
         which = np.arange(len(chains))
         return Rays(which, chains[:, 0], np.full(len(which), self.left), np.abs(x - x[0]), stencil)
 

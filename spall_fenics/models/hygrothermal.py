@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from dataclasses import fields as dataclass_fields
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Array, Value, maximum, smoothstep
 from spall_fenics.structure.mechanics import Mechanics
+from spall_fenics.structure.section import Fibres
 
 _SPIKE, _SURPRISE = 0.1, 20.0  # K; the paper's nine runs stay below both
 _LARGEST_UPDATE = 100.0  # K, in one Newton iteration
@@ -54,6 +56,7 @@ class Hygrothermal(Model):
         self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
         self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
         self._domain: Domain | None = None
+        self._last_hot: HotConcrete | None = None
         can_collapse = case.is_loaded and not case.is_structural  # or else the member says when
         self._needs_strain = self._spalling.predicts or self._spalling.stress_cracks
         self._needs_strain |= can_collapse or not self.is_built_in
@@ -99,8 +102,12 @@ class Hygrothermal(Model):
         return super().face_terms(step, face) | {"vapour exchange": exchange}
 
     def _hot(self, fields: Fields) -> HotConcrete:
+        """The last one serves again for the very same arrays, with the laws it has worked out."""
         strain, air = fields.get("strain", 0.0), fields.get("P_a", water.AIR_PRESSURE)
-        return HotConcrete(self.concrete, fields["P"], fields["T"], strain, air)
+        state, hot = (fields["P"], fields["T"], strain, air), self._last_hot
+        if not (hot and all(map(is_, state, (hot.P, hot.T, hot.strain, hot.P_air)))):
+            hot = self._last_hot = HotConcrete(self.concrete, *state)
+        return hot
 
     def _stored(self, fields: Fields) -> Fields:
         """With those that follow from the unknowns, the strains and the drainage."""
@@ -144,9 +151,9 @@ class Hygrothermal(Model):
         h_e = water.evaporation_enthalpy(guess["T"])
         return {"h_e": h_e, "strain": guess["strain"]}
 
-    def _strain(self, way: Mechanics, T: Array, grid: Grid, guess: Array, past: Array) -> Array:
+    def _strain(self, way: Mechanics, concrete: Fibres, guess: Array, past: Array) -> Array:
         try:
-            return way.strain(T, grid, guess)
+            return way.strain_of(concrete, guess)
         except Collapse:
             if not (self.is_propped or self.case.member):  # which alone says when it falls
                 raise
@@ -157,17 +164,17 @@ class Hygrothermal(Model):
     ) -> Fields:
         T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
         m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
-        strain = past["strain"]
-        if self._needs_strain:
-            strain = self._strain(self._mechanics, solved["T"], grid, guess["strain"], strain)
-        fields = solved | {"m_d": m_d, "strain": strain} | {name: past[name] for name in _CRACKS}
+        fields = solved | {"m_d": m_d} | {name: past[name] for name in ("strain", *_CRACKS)}
+        ways = {"strain": self._mechanics} if self._needs_strain else {}
+        ways |= {"cross_strain": self._across} if self._spalling.drains else {}
+        if ways:
+            concrete = self._mechanics.concrete(solved["T"], grid)
+            for name, way in ways.items():
+                fields[name] = self._strain(way, concrete, guess[name], past[name])
         if self._spalling.drains:
-            fields["cross_strain"] = self._strain(
-                self._across, solved["T"], grid, guess["cross_strain"], past["cross_strain"]
-            )
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
             fields["drained"] = past["drained"] + dt * rate
-            fields["crater"] = np.full(len(strain), self._crater)
+            fields["crater"] = np.full(len(m_d), self._crater)
         return self._as_felt(self._stored(fields))
 
     def _as_felt(self, fields: Fields) -> Fields:

@@ -77,7 +77,10 @@ class Assembler:
             self._law_values = field.x.array
         bound = self._bind_forms(exposure, cell_nodes, original)
         self._residuals, self._jacobians = bound[::2], bound[1::2]
-        self._forms = [*bound, self._laws] if self._laws else bound
+        forms = [*bound, self._laws] if self._laws else bound
+        self._copies = {
+            name: [f.copies[name] for f in forms if name in f.copies] for name in self._data
+        }
         self._is_evaluated = False
         everywhere = self._bind("cell", "cell", np.arange(owned_cells), {})[1]
         # Blocks are quicker to fill and to factorise, but not every preconditioner takes them.
@@ -120,6 +123,11 @@ class Assembler:
             bound += self._bind(part, "exterior_facet", facets, {"face_numbers": numbers})
         return bound
 
+    def _hand_over(self, name: str) -> None:
+        """Have the forms take up the present values of a coefficient."""
+        for copy in self._copies[name]:
+            copy()
+
     def load_levels(self, before: Array) -> None:
         """What the layers' forms need of the past (fields × nodes). Before `load`."""
         self._before_values[:] = before.T[self._before_nodes]
@@ -128,21 +136,19 @@ class Assembler:
         """Move the nodes, and set the known fields (fields × nodes)."""
         self._x[:, : grid.dim] = grid.x.take(self._x_nodes, axis=0)
         self._known_values[:], self._is_evaluated = known.T[self._known_nodes], False
-        for form in self._forms:
-            form.copy("known", "before")
+        self._hand_over("known")
+        self._hand_over("before")
 
     def _evaluate(self, owned: Array) -> None:
         """Hand the forms these unknowns, and the laws that follow from them."""
         self._u_flat[: len(owned)] = owned
         if self.comm.size > 1:
             self._u.x.scatter_forward()
-        for form in self._forms:
-            form.copy("unknowns")
+        self._hand_over("unknowns")
         if self._laws:
             self._law_values[:] = 0.0
             self._laws.add_to_vector(self._law_values)
-            for form in self._forms:
-                form.copy("laws")
+            self._hand_over("laws")
         self._is_evaluated = True
 
     def residual(self, owned: Array) -> Array:

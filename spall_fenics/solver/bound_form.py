@@ -1,5 +1,7 @@
 """A compiled form on some cells of a mesh, with its coefficients kept ready for assembly."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,7 +37,8 @@ class BoundForm:
             [],
             spaces[0].mesh._cpp_object,
         )
-        self._copies: dict[str, tuple[Array, Indices, Array]] = {}
+        self.copies: dict[str, Callable[[], Any]] = {}
+        """For each coefficient, what takes up its present values."""
         self._takes: list[str] = kernel.coefficients
         if twin and twin._takes == self._takes:
             self._packed: Any = twin._packed
@@ -48,14 +51,9 @@ class BoundForm:
             [by_cell] = self._packed.values()
             end = start + nodes.shape[1] * dofmap.bs
             place = by_cell[:, start:end].reshape(*nodes.shape, dofmap.bs)  # a view
-            self._copies[name], start = (values, nodes.astype(np.int64), place), end
-
-    def copy(self, *names: str) -> None:
-        """Take up the present values of these coefficients."""
-        for name in names:
-            if name in self._copies:
-                values, nodes, place = self._copies[name]
-                values.take(nodes, axis=0, out=place, mode="clip")  # which needs no buffer
+            # In this mode NumPy needs no buffer.
+            self.copies[name] = partial(values.take, nodes.astype(np.int64), 0, place, "clip")
+            start = end
 
     def add_to_vector(self, values: Array) -> None:
         cpp.fem.assemble_vector(values, self.form, cpp.fem.pack_constants(self.form), self._packed)

@@ -18,7 +18,7 @@ from spall_fenics.solver.compiler import flatten, kernels
 MOST_ITERATIONS = 20
 _FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
 _LARGEST_LAYER_UPDATE = 200.0  # K
-_STILL_GOOD = 0.15
+_STILL_GOOD = 0.05
 """A section's Jacobian serves again while each iteration leaves less than this of the residual."""
 _VOID_TOLERANCE, _VOID_PASSES = 0.05, 12  # K
 
@@ -53,7 +53,7 @@ class Unconverged(Exception):
 
 def _incomplete_lu(pc: Any) -> None:
     pc.setType("ilu")
-    pc.setFactorLevels(2)
+    pc.setFactorLevels(1)
     pc.setFactorOrdering("rcm")
 
 
@@ -121,7 +121,7 @@ class Newton:
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
             # Newton corrects what this leaves, so the number of ranks does not show in the answer.
-            ksp.setTolerances(rtol=1e-4, max_it=500)
+            ksp.setTolerances(rtol=1e-3, max_it=500)
             ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
         self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.

@@ -1,6 +1,7 @@
 """Everything that the next step needs."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,4 +49,8 @@ class State:
 
     @property
     def fields(self) -> dict[str, Any]:
+        return self._fields.copy()
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
         return dict(zip(self.names, self.levels[0].values, strict=True))

@@ -19,6 +19,10 @@ from spall_fenics.structure.equilibrium import Unsettled, balance
 from spall_fenics.structure.section import Fibres, FibreSection, levers
 
 _BALANCED = 1e-9  # of the squash load
+_NEAR, _THERE = 2e-4, 1e-6
+"""Of strain: a move of Newton's that can jump no peak, and one whose square is nothing."""
+_QUICK_ITERATIONS = 5
+_ALONG = np.ones((1, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,27 @@ class _Held:
         return self._strains(x).min(axis=-1) < -CRUSHED
 
 
+def _from_nearby(section: FibreSection, plane: Array, loads: Array) -> Array | None:
+    """Plain Newton, as most steps start all but balanced. None unless it is stable and near."""
+    plane, free = plane.copy(), len(loads)
+    for _ in range(_QUICK_ITERATIONS):
+        forces, tangent = section.response(plane)
+        if free == 1:  # LAPACK would take longer than all the rest
+            stiffnesses, ways = tangent[0, :1], _ALONG
+        else:
+            stiffnesses, ways = np.linalg.eigh(tangent[:free, :free])
+        if not stiffnesses[0] > 0.0:
+            return None
+        move = ways @ ((loads - forces[:free]) @ ways / stiffnesses)
+        length = np.abs(move @ section.concrete.levers[:free]).max()
+        if not length < _NEAR:
+            return None
+        plane[:free] += move
+        if length < _THERE:
+            return plane
+    return None
+
+
 class Mechanics:
     """The load stays on the original centroid, so spalling of one side makes it eccentric.
 
@@ -73,7 +98,7 @@ class Mechanics:
         moments = case.moments[-original.dim :] if self._is_bent else np.zeros(original.dim)
         self._loads = np.append(-force, moments)[self._parts] * area / case.area
         self._bars = Bars(case, () if across else None)
-        self.bar_temperatures = self._bars.start
+        self.bar_temperatures, self._bar_levers = self._bars.start, self._levers(self._bars.x)
 
     def carry(self, N: float, M: float) -> None:
         """From now on, these forces of a whole member."""
@@ -84,21 +109,24 @@ class Mechanics:
     def _levers(self, x: Array) -> Array:
         return levers(x, self._centroid)[self._parts]
 
-    def _section(self, T: Array, grid: Grid) -> FibreSection:
-        concrete = Fibres(
-            FittedConcreteFibres(self._concrete, T), self._levers(grid.x), grid.weights
-        )
+    def concrete(self, T: Array, grid: Grid) -> Fibres:
+        """The same in both directions."""
+        return Fibres(FittedConcreteFibres(self._concrete, T), self._levers(grid.x), grid.weights)
+
+    def _section(self, concrete: Fibres) -> FibreSection:
         if not len(self._bars.x):
             return FibreSection(concrete)
         material, areas = self._bars.fibres(self.bar_temperatures), self._bars.areas / self._copies
-        return FibreSection(concrete, Fibres(material, self._levers(self._bars.x), areas))
+        return FibreSection(concrete, Fibres(material, self._bar_levers, areas))
 
-    def _balance(self, T: Array, grid: Grid, guess: Array, bends: bool) -> Array:
+    def _balance(self, concrete: Fibres, guess: Array, bends: bool) -> Array:
         """A member that is held against bending keeps the curvature of `guess`."""
-        section = self._section(T, grid)
-        arms = section.concrete.levers
-        plane, free = np.linalg.solve(arms @ arms.T, arms @ guess), len(arms) if bends else 1
-        loads, elastic = self._loads[:free], section.elastic_stiffness[:free, :free]
+        section, arms = self._section(concrete), concrete.levers
+        plane, free = concrete.nearest_plane @ guess, len(arms) if bends else 1
+        loads = self._loads[:free]
+        if (found := _from_nearby(section, plane, loads)) is not None:
+            return found @ arms
+        elastic = section.elastic_stiffness[:free, :free]
         system = _Held(section, plane[free:], loads, self._tolerance[:free], elastic)
         try:
             found = balance(system, plane[None, :free], float(loads.any()))
@@ -114,12 +142,15 @@ class Mechanics:
         if self._restraint == "full" and not (self._loads.any() or has_bars):
             return unstrained
         bends = self._is_bent or (has_bars and self._restraint == "free")
-        return self._balance(T, grid, unstrained, bends)
+        return self._balance(self.concrete(T, grid), unstrained, bends)
 
     def strain(self, T: Array, grid: Grid, guess: Array) -> Array:
         """The total strain at the nodes. Raises Collapse."""
+        return self.strain_of(self.concrete(T, grid), guess)
+
+    def strain_of(self, concrete: Fibres, guess: Array) -> Array:
         if self._restraint != "full":
-            return self._balance(T, grid, guess, bends=self._restraint == "free")
+            return self._balance(concrete, guess, bends=self._restraint == "free")
         if self._loads[0]:  # the supports hold it in place, but do not carry its load
-            self._balance(T, grid, guess, bends=False)
+            self._balance(concrete, guess, bends=False)
         return guess

@@ -20,7 +20,7 @@ from spall_fenics.physics.ops import Array
 
 def levers(points: Array, centroid: Array) -> Array:
     """The strain at each point for a unit of each part of a plane: parts × points."""
-    return np.vstack([np.ones(len(points)), (centroid - points).T])
+    return np.concatenate([np.ones((1, len(points))), centroid[:, None] - points.T])
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,11 @@ class Fibres:
     @cached_property
     def _lever_products(self) -> Array:
         return (self.levers[:, None] * self.levers).reshape(len(self.levers) ** 2, -1).T
+
+    @cached_property
+    def nearest_plane(self) -> Array:
+        """The matrix that fits a plane to the fibres' strains, by least squares."""
+        return np.linalg.inv(self.levers @ self.levers.T) @ self.levers
 
     def stiffness(self, moduli: Array) -> Array:
         sums, parts = (moduli * self.areas) @ self._lever_products, len(self.levers)
