@@ -26,7 +26,8 @@ class Cost:
 
     def __str__(self) -> str:
         steps = f", {self.summary['steps']} steps" if self.summary else ""
-        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB{steps}"
+        memory = f", {self.megabytes:.0f} MB" if self.megabytes else ""
+        return f"{self.seconds:.2f} s{memory}{steps}"
 
 
 def _once(command: list[str], source: Path, env: dict[str, str], saved: Path) -> Cost:
@@ -65,6 +66,22 @@ def measure(
 
 def case(name: str, *changes: str, **options: Any) -> Cost:
     return measure("case", name, *(f"--set={change}" for change in changes), **options)
+
+
+def until_first_step(name: str, source: Path = ROOT, **env: str) -> Cost:
+    """The time until PETSc reports the first residual of a case."""
+    with TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        with subprocess.Popen(
+            [*PROGRAM, "case", name, "--out", folder],
+            stdout=subprocess.PIPE,
+            cwd=source,
+            env=os.environ | env | {"PETSC_OPTIONS": "-snes_monitor"},
+        ) as process:
+            next(line for line in process.stdout or () if b"SNES Function norm" in line)
+            seconds = time.perf_counter() - start
+            process.kill()
+    return Cost(seconds, 0.0, {})
 
 
 def compare(what: str, slow: Cost, fast: Cost) -> None:
