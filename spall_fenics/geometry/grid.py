@@ -64,6 +64,11 @@ class Grid:
         return self.x.shape[1]
 
     @cached_property
+    def axes(self) -> Array:
+        """Dimensions × nodes: `x` in the order that is quicker to gather from."""
+        return np.ascontiguousarray(self.x.T)
+
+    @cached_property
     def sizes(self) -> Array:
         """Lengths or areas; negative for a cell turned inside out."""
         if self.dim == 1:

@@ -79,13 +79,12 @@ class RayCaster:
         coarse = distance[::_SAMPLES_PER_LAYER]
         length = self._own_length(origins + coarse[:, None] * ways, coarse, depth)
         samples = origins + np.minimum(distance, length[:, None])[..., None] * ways
-        points, last = (
-            folded(samples.reshape(-1, 2), self.grid.mirrors),
-            self.topology.cells_of_rays,
-        )
-        size = len(which), len(distance)
-        last[size] = triangles.find(self.comm, self.grid, self.topology, points, last.get(size))
-        stencil = triangles.stencil(self.grid, points, last[size])
+        points, last = folded(samples.reshape(-1, 2), self.grid.mirrors), self.topology.cells_of_rays
+        if (start := last.get(len(which))) is not None:
+            start = start.take(np.arange(len(distance)), axis=1, mode="clip").ravel()
+        cells = triangles.find(self.comm, self.grid, self.topology, points, start)
+        last[len(which)] = cells.reshape(len(which), len(distance))
+        stencil = triangles.stencil(self.grid, points, cells)
         return Rays(which, which, depth, distance, stencil, length)
 
     def reaching(self, watched: Any) -> Rays:

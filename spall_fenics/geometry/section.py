@@ -156,7 +156,11 @@ class Section:
 
     def locate(self, points: Array) -> Stencil:
         points = folded(points, self.plan.mirrors)
-        cells = triangles.find(self.plan.comm, self.grid, self.topology, points)
+        known, start = self.topology.last_found.get(len(points), (np.inf, None))
+        if not np.abs(points - known).max(initial=0.0) < self.longest_move:
+            start = None
+        cells = triangles.find(self.plan.comm, self.grid, self.topology, points, start)
+        self.topology.last_found[len(points)] = points.copy(), cells
         return triangles.stencil(self.grid, points, cells)
 
     def locate_nodes(self, left: "Section") -> Stencil:

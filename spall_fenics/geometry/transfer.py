@@ -20,7 +20,7 @@ def carry(
     `quadratic` kind adds half of the recovered gradients, limited so that it makes no wiggles.
     """
     stencil = old.locate_nodes(new)
-    offsets = (new.grid.x.T[:, None] - old.grid.x.T.take(stencil.nodes, axis=1)) * stencil.weights
+    offsets = (new.grid.axes[:, None] - old.grid.axes.take(stencil.nodes, axis=1)) * stencil.weights
     varying = np.flatnonzero(values.min(axis=1) != values.max(axis=1))
 
     def interpolate(rows: slice) -> Array:

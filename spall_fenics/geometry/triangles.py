@@ -69,8 +69,13 @@ class Topology:
         return self._centres.query(points)[1]
 
     @cached_property
-    def cells_of_rays(self) -> dict[tuple[int, int], Indices]:
-        """Where their samples were last found, by rays × samples. They move with the mesh."""
+    def cells_of_rays(self) -> dict[int, Indices]:
+        """Rays × samples, by the number of rays: where they were last. They move with the mesh."""
+        return {}
+
+    @cached_property
+    def last_found(self) -> dict[int, tuple[Array, Indices]]:
+        """Points and their cells, by their number. Bars and probes are sought at every step."""
         return {}
 
     @cached_property
@@ -122,7 +127,7 @@ def _widest_angles(x: Array, cells: Indices) -> Array:
 
 def gradient(grid: Grid, topology: Topology, values: Array) -> Array:
     """At each node, the mean by area of its cells' gradients."""
-    x, y = grid.x.T.take(grid.cells, axis=1)
+    x, y = grid.axes.take(grid.cells, axis=1)
     after, before = [1, 2, 0], [2, 0, 1]
     found = np.empty((2, *values.shape))
     # Twice a cell's area times a corner's gradient is the opposite side, turned by a right angle.
@@ -137,7 +142,7 @@ def _shares(grid: Grid, cells: Indices, points: Array) -> Array:
     """Corners × points: the weights of each point's cell, negative across from a side that it is
     beyond."""
     corners = grid.cells.take(cells, axis=0).T
-    (ax, bx, cx), (ay, by, cy) = grid.x.T.take(corners, axis=1) - points.T[:, None]
+    (ax, bx, cx), (ay, by, cy) = grid.axes.take(corners, axis=1) - points.T[:, None]
     areas = np.array([bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx])
     return areas / areas.sum(axis=0)
 
@@ -175,5 +180,5 @@ def stencil(grid: Grid, points: Array, cells: Indices) -> Stencil:
     weights = np.maximum(_shares(grid, cells, points), 0.0)
     weights /= weights.sum(axis=0)
     nodes = np.ascontiguousarray(grid.cells.take(cells, axis=0).T)
-    gap = (grid.x.T.take(nodes, axis=1) * weights).sum(axis=1) - points.T
+    gap = (grid.axes.take(nodes, axis=1) * weights).sum(axis=1) - points.T
     return Stencil(nodes, weights, -np.sqrt((gap * gap).sum(axis=0)))
