@@ -25,6 +25,7 @@ _LONGER_STEPS = 8.0
 """Times the tolerance, which doubles the steps of a run whose spalling is given."""
 _LARGER_CELLS = 2.0
 """Times a wet section's surface cells, which are fine for the peak of F that such a run ignores."""
+_GRAVITY = 9.81  # m/s²
 _specimens: dict[str, Summary] = {}
 """By their cases, since a study asks for the same ones in every run."""
 
@@ -99,6 +100,19 @@ class FurtherRuns:
         if not self.figures["spalling_depth_mm"]:
             return self.figures
         return self._run(self._changed(with_given_spalling(self.case, None)), "Without spalling")
+
+    def add_least_load(self) -> None:
+        """Under less load the fire's hogging reaches further, perhaps past the ends of the bars."""
+        case, member = self.case, self.case.member
+        if not (member and member.spans_m and member.load_kN_m):
+            return
+        length, extents = sum(member.spans_m), (bars.extent for bars in case.reinforcement or ())
+        weight = round(1e-3 * _GRAVITY * case.bulk[0] * case.area, 2)
+        if weight >= member.load_kN_m or all(a <= 0.0 and b >= length for a, b in extents):
+            return
+        found = self._run(self._changed({"member.load_kN_m": weight}), "Under its own weight")
+        lighter = {"load_kN_m": weight, "status": found["status"], "failure": found.get("failure")}
+        self.figures["under_own_weight"] = lighter
 
     def _specimen(self, source: Any) -> tuple[Case, float]:
         """Its case, and the centre of its odds."""

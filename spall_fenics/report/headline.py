@@ -1,11 +1,12 @@
 """The one sentence that a reader may stop at. It carries every reason to doubt it."""
 
+from math import inf
 from typing import Any
 
 from spall_fenics.case.cautions import FAR, distances, is_heated
 from spall_fenics.results.result import Record
 from spall_fenics.results.summary import is_converged
-from spall_fenics.verdict.rating import standard_fire
+from spall_fenics.verdict.rating import ROUNDING, standard_fire
 from spall_fenics.verdict.statement import statement
 
 SURE = 0.9
@@ -30,12 +31,29 @@ def _doubts_of_spalling(result: Record) -> list[str]:
     return found
 
 
+def _doubts_of_less_load(result: Record) -> list[str]:
+    if not (lighter := result.summary.get("under_own_weight")):
+        return []
+    under = (
+        f"Under its own weight alone, {lighter['load_kN_m']:.3g} kN/m{'²' * result.case.is_wall}"
+    )
+    if lighter["status"] == "failed":
+        return [f"{under}, the run gave no answer."]
+    asked = result.case.required_minutes.get("R", inf)
+    failure, relied_on = lighter["failure"], min(asked, result.summary["rating"]["R"]["minutes"])
+    if not failure or failure["minutes"] >= relied_on - ROUNDING:
+        return []
+    how = ", ".join(filter(None, [failure["manner"], failure["place"]]))
+    return [f"{under}, it fails at {failure['minutes']:.0f} min ({how}): lengthen the top bars."]
+
+
 def is_from_earlier_mechanics(summary: dict[str, Any]) -> bool:
     return "has_cooled" not in summary or "earlier_mechanics_min" in summary
 
 
 def doubts(result: Record) -> list[str]:
     s, case, found = result.summary, result.case, _doubts_of_spalling(result)
+    found += _doubts_of_less_load(result)
     if not all(layer["within_range"] for layer in s.get("layers", ())):
         found.append("A layer is hotter than its properties are known for.")
     if s.get("still_weakening") and not standard_fire(case):

@@ -116,7 +116,8 @@ def _capacities(recorder: Recorder, state: State, summary: Summary) -> Summary:
 def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     """How sure the run is, what the member can carry, and whether it passes."""
     case, notes = recorder.case, recorder.notes
-    if structure := _capacities(recorder, state, summary):
+    structure = _capacities(recorder, state, summary)
+    if structure or recorder.watch.findings.course:  # a brief run may have no capacity
         structure |= member_figures(case, recorder.watch.findings, summary | structure)
     odds = odds_of(case, summary | structure)
     found: Summary = odds.figures() if odds else dict(NO_ODDS)

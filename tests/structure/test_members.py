@@ -9,6 +9,9 @@ from pytest import approx
 from benchmarks import opensees
 from spall_fenics import InputError, load_case, run
 from spall_fenics.case.member import MemberTable
+from spall_fenics.report.headline import tone, verdict
+from spall_fenics.runner import Job
+from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.equilibrium import balance
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.plans import ring_plan, span_plan
@@ -221,3 +224,22 @@ def test_slabs_beside_opensees(slab):
     else:  # ours gives way at a support, which none of OpenSees' sections can
         assert failure["place"][:4] in ("0.00", "4.00")
         assert failure["minutes"] < (pair.failure_minutes or pair.minutes[-1])
+
+
+def test_a_pass_is_doubted_if_bars_that_stop_fail_under_the_own_weight_alone():
+    brief = (DRY, "criteria.rating=R30", "time.duration_min=30")
+    stopping = shipped("two-span", *brief)
+    lighter = stopping.summary["under_own_weight"]
+    assert lighter["load_kN_m"] == approx(0.2 * 23, rel=0.05)
+    assert stopping.summary["passed"] and lighter["failure"]["minutes"] < 30
+    assert "own weight alone" in verdict(stopping) and tone(stopping) == "doubt"
+    longer = shipped("two-span", *brief, "reinforcement.1.from_m=0.3", "reinforcement.1.to_m=9.7")
+    assert not longer.summary["under_own_weight"]["failure"] and tone(longer) == "good"
+
+
+def test_a_brief_run_fails_by_the_limits_on_deflection_as_a_whole_one_does():
+    changes = (*SIMPLE, "member.load_kN_m=13", "criteria.rating=R180", "time.duration_min=180")
+    whole = shipped("floor", *changes).summary
+    brief = Job(load_case("floor", changes), alone()).simulate(brief=True).result.summary
+    assert whole["failure"]["minutes"] < whole["collapse_time_min"] < 180
+    assert brief["rating"]["R"]["minutes"] == approx(whole["failure"]["minutes"])
