@@ -77,10 +77,9 @@ class Job:
         return as_begun(self.case, self.kept)
 
     def _result(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Record:
-        figures, history = (
-            summary.summarise(recorder, state, status, reason),
-            recorder.history(state),
-        )
+        recorder.watch.catch_up()
+        figures = summary.summarise(recorder, state, status, reason)
+        history = recorder.history(state)
         figures["warnings"] += self._as_begun[1]
         if tensile := self.kept.get("concrete.tensile_strength_MPa"):
             figures["estimated"]["tensile_strength_MPa"] = tensile
@@ -183,6 +182,7 @@ class Job:
                 intact = further.without_spalling
                 is_known = intact["status"] in FINISHED
                 figures["rating_without_spalling"] = intact["rating"] if is_known else {}
+                further.add_least_load()
             if allowance or (case.criteria and case.criteria.confidence):
                 further.add_allowance()
         except Interrupted:

@@ -79,7 +79,10 @@ class RayCaster:
         coarse = distance[::_SAMPLES_PER_LAYER]
         length = self._own_length(origins + coarse[:, None] * ways, coarse, depth)
         samples = origins + np.minimum(distance, length[:, None])[..., None] * ways
-        points, last = folded(samples.reshape(-1, 2), self.grid.mirrors), self.topology.cells_of_rays
+        points, last = (
+            folded(samples.reshape(-1, 2), self.grid.mirrors),
+            self.topology.cells_of_rays,
+        )
         if (start := last.get(len(which))) is not None:
             start = start.take(np.arange(len(distance)), axis=1, mode="clip").ravel()
         cells = triangles.find(self.comm, self.grid, self.topology, points, start)

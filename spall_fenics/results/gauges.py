@@ -11,7 +11,7 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.solver.state import THROUGH_FACES, State
 from spall_fenics.structure.bars import Bars
-from spall_fenics.structure.watch import Seen
+from spall_fenics.structure.seen import Seen
 
 GONE = -1e-9  # m outside the concrete
 

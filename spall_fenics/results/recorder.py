@@ -15,7 +15,8 @@ from spall_fenics.results.result import Profile
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.readings import COURSE
-from spall_fenics.structure.watch import Seen, Watch
+from spall_fenics.structure.seen import Seen
+from spall_fenics.structure.watch import Watch
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
 _QUIET = 600.0  # s without a flake, after which spalling has ended
@@ -46,7 +47,8 @@ class Recorder:
     def __init__(self, simulation: Simulation, brief: bool = False) -> None:
         self.model, self.case, self.start = simulation.model, simulation.case, simulation.start
         self._surroundings = simulation.stepper.surroundings
-        self.watch = Watch(self.case, self.start, simulation.between, brief)
+        comm = simulation.stepper.newton.comm
+        self.watch = Watch(self.case, self.start, simulation.between, brief, comm)
         self.gauges = Gauges(self.case, self.start)
         self.notes = Notes()
         self.rows: list[Array] = []

@@ -94,5 +94,30 @@ def in_shares(comm: Comm, count: int, work: Callable[[slice], Any]) -> Any:
     return joined(comm, work(slice(start, stop)))
 
 
+class Backlog:
+    """Jobs that every rank has alike. They wait until each rank can take one."""
+
+    def __init__(self, comm: Comm) -> None:
+        self._comm, self._ranks = comm, comm.size if comm else 1
+        self._waiting: list[tuple[list[Any], Callable[[], Any]]] = []
+
+    def add(self, values: list[Any], job: Callable[[], Any]) -> None:
+        """The job's value will be appended to `values`."""
+        self._waiting.append((values, job))
+        if len(self._waiting) == self._ranks:
+            self.work_off()
+
+    def work_off(self) -> None:
+        """All ranks must call it."""
+        waiting, self._waiting = self._waiting, []
+        if self._ranks == 1:
+            found = [job() for _, job in waiting]
+        elif waiting:
+            rank = self._comm.rank
+            found = self._comm.allgather(waiting[rank][1]() if rank < len(waiting) else None)
+        for number, (values, _) in enumerate(waiting):
+            values.append(found[number])
+
+
 def any_rank(comm: Comm, flag: bool) -> bool:
     return flag if comm.size == 1 else bool(comm.allreduce(int(flag)))

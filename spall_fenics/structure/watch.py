@@ -6,13 +6,14 @@ nor on what is written out.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.water import ZERO_CELSIUS
+from spall_fenics.runtime.ranks import Backlog, Comm
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled
@@ -20,66 +21,14 @@ from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance, memory
 from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
+from spall_fenics.structure.seen import CAPACITY, COUPLED_STEP, STEP, Heat, Seen
 
 COLLAPSE_WITHIN = 1.0  # s
 _MOST_HELD_BACK = 10  # states
 
 
-@dataclass(frozen=True)
-class _Change:
-    """How much may happen before something is worked out again."""
-
-    seconds: float
-    share_of_time: float
-    """Later in a fire, things change more slowly."""
-    kelvin: float
-    """In any bar."""
-    spalled: float  # m
-
-
-_STEP = _Change(seconds=60.0, share_of_time=0.02, kelvin=20.0, spalled=2e-3)
-_COUPLED_STEP = _Change(seconds=10.0, share_of_time=0.01, kelvin=20.0, spalled=0.5e-3)
-"""Of a whole member whose forces drive its spalling, since the solver has them a step late."""
-_CAPACITY = _Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
-
-
 def _is_among(time: float, times: list[float]) -> bool:
     return any(abs(time - other) < 1e-3 for other in times)
-
-
-class Heat(Protocol):
-    """What the member needs of the solver's state."""
-
-    @property
-    def time(self) -> float: ...
-
-    @property
-    def domain(self) -> Domain: ...
-
-    @property
-    def fields(self) -> dict[str, Any]: ...
-
-
-@dataclass(frozen=True)
-class Seen[S: Heat]:
-    """A state, with its bars."""
-
-    state: S
-    under_mean: BarHeat
-    under_pit: BarHeat
-    carrying: BarHeat
-    """The one of those that the capacity rests on."""
-
-    def mark(self) -> list[Any]:
-        return [self.state.time, self.state.domain.spalling_depth, self.carrying.T.tolist()]
-
-    def has_changed(self, mark: list[Any], allowed: _Change) -> bool:
-        time, depth, bars = mark
-        return bool(
-            self.state.time - time >= max(allowed.seconds, allowed.share_of_time * time)
-            or self.state.domain.spalling_depth - depth >= allowed.spalled
-            or np.abs(self.carrying.T - bars).max(initial=0.0) >= allowed.kelvin
-        )
 
 
 @dataclass
@@ -102,13 +51,30 @@ class Findings:
     """The reduced section and the bars at the required time, for the second opinion."""
 
 
+def _capacity(member: Member, stance: Stance, time: float) -> list[float]:
+    deflection = stance.trial.deflection(stance.x) if isinstance(stance.trial, Column) else 0.0
+    return [time, member.load_factor(stance), deflection]
+
+
+def _diagram(member: Member, stance: Stance, time: float) -> dict[str, Any]:
+    N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
+    return {"time_min": time / 60.0, "N_kN": N, "M_kNm": M}
+
+
 class Watch[S: Heat]:
     """`between(state, time)` is the solver's state a part of a step on, or None."""
 
     def __init__(
-        self, case: Case, start: S, between: Callable[[S, float], S | None], brief: bool = False
+        self,
+        case: Case,
+        start: S,
+        between: Callable[[S, float], S | None],
+        brief: bool = False,
+        comm: Comm = None,
     ) -> None:
-        """A `brief` watch finds a collapse, but the capacity only when a rating is due."""
+        """A `brief` watch finds a collapse, but the capacity only when a rating is due. The run
+        never waits for a capacity, so the ranks of `comm` work out several at once."""
+        self._later = Backlog(comm)
         self._case, self._between, self._brief, self.bars = case, between, brief, Bars(case)
         self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
         first = self.bars.at_first(start.domain)
@@ -117,7 +83,7 @@ class Watch[S: Heat]:
         self.stance = self.member.stance(self.member.as_cast) if self.member else None
         self._cold = self._before = self.stance
         self._shear = self.member.shear_check(self.stance) if self.member and self.stance else {}
-        self._step = _COUPLED_STEP if case.member and case.predicts_spalling else _STEP
+        self._step = COUPLED_STEP if case.member and case.predicts_spalling else STEP
         self._note(self.last, self.stance)
         self.ending = "collapsed" if self.member and not self.stance else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
@@ -190,19 +156,19 @@ class Watch[S: Heat]:
         is_due = _is_among(time, self._case.required_times)
         if not self._brief:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
-            is_due = is_due or seen.has_changed(findings.mark, _CAPACITY)
+            is_due = is_due or seen.has_changed(findings.mark, CAPACITY)
         if is_due:
-            deflection = (
-                stance.trial.deflection(stance.x) if isinstance(stance.trial, Column) else 0
-            )
             findings.shears += [self._shear | {"time_min": time / 60.0}] * bool(self._shear)
-            findings.capacities.append([time, member.load_factor(stance), deflection])
+            self._later.add(findings.capacities, partial(_capacity, member, stance, time))
             findings.mark = seen.mark()
         if not self._brief and _is_among(time, self._case.required_times):
             findings.reduced = self._reduced(seen)
         if not self._brief and _is_among(time, self._case.interaction_times):
-            N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
-            findings.diagrams.append({"time_min": time / 60.0, "N_kN": N, "M_kNm": M})
+            self._later.add(findings.diagrams, partial(_diagram, member, stance, time))
+
+    def catch_up(self) -> None:
+        """Complete the findings. All ranks must call it."""
+        self._later.work_off()
 
     def _stands(self, seen: Seen[S]) -> bool:
         """If it does, that state is committed."""

@@ -1,0 +1,62 @@
+"""A state of the solver as the member sees it, and how much it may change unnoticed."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.structure.bars import BarHeat
+
+
+@dataclass(frozen=True)
+class Change:
+    """How much may happen before something is worked out again."""
+
+    seconds: float
+    share_of_time: float
+    """Later in a fire, things change more slowly."""
+    kelvin: float
+    """In any bar."""
+    spalled: float  # m
+
+
+STEP = Change(seconds=60.0, share_of_time=0.02, kelvin=20.0, spalled=2e-3)
+COUPLED_STEP = Change(seconds=10.0, share_of_time=0.01, kelvin=20.0, spalled=0.5e-3)
+"""Of a whole member whose forces drive its spalling, since the solver has them a step late."""
+CAPACITY = Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
+
+
+class Heat(Protocol):
+    """What the member needs of the solver's state."""
+
+    @property
+    def time(self) -> float: ...
+
+    @property
+    def domain(self) -> Domain: ...
+
+    @property
+    def fields(self) -> dict[str, Any]: ...
+
+
+@dataclass(frozen=True)
+class Seen[S: Heat]:
+    """A state, with its bars."""
+
+    state: S
+    under_mean: BarHeat
+    under_pit: BarHeat
+    carrying: BarHeat
+    """The one of those that the capacity rests on."""
+
+    def mark(self) -> list[Any]:
+        return [self.state.time, self.state.domain.spalling_depth, self.carrying.T.tolist()]
+
+    def has_changed(self, mark: list[Any], allowed: Change) -> bool:
+        time, depth, bars = mark
+        return bool(
+            self.state.time - time >= max(allowed.seconds, allowed.share_of_time * time)
+            or self.state.domain.spalling_depth - depth >= allowed.spalled
+            or np.abs(self.carrying.T - bars).max(initial=0.0) >= allowed.kelvin
+        )
