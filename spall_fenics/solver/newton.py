@@ -53,7 +53,7 @@ class Unconverged(Exception):
 
 def _incomplete_lu(pc: Any) -> None:
     pc.setType("ilu")
-    pc.setFactorLevels(1)
+    pc.setFactorLevels(2)
     pc.setFactorOrdering("rcm")
 
 
@@ -121,7 +121,7 @@ class Newton:
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
             # Newton corrects what this leaves, so the number of ranks does not show in the answer.
-            ksp.setTolerances(rtol=1e-3, max_it=500)
+            ksp.setTolerances(rtol=1e-6, max_it=500)
             ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
         self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.

@@ -238,8 +238,8 @@ def test_a_pass_is_doubted_if_bars_that_stop_fail_under_the_own_weight_alone():
 
 
 def test_a_brief_run_fails_by_the_limits_on_deflection_as_a_whole_one_does():
-    changes = (*SIMPLE, "member.load_kN_m=13", "criteria.rating=R180", "time.duration_min=180")
-    whole = shipped("floor", *changes).summary
-    brief = Job(load_case("floor", changes), alone()).simulate(brief=True).result.summary
-    assert whole["failure"]["minutes"] < whole["collapse_time_min"] < 180
+    changes = (*SIMPLE, "member.load_kN_m=13", "time.duration_min=180")
+    case = load_case("floor", changes).model_copy(update={"criteria": None})
+    whole, brief = (Job(case, alone()).simulate(brief=b).result.summary for b in (False, True))
+    assert whole["failure"]["manner"] == "the limits on deflection"
     assert brief["rating"]["R"]["minutes"] == approx(whole["failure"]["minutes"])
