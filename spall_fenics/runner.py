@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.load import Source, load_case
-from spall_fenics.case.measured import Measured, read_measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.further_runs import FurtherRuns, Interrupted
@@ -243,6 +243,8 @@ def run(
         def start() -> tuple[Case, Measured | None, checkpoint.Checkpoint | None]:
             loaded, gauges = case if isinstance(case, Case) else load_case(case), None
             if measured is not None:
+                from spall_fenics.case.measured import read_measured  # the readers take time
+
                 gauges, loaded = read_measured(measured, loaded, sheet)
             refuse_overload(loaded)
             if path is None:

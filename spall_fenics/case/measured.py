@@ -2,11 +2,11 @@
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from spall_fenics.case.history_columns import GENERAL_COLUMNS, Measured, probe_columns
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array
@@ -15,26 +15,9 @@ from spall_fenics.readers.columns import HOTTEST, Column, Sheet, choices, read_s
 from spall_fenics.readers.series import Series, in_celsius
 from spall_fenics.readers.times import seconds, time_column
 
-GENERAL_COLUMNS = (
-    "spalling_depth_mm",
-    "max_failure",
-    "max_pressure_MPa",
-    "exposed_C",
-    "unexposed_C",
-    "mass_loss_kg_m2",
-)
+__all__ = ["GENERAL_COLUMNS", "Measured", "probe_columns", "read_measured"]
+
 _PRESSURES, _ANY = (-0.5, 50.0), (-50.0, 990.0)
-
-
-def probe_columns(name: str) -> tuple[str, str]:
-    return f"T_{name}_C", f"P_{name}_MPa"
-
-
-@dataclass(frozen=True)
-class Measured:
-    gauges: dict[str, tuple[Array, Array]]
-    """Times in s and readings, by column."""
-    notes: tuple[str, ...] = ()
 
 
 def _key(name: str) -> str:

@@ -1,5 +1,6 @@
 """The commands about one case. Each imports what it needs late, so that --help is quick."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -31,8 +32,8 @@ def case(
 ) -> None:
     """Run a case, and write its results and report."""
     signals.listen()
+    gc.disable()  # what is being loaded lives to the end, and holds no garbage worth the search
     from spall_fenics.case.load import load_case
-    from spall_fenics.case.measured import read_measured
     from spall_fenics.case.schema import Case
     from spall_fenics.report import answers, headline
     from spall_fenics.results import folder
@@ -43,6 +44,8 @@ def case(
             raise InputError("Give --overwrite or --resume, not both.")
         loaded = load_case(source, changes)
         if measured:  # before a folder is made for a run that cannot start
+            from spall_fenics.case.measured import read_measured
+
             read_measured(measured, loaded, sheet)
         refuse_overload(loaded)
         if out or not resume:
@@ -55,6 +58,8 @@ def case(
     loaded, path = on_root(world(), choose)
     from spall_fenics.runner import run
 
+    gc.freeze()
+    gc.enable()
     say(loaded.title)
     with meter("Preparing (a first run compiles the forms)") as show:
 

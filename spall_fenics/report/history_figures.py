@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from spall_fenics.case.measured import probe_columns
+from spall_fenics.case.history_columns import probe_columns
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, shade
 from spall_fenics.results.result import Record

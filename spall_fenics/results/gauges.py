@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spall_fenics.case.measured import GENERAL_COLUMNS, probe_columns
+from spall_fenics.case.history_columns import GENERAL_COLUMNS, probe_columns
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.physics.ops import Array

@@ -122,7 +122,7 @@ class Mechanics:
     def _balance(self, concrete: Fibres, guess: Array, bends: bool) -> Array:
         """A member that is held against bending keeps the curvature of `guess`."""
         section, arms = self._section(concrete), concrete.levers
-        plane, free = concrete.nearest_plane @ guess, len(arms) if bends else 1
+        plane, free = concrete.nearest_plane(guess), len(arms) if bends else 1
         loads = self._loads[:free]
         if (found := _from_nearby(section, plane, loads)) is not None:
             return found @ arms

@@ -37,10 +37,10 @@ class Fibres:
     def _lever_products(self) -> Array:
         return (self.levers[:, None] * self.levers).reshape(len(self.levers) ** 2, -1).T
 
-    @cached_property
-    def nearest_plane(self) -> Array:
-        """The matrix that fits a plane to the fibres' strains, by least squares."""
-        return np.linalg.inv(self.levers @ self.levers.T) @ self.levers
+    def nearest_plane(self, strains: Array) -> Array:
+        """By least squares."""
+        normal = self._lever_products.sum(axis=0).reshape(len(self.levers), -1)
+        return np.linalg.solve(normal, self.levers @ strains)
 
     def stiffness(self, moduli: Array) -> Array:
         sums, parts = (moduli * self.areas) @ self._lever_products, len(self.levers)

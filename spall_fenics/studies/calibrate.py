@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
+from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.load import load_case
-from spall_fenics.case.measured import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
