@@ -97,7 +97,7 @@ def main() -> None:
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     # Searching the libraries' objects for cycles, as they load and at the exit, costs a tenth
     # of a wall's run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     if is_root():
         sys.exit(_run())
