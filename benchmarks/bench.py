@@ -5,11 +5,23 @@ Forms are compiled beforehand. No report is drawn and no allowance sought, unles
 
 import subprocess
 import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks.timing import ROOT, Cost, case, checkout, compare, measure
+from benchmarks.timing import (
+    ROOT,
+    Cost,
+    case,
+    checkout,
+    compare,
+    libraries,
+    measure,
+    until_first_step,
+)
 
 RELEASE = "3ceae83"
 INSTANT = "time.duration_min=0.02"
@@ -21,38 +33,69 @@ def _module(*arguments: str) -> None:
     subprocess.run([sys.executable, "-m", *arguments], check=True)
 
 
-def _by_turns(what: str, rounds: int, then: dict[str, Any], *command: str, **how: Any) -> Cost:
-    """The release and this checkout, so that both meet the same machine."""
-    pairs = [[measure(*command, **how, **own) for own in (then, {})] for _ in range(rounds)]
-    before, now = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*pairs, strict=True))
-    compare(f"{what}, {RELEASE} over now", before, now)
-    if "spalled_area_mm2" in now.summary:
-        print(
-            "  area lost", *(f"{c.summary['spalled_area_mm2']:.0f}" for c in (before, now)), "mm²"
-        )
-    return now
+def _by_turns(what: str, rounds: int, slow: Callable[[], Cost], fast: Callable[[], Cost]) -> None:
+    """Each pair meets much the same machine, whose speed may drift. The median pair is shown."""
+    pairs = sorted(
+        ((slow(), fast()) for _ in range(rounds)), key=lambda p: p[0].seconds / p[1].seconds
+    )
+    compare(what, *pairs[rounds // 2])
+    low, high = (a.seconds / b.seconds for a, b in (pairs[0], pairs[-1]))
+    areas = [f"{c.summary['spalled_area_mm2']:.0f}" for c in pairs[0] if c.is_of_a_section]
+    lost = f"; {' and '.join(areas)} mm² lost" * bool(areas)
+    print(f"  {low:.2f} to {high:.2f}× in {rounds} pairs{lost}", flush=True)
 
 
 def release() -> None:
     with checkout(RELEASE) as old, TemporaryDirectory() as cache:
-        then = {"source": old, "SPALL_FENICS_CACHE": cache}
+        then: dict[str, Any] = {"source": old, "SPALL_FENICS_CACHE": cache}
         for name in ("iso834", "column"):
             case(name, INSTANT, **then)
-        _by_turns("floor's first step", 3, then, "case", "floor", f"--set={INSTANT}")
-        _by_turns("iso834 with its report", 2, then, "case", "iso834", report=True)
-        _by_turns("tunnel", 2, then, "case", "tunnel")
-        for name in ("c80-column", ANGLE):
-            one = _by_turns(Path(name).stem, 1, then, "case", name)
-            compare("  one rank over two", one, case(name, ranks=2))
-        _by_turns("risk floor, on every core", 1, then, "risk", "floor")
+        first_step = partial(until_first_step, "floor")
+        _by_turns(
+            f"{RELEASE}'s first step over loading the libraries",
+            9,
+            partial(first_step, **then),
+            libraries,
+        )
+        for what, rounds, work in (
+            ("floor's first step", 9, first_step),
+            ("iso834 with its report", 7, partial(case, "iso834", report=True)),
+            ("tunnel", 7, partial(case, "tunnel")),
+            ("c80-column", 3, partial(case, "c80-column")),
+            ("the angle", 1, partial(case, ANGLE)),
+            ("risk floor, on every core", 1, partial(measure, "risk", "floor")),
+        ):
+            _by_turns(f"{what}, {RELEASE} over now", rounds, partial(work, **then), work)
+
+
+def ranks() -> None:
+    for name in ("c80-column", ANGLE):
+        one, two = (partial(case, name, ranks=count) for count in (1, 2))
+        _by_turns(f"{Path(name).stem}, one rank over two", 3, one, two)
+        _module("benchmarks.shares", name)
+    alone = partial(case, "c80-column")
+
+    def beside_another() -> Cost:
+        with ThreadPoolExecutor() as pool:
+            both = [pool.submit(alone) for _ in range(2)]
+            return max((one.result() for one in both), key=lambda cost: cost.seconds)
+
+    _by_turns("the machine: two runs at once over one", 3, beside_another, alone)
+
+
+def fine_meshes() -> None:
+    """With cells and steps half as long, until spalling has ended."""
+    for name in ("c80-column", ANGLE):
+        command = ("case", name, "--set=time.duration_min=30", "--check-convergence")
+        areas = measure(*command).summary["convergence"]["spalled_area_mm2"]
+        print(f"{Path(name).stem}, area lost: {areas}", flush=True)
 
 
 def members() -> None:
     compare("ring over tunnel", case("ring"), case("tunnel", repeats=2))
     for name in ("floor", "new-column"):
         compare(f"{name}, with its allowance over without", case(name, allowance=True), case(name))
-    for name in ("c80-column", "floor"):
-        _module("benchmarks.shares", name)
+    _module("benchmarks.shares", "floor")
     simple, full = (
         case("kalifa", f"physics={p}", repeats=3) for p in ("hygrothermal", "multiphase")
     )
@@ -109,13 +152,24 @@ def sections() -> None:
     coarse, fine = (case("column", *size, f"geometry.surface_cell_mm={h}") for h in (2.5, 0.73))
     ratio = fine.seconds / fine.summary["steps"] / (coarse.seconds / coarse.summary["steps"])
     print(f"10× the nodes, a step: {ratio:.1f}×; {fine} against {coarse}")
-    _module("benchmarks.shares", "column")
+    _module("benchmarks.shares", "column", *size, "geometry.surface_cell_mm=0.73")
     print("200 rebuilt meshes leave", end=" ")
     _module("benchmarks.leaks")
 
 
 def main() -> None:
-    listed = (release, members, schedule, browser, walls, start_up, studies, sections)
+    listed = (
+        release,
+        ranks,
+        fine_meshes,
+        members,
+        schedule,
+        browser,
+        walls,
+        start_up,
+        studies,
+        sections,
+    )
     parts = {part.__name__: part for part in listed}
     for warm_up in (["iso834"], ["iso834", "time.step_s=1"], ["column"]):
         case(*warm_up, INSTANT)

@@ -1,6 +1,6 @@
 """Where a section's run spends its time on one rank: python -m benchmarks.shares CASE [KEY=VALUE…]
 
-Work counts as distributed inside the SNES solve and inside `in_shares`. All else is serial.
+Work counts as distributed inside the SNES solve, `in_shares` and a `Backlog`. All else is serial.
 """
 
 import sys
@@ -9,7 +9,8 @@ from collections import Counter
 from typing import Any
 
 from spall_fenics import load_case, run
-from spall_fenics.geometry import section
+from spall_fenics.geometry import ray_caster, section, triangles
+from spall_fenics.runtime.ranks import Backlog
 from spall_fenics.solver.newton import Newton
 from spall_fenics.structure.watch import Watch
 
@@ -39,14 +40,19 @@ def main() -> None:
     case = load_case(sys.argv[1], sys.argv[2:])
     run(load_case(case, {"time.duration_min": 0.02}), allowance=False)
     count(Newton, "_solve", "distributed")
-    count(section, "in_shares", "distributed")
+    for module in (section, triangles, ray_caster):
+        count(module, "in_shares", "distributed")
+    count(Backlog, "work_off", "capacities")
     count(Newton, "load", "serial")
     for name in ("_see", "_stands", "_note"):
         count(Watch, name, "mechanics")
     start = time.perf_counter()
     run(case, allowance=False)
     whole = time.perf_counter() - start
-    serial, mechanics = whole - SPENT["distributed"], SPENT["mechanics"]
+    serial, mechanics = (
+        whole - SPENT["distributed"] - SPENT["capacities"],
+        SPENT["mechanics"] + SPENT["capacities"],
+    )
     print(f"{sys.argv[1]}: {serial / whole:.0%} of {whole:.1f} s is serial", end="; ")
     print(f"bars and capacity add {mechanics / (whole - mechanics):.0%} to the rest")
 

@@ -24,6 +24,10 @@ class Cost:
     megabytes: float
     summary: dict[str, Any]
 
+    @property
+    def is_of_a_section(self) -> bool:
+        return "spalled_area_mm2" in self.summary
+
     def __str__(self) -> str:
         steps = f", {self.summary['steps']} steps" if self.summary else ""
         memory = f", {self.megabytes:.0f} MB" if self.megabytes else ""
@@ -82,6 +86,25 @@ def until_first_step(name: str, source: Path = ROOT, **env: str) -> Cost:
             seconds = time.perf_counter() - start
             process.kill()
     return Cost(seconds, 0.0, {})
+
+
+def libraries() -> Cost:
+    """What every run must load before it can begin."""
+    lines = [
+        "import gc, os",
+        "gc.disable()",
+        "import numpy, typer",
+        "from pydantic import BaseModel",
+    ]
+    lines += [
+        "from mpi4py import MPI",
+        "from petsc4py import PETSc",
+        "import dolfinx",
+        "os._exit(0)",
+    ]
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", "; ".join(lines)], check=True)
+    return Cost(time.perf_counter() - start, 0.0, {})
 
 
 def compare(what: str, slow: Cost, fast: Cost) -> None:
