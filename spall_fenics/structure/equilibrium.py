@@ -12,12 +12,11 @@ from typing import Protocol
 import numpy as np
 
 from spall_fenics.physics.ops import Array, Flags, Value
+from spall_fenics.structure.stiffness import downhill
 
 _FIRST_MOVE, _LONGEST_MOVE = 1e-3, 2e-2
 """Of strain in one iteration. They start short, so that no peak of resistance is jumped."""
 _MOST_ITERATIONS = 400
-_TRACE = 1e-8
-"""Of the elastic stiffness. Added, it gives a direction to a member that has yielded all over."""
 _FIRST_STRIDE = 3e-3  # of strain, on the way to the greatest load
 _CAPACITY_TOLERANCE = 3e-3
 """Of the bound on what a higher load could still add. The error itself is less."""
@@ -56,24 +55,6 @@ def _dot(a: Array, b: Array) -> Array:
     return (a * b).sum(axis=-1)
 
 
-def _solve(matrix: Array, *forces: Array) -> list[Array]:
-    found = np.linalg.solve(matrix, np.stack(forces, axis=-1))
-    return [found[..., column] for column in range(len(forces))]
-
-
-def _made_stable(tangent: Array, elastic: Array) -> tuple[Array, Flags]:
-    """The tangent with enough stiffness added to point downhill, and whether it needed none."""
-    tangent = tangent + _TRACE * elastic
-    try:
-        np.linalg.cholesky(tangent)
-    except np.linalg.LinAlgError:
-        scaling = np.linalg.inv(np.linalg.cholesky(elastic))
-        softest = np.linalg.eigvalsh(scaling @ tangent @ scaling.T)[:, 0]
-        added = np.maximum(-2.0 * softest, 0.0) + _TRACE
-        return tangent + added[:, None, None] * elastic, softest > 0.0
-    return tangent, np.ones(len(tangent), dtype=bool)
-
-
 class _Reins:
     """Shortens Newton's moves: by half after one that went past the bottom of the valley."""
 
@@ -103,8 +84,8 @@ def balance(system: System, x: Array, factor: float = 1.0) -> Array | None:
         going = (np.abs(unbalanced) > system.tolerance).any(axis=-1)
         if not going.any():
             return x
-        stiffness, _ = _made_stable(tangent - factor * softening, system.elastic)
-        x = x + reins.shortened(-_solve(stiffness, unbalanced)[0], unbalanced, going)
+        (move,), _ = downhill(tangent - factor * softening, system.elastic, unbalanced)
+        x = x + reins.shortened(-move, unbalanced, going)
         if factor and system.has_run_away(x).any():
             return None
     raise Unsettled
@@ -136,8 +117,7 @@ def _pushed(
         (forces, tangent), (done, loads, softening) = system.resistance(x), system.loading(x)
         held = jack[:, None, None] * loads[:, :, None] * loads[:, None, :]
         tangent = tangent - factor[:, None, None] * softening + held
-        stiffness, is_stable = _made_stable(tangent, system.elastic)
-        by_loads, by_forces = _solve(stiffness, loads, forces)
+        (by_loads, by_forces), is_stable = downhill(tangent, system.elastic, loads, forces)
         flexibility, gap = _dot(loads, by_loads), work - done
         pushing = (gap + _dot(loads, by_forces)) / flexibility
         assumed, factor = factor, pushing - jack * gap
@@ -162,7 +142,7 @@ def greatest_factors(system: System, x: Array, factor: float, least_only: bool =
     `least_only`, a problem is left once another is known to be weaker.
     """
     work, loads, _ = system.loading(x)
-    (elastic_move,) = _solve(system.elastic[None], loads)
+    elastic_move = np.linalg.solve(system.elastic, loads.T).T
     flexibility = _dot(loads, elastic_move)
     stride = _FIRST_STRIDE * flexibility / system.strain_of(elastic_move)
     jack = 10.0 / flexibility  # stiffer than the member

@@ -23,6 +23,11 @@ _NO_SLIP = 10.0  # times that stiffness, beside a hinge, whose stations need no 
 _TORN_APART = 1.0  # a stretch of an element that no bar bridges
 
 
+def _transformed(stiffness: Array, slopes: Array) -> Array:
+    """Bᵀ K B of each element. `@` would call BLAS for each, which can cost far more."""
+    return np.einsum("eia,eib->eab", slopes, np.einsum("eij,ejb->eib", stiffness, slopes))
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """What stays the same in the fire. A node has three freedoms: x, y and its turn."""
@@ -179,13 +184,13 @@ class Frame:
         slopes[:, AXIAL, :2], slopes[:, AXIAL, 2] = along / lengths, slip
         slopes[:, SLIP, :2], slopes[:, SLIP, 2] = across / lengths, -1.0 - stretch
         slopes[:, BENDING, 3] = 1.0
-        stiffness = slopes.transpose(0, 2, 1) @ tangent @ slopes
+        stiffness = _transformed(tangent, slopes)
         turning = (N[:, None] * across - V[:, None] * along) / lengths
         stiffness[:, :2, 2] += turning
         stiffness[:, 2, :2] += turning
         stiffness[:, 2, 2] -= N * (1.0 + stretch) + V * slip
-        vectors = (forces[:, None] @ slopes @ plan.measures)[:, 0]
-        blocks = plan.measures.transpose(0, 2, 1) @ stiffness @ plan.measures
+        vectors = np.einsum("es,esm,emu->eu", forces, slopes, plan.measures)
+        blocks = _transformed(stiffness, plan.measures)
         if plan.joints:
             of_joints = self.bending_stiffness / plan.joints
             vectors[:, -1] += of_joints * x[0, plan.of_elements[:, -1]]

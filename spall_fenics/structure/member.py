@@ -1,6 +1,7 @@
 """A member in the fire: its section as it heats and spalls, whether it stands, and its capacity."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,12 @@ class Stance:
     def section(self) -> FibreSection:
         """With the memory of this state too."""
         return self.trial.section.committed(self.trial.planes(self.x))
+
+    @cached_property
+    def forces(self) -> Array:
+        """Of a whole member: stations × (N, V, M)."""
+        assert isinstance(self.trial, Frame)
+        return self.trial.forces(self.x)
 
 
 class Member:
@@ -105,7 +112,7 @@ class Member:
             return {}
         case, structure = self.case, stance.trial
         if isinstance(structure, Frame):
-            forces, is_heated = structure.forces(stance.x), structure.plan.is_heated
+            forces, is_heated = stance.forces, structure.plan.is_heated
             cracks = structure.cracks(stance.x)
         else:
             given = [-case.force, 1e3 * (case.mechanics.shear_kN or 0.0), case.moments[1]]

@@ -111,7 +111,7 @@ class Watch[S: Heat]:
         )
         if not (isinstance(frame, Frame) and readings and self._cold):
             return
-        forces = frame.forces(stance.x)
+        forces = stance.forces
         if not findings.course or findings.course[-1][0] < time:
             findings.course.append([time, *readings.row(frame, stance.x, forces, self._cold.x)])
         if is_drawn and not self._brief:
@@ -123,7 +123,7 @@ class Watch[S: Heat]:
         """Of a whole member: the N and M that its spalling answers to."""
         stance, readings = self.stance, self.member and self.member.readings
         if stance and isinstance(stance.trial, Frame) and readings:
-            return readings.driving(stance.trial.forces(stance.x))
+            return readings.driving(stance.forces)
         return None
 
     def _check_shear(self, member: Member, stance: Stance, seen: Seen[S]) -> dict[str, Any]:
