@@ -120,7 +120,7 @@ class Newton:
         else:  # no factor of the whole matrix, so that it scales to a cluster
             ksp.setType("gmres")
             ksp.setPCSide(PETSc.PC.Side.RIGHT)
-            # Newton corrects what this leaves, so the number of ranks does not show in the answer.
+            # With 1e-5, the number of ranks can decide a step, and so show in the answer.
             ksp.setTolerances(rtol=1e-6, max_it=500)
             ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
         self._has_subdomains = False

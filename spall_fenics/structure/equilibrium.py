@@ -17,6 +17,9 @@ from spall_fenics.structure.stiffness import downhill
 _FIRST_MOVE, _LONGEST_MOVE = 1e-3, 2e-2
 """Of strain in one iteration. They start short, so that no peak of resistance is jumped."""
 _MOST_ITERATIONS = 400
+_STALLED, _DAMPING = 60, 1e-4
+"""Iterations, and a share of the elastic stiffness. A torn station, which has none of its own, can
+take up the whole of every move. From then on each second move is damped, which frees the rest."""
 _FIRST_STRIDE = 3e-3  # of strain, on the way to the greatest load
 _CAPACITY_TOLERANCE = 3e-3
 """Of the bound on what a higher load could still add. The error itself is less."""
@@ -78,13 +81,16 @@ def balance(system: System, x: Array, factor: float = 1.0) -> Array | None:
     None if any of the problems collapses. Raises Unsettled.
     """
     reins = _Reins(system, x, _FIRST_MOVE)
-    for _ in range(_MOST_ITERATIONS):
+    for iteration in range(_MOST_ITERATIONS):
         (forces, tangent), (_, loads, softening) = system.resistance(x), system.loading(x)
         unbalanced = forces - factor * loads
         going = (np.abs(unbalanced) > system.tolerance).any(axis=-1)
         if not going.any():
             return x
-        (move,), _ = downhill(tangent - factor * softening, system.elastic, unbalanced)
+        tangent = tangent - factor * softening
+        if iteration > _STALLED and iteration % 2:
+            tangent += _DAMPING * system.elastic
+        (move,), _ = downhill(tangent, system.elastic, unbalanced)
         x = x + reins.shortened(-move, unbalanced, going)
         if factor and system.has_run_away(x).any():
             return None

@@ -133,6 +133,19 @@ def test_receding_keeps_faces_and_conserves_water(distance):
     assert carried[0] == approx(10 + 500 * new.grid.x[:, 0])
 
 
+def test_points_are_found_in_a_moved_mesh_whatever_was_sought_before():
+    corners = [[0, 0], [100, 0], [100, 80], [55, 80], [55, 20], [45, 20], [45, 80], [0, 80]]
+    built = initial_section(section(polygon(corners, ["hot"] * 8), {"hot": FIRE}, 1), alone())
+    moved = built.recede(np.full(len(built.last_move), 4e-4))
+    assert moved.grid.cells is built.grid.cells
+    random = np.random.default_rng(0)
+    points = random.uniform(0, 0.1, (4000, 2))
+    points = points[moved.clearance(points) > 1.2e-3][:1000]
+    # As many points each time: a little way on, and then on the other side of the notch.
+    for sought in (points, points + 8e-4, random.permutation(points)):
+        assert approx(sought, abs=1e-9) == moved.locate(sought)(moved.grid.x.T).T
+
+
 def test_rebuilding_the_mesh_leaks_no_communicator():
     remesh(2)
     gc.collect()

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from spall_fenics import InputError, load_case, run
+from spall_fenics import InputError, load_case, load_result, run
 from tests.helpers import QUICK, cli, finish, shipped, start, summary, table, wait_until
 
 FIGURES = ("spalling_depth_mm", "spalling_onset_min", "peak_pressure_MPa")
@@ -118,6 +118,16 @@ def test_a_sections_answer_depends_neither_on_its_ranks_nor_on_rounding(model):
     for found in (summary("out"), other):
         assert found["spalled_area_mm2"] == approx(serial["spalled_area_mm2"], rel=1e-3)
     assert summary("out")["water_balance_error"] < 1e-3
+
+
+def test_capacities_that_ranks_share_out_are_those_of_one_rank():
+    changes = ("physics=conduction", "time.duration_min=35")
+    more = ("--out", "out", "--no-report", "--no-allowance")
+    cli("case", "floor", *flags(changes), *more, ranks=3, env=SHARED)
+    shared, serial = load_result("out"), shipped("floor", *changes)
+    assert shared.history["capacity_kNm"] == approx(serial.history["capacity_kNm"], rel=1e-4)
+    diagrams = zip(shared.summary["interaction"], serial.summary["interaction"], strict=True)
+    assert all(a["M_kNm"] == approx(b["M_kNm"], abs=0.5) for a, b in diagrams)
 
 
 def test_bad_input_under_mpi_is_one_message():

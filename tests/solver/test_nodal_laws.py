@@ -4,15 +4,24 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from spall_fenics import load_case
 from spall_fenics.models.select import model_for
 from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from tests.helpers import all_heated, section, square
 
+CASES = {
+    "section": lambda: section(square(40, 5), all_heated(), 1),
+    "multiphase": lambda: section(
+        square(40, 5), all_heated(), 1, {"physics": "multiphase", "time.step_s": 2}
+    ),
+    "wall": lambda: load_case("tunnel", {"time.duration_min": 4}),
+}
 
-@pytest.mark.parametrize("changes", [{}, {"physics": "multiphase", "time.step_s": 2}], ids=str)
-def test_the_residual_and_the_jacobian_are_those_of_the_plain_forms(changes):
-    case = section(square(40, 5), all_heated(), 1, changes)
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_residual_and_the_jacobian_are_those_of_the_plain_forms(name):
+    case = CASES[name]()
     plain = type("Plain", (type(model_for(case)),), {"__module__": __name__})(case)
     with (
         Simulation(case, alone(), fold=False) as quick,

@@ -117,6 +117,13 @@ def test_a_simple_span_falls_when_its_section_does():
     assert 0.9 < span["rating"]["R"]["minutes"] / span["collapse_time_min"] < 1
 
 
+@pytest.mark.slow
+def test_the_fall_of_a_span_whose_bars_tear_is_always_found():
+    for load in np.linspace(18, 25, 40):
+        case = load_case("floor", [*SIMPLE, f"member.load_kN_m={load}"])
+        assert run(case, allowance=False).summary["status"] == "collapsed", load
+
+
 HEAVY = (DRY, "member.load_kN_m=17", "time.duration_min=240")
 CRUSHED = (DRY, "member.ends=fixed", "member.spans_m=[6]", "member.load_kN_m=50")
 CRUSHED += ("reinforcement.1.from_m=", "reinforcement.1.to_m=", "reinforcement.1.diameter_mm=20")
