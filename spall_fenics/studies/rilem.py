@@ -67,6 +67,14 @@ class Test:
                 return value / 2.0 if found[1] else value
         return None
 
+    def large_number(self, heading: str) -> float | None:
+        """A side in mm or a volume in mm³, in which "2,800" and "2.800" can only be thousands."""
+        if found := re.match(
+            r"[~≈\s]*([1-9](?:[.,]\d{3})+|[1-9]\d\d?(?:[.,]\d{3}){2,})(?!\d)", self.text(heading)
+        ):
+            return float(re.sub(r"[.,]", "", found[1]))
+        return self.number(heading)
+
     @property
     def name(self) -> str:
         return self.text("library id")
@@ -97,7 +105,7 @@ class Test:
         """As stated, or else from the volume or the mass that the heated area lost."""
         if (stated := self.number("mean depth of spalling")) is not None:
             return stated
-        volume, mass = self.number("volume spalled [mm3]"), self.number("mass spalled [kg]")
+        volume, mass = self.large_number("volume spalled [mm3]"), self.number("mass spalled [kg]")
         area = self.number("total heated surface")
         if not (area and (volume := volume or (mass and 1e9 * mass / DENSITY))):
             return None
@@ -110,12 +118,12 @@ class Test:
         """mm: the specimen's shorter side."""
         headings = ["for slab or beam: length", "for slab or beam: width", "for wall: height"]
         headings += ["for wall: width", "for circular slabs or large disk: diameter"]
-        return min(filter(None, map(self.number, headings)), default=None)
+        return min(filter(None, map(self.large_number, headings)), default=None)
 
     @property
     def fingerprint(self) -> tuple[float, str] | None:
         """The deepest pit, and the digits of the volume lost. No two tests share both."""
-        volume = self.number("volume spalled [mm3]")
+        volume = self.large_number("volume spalled [mm3]")
         return (self.depth, f"{volume:.0f}".rstrip("0")) if self.depth and volume else None
 
     @property

@@ -80,6 +80,8 @@ def test_turning_and_mirroring_a_column_leaves_its_collapse(seed):
     rng = np.random.default_rng(seed)
     corners, at = random_section(rng) if seed else (ELL, ELL_BARS)
     loads, turn = {"mechanics": {"load_kN": 700, "buckling_length_m": 4}}, 1j ** rng.uniform(0, 4)
+    if seed:  # the default cells: the tests' coarse ones can be 15 K out at a bar
+        loads["geometry.surface_cell_mm"] = None
     drawn, turned = (
         run(polygon(*points, loads)).summary
         for points in ((corners, at), (turn * corners.conj() + 500, turn * at.conj() + 500))

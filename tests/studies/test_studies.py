@@ -164,6 +164,15 @@ def test_a_strength_that_belongs_to_another_row_is_skipped(heading, cell, monkey
         with_columns(monkeypatch, **{heading: [cell]})[0].case_data("flaking")
 
 
+@pytest.mark.parametrize(
+    ("side", "volume"), [("2,800", "12,000,000"), ("2.800", "12.000.000"), ("2800.000", "1.2e7")]
+)
+def test_thousands_in_a_side_or_a_volume_are_no_decimals(side, volume, monkeypatch):
+    columns = {"For Slab or Beam: Width [mm]": [side], "Volume spalled [mm3]": [volume]}
+    first = with_columns(monkeypatch, **columns, **{"Total heated surface [m2]": ["1.2"]})[0]
+    assert (first.width, first.mean_depth) == (2800, approx(10))
+
+
 def test_depths_verdicts_and_repeats_follow_from_other_columns(monkeypatch):
     columns = {
         "Total heated surface [m2]": ["1.2"] * 4,
