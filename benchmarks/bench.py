@@ -3,6 +3,7 @@
 Forms are compiled beforehand. No report is drawn and no allowance sought, unless a line says so.
 """
 
+import os
 import subprocess
 import sys
 from collections.abc import Callable
@@ -49,7 +50,7 @@ def release() -> None:
     with checkout(RELEASE) as old, TemporaryDirectory() as cache:
         then: dict[str, Any] = {"source": old, "SPALL_FENICS_CACHE": cache}
         for name in ("iso834", "column"):
-            case(name, INSTANT, **then)
+            case(name, INSTANT, report=True, **then)
         first_step = partial(until_first_step, "floor")
         _by_turns(
             f"{RELEASE}'s first step over loading the libraries",
@@ -61,7 +62,7 @@ def release() -> None:
             ("floor's first step", 9, first_step),
             ("iso834 with its report", 7, partial(case, "iso834", report=True)),
             ("tunnel", 7, partial(case, "tunnel")),
-            ("c80-column", 3, partial(case, "c80-column")),
+            ("c80-column", 5, partial(case, "c80-column")),
             ("the angle", 1, partial(case, ANGLE)),
             ("risk floor, on every core", 1, partial(measure, "risk", "floor")),
         ):
@@ -170,9 +171,10 @@ def main() -> None:
         studies,
         sections,
     )
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     parts = {part.__name__: part for part in listed}
     for warm_up in (["iso834"], ["iso834", "time.step_s=1"], ["column"]):
-        case(*warm_up, INSTANT)
+        case(*warm_up, INSTANT, report=True)
     for name in sys.argv[1:] or parts:
         parts[name]()
         sys.stdout.flush()

@@ -23,7 +23,15 @@ def extrapolate(levels: tuple[Level, ...], time: float, part: str = "values") ->
     weights = (
         prod((time - b.time) / (a.time - b.time) for b in levels if b is not a) for a in levels
     )
-    return np.add.reduce([w * getattr(a, part) for w, a in zip(weights, levels, strict=True)])
+    first, *rest = (w * getattr(a, part) for w, a in zip(weights, levels, strict=True))
+    return sum(rest, first)
+
+
+def following_the_face(before: tuple[Level, ...], after: tuple[Level, ...], time: float) -> Array:
+    """Extrapolate the levels `after` a move of the nodes, with the curvature in time that each
+    node had `before` it. That is exact for a profile which travels with the face."""
+    curvature = extrapolate(before, time) - extrapolate(before[:2], time)
+    return extrapolate(after[:2], time) + curvature
 
 
 def carried(

@@ -11,7 +11,13 @@ from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.physics.ops import Array
 from spall_fenics.runtime.ranks import Comm
-from spall_fenics.solver.levels import backward_differences, carried, extrapolate, under
+from spall_fenics.solver.levels import (
+    backward_differences,
+    carried,
+    extrapolate,
+    following_the_face,
+    under,
+)
 from spall_fenics.solver.newton import Newton, Problem, Unconverged
 from spall_fenics.solver.recession import Recession
 from spall_fenics.solver.state import DEHYDRATED, THROUGH_FACES, Level, State
@@ -160,6 +166,10 @@ class Stepper:
         grid, exposure = state.domain.grid, self.surroundings.exposure(state.domain, state.time)
         state = under(state, exposure.layer_x)
         problem = self.problem(state, exposure, time)
+        # This saves a third of a spalling wall's iterations, but few of a section's.
+        if moved and grid.dim == 1 and len(state.levels) > 2:
+            ahead = following_the_face(old.levels, state.levels, time)
+            problem = replace(problem, start=self.model.predict(self._named(ahead)))
         solved, layers = self.newton.solve(problem)
         self._check(problem, solved, layers)
         fields = self.model.finish(solved, problem.guess, problem.past, state.domain, problem.dt)

@@ -37,10 +37,12 @@ class Fibres:
     def _lever_products(self) -> Array:
         return (self.levers[:, None] * self.levers).reshape(len(self.levers) ** 2, -1).T
 
+    @cached_property
+    def _least_squares(self) -> Array:
+        return np.linalg.inv(self.levers @ self.levers.T) @ self.levers
+
     def nearest_plane(self, strains: Array) -> Array:
-        """By least squares."""
-        normal = self._lever_products.sum(axis=0).reshape(len(self.levers), -1)
-        return np.linalg.solve(normal, self.levers @ strains)
+        return self._least_squares @ strains
 
     def stiffness(self, moduli: Array) -> Array:
         sums, parts = (moduli * self.areas) @ self._lever_products, len(self.levers)
