@@ -20,9 +20,9 @@ verify: setup
 
 stress: setup
 	$(RUN) mpirun -n 2 python -m benchmarks.stress
-	$(RUN) mpirun -n 2 python -m benchmarks.stress --step 5
 	$(RUN) mpirun -n 2 python -m benchmarks.stress --varied --cases 120
 	$(RUN) mpirun -n 2 python -m benchmarks.stress --sections --cases 40
+	$(RUN) mpirun -n 2 python -m benchmarks.stress --step 5
 
 bench: setup
 	$(RUN) python -m benchmarks.bench

@@ -29,15 +29,20 @@ def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domai
     return initial_section(case, comm, refinement, fold)
 
 
-def _failure(problem: Unconverged, state: State) -> str:
+def _failure(problem: Unconverged, state: State, implicit: bool) -> str:
     place = ""
     if problem.point is not None:
         coordinates = ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
         place = f", worst at {'depth' if len(problem.point) == 1 else 'x, y ='} {coordinates} mm"
+    advice = "Remove time.step_s: the default scheme is sturdier than the paper's."
+    if implicit:
+        advice = (
+            "Try other cells (geometry.cells or geometry.surface_cell_mm), or another "
+            "time.tolerance."
+        )
     return (
         f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in very "
-        f"small steps ({problem}{place}). The results up to then are kept. Try other cells "
-        "(geometry.cells or geometry.surface_cell_mm), or another time.tolerance."
+        f"small steps ({problem}{place}). The results up to then are kept. {advice}"
     )
 
 
@@ -97,7 +102,7 @@ class Simulation:
                 f"The run ends at {state.time / 60:.1f} min, its last sound state: {problem}."
             )
         except Unconverged as problem:
-            self.status, self.reason = "failed", _failure(problem, state)
+            self.status, self.reason = "failed", _failure(problem, state, self.stepper.implicit)
 
     def __enter__(self) -> Self:
         return self

@@ -85,6 +85,12 @@ def test_petsc_options_win_and_a_failure_keeps_its_results():
     assert "Check PETSC_OPTIONS" in cli("case", "iso834", status=2, env=wrong)
 
 
+def test_a_failure_of_the_papers_scheme_points_to_the_default_one():
+    command = ("case", "iso834", "--set=time.step_s=5", "--no-report", "--out", "out")
+    cli(*command, status=1, env={"PETSC_OPTIONS": "-snes_max_it 0"})
+    assert "Remove time.step_s" in summary("out")["warnings"][0]
+
+
 def test_a_full_disk_is_one_message():
     Path("out").mkdir()
     Path("out/.checkpoint.npz.part").symlink_to("/dev/full")
