@@ -94,7 +94,7 @@ def fine_meshes() -> None:
 
 def members() -> None:
     compare("ring over tunnel", case("ring"), case("tunnel", repeats=2))
-    for name in ("floor", "new-column"):
+    for name in ("floor", "ring", "new-column"):
         compare(f"{name}, with its allowance over without", case(name, allowance=True), case(name))
     _module("benchmarks.shares", "floor")
     simple, full = (

@@ -15,7 +15,7 @@ _CHANGED = "old => document.querySelector('img').src !== old"
 
 
 def main() -> None:
-    command = measure("case", "new-slab", report=True, repeats=2).seconds
+    command = measure("case", "new-slab", report=True, allowance=True, repeats=2).seconds
     with (
         TemporaryDirectory() as folder,
         server(folder) as (link, _),
