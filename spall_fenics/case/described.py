@@ -269,7 +269,7 @@ class Described(Table):
         if not all(fire.cools and time >= fire.kinks[-1] for fire in fires):
             return False
         gas = [self.initial.temperature, *(fire(time) for fire in fires)]
-        return max(gas) < OUT and hottest < max(gas) + COLD_WITHIN
+        return bool(max(gas) < OUT and hottest < max(gas) + COLD_WITHIN)
 
     def has_ended(self, time: float, hottest: float) -> bool:
         if time < self.time.duration:

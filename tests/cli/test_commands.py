@@ -85,6 +85,13 @@ def test_petsc_options_win_and_a_failure_keeps_its_results():
     assert "Check PETSC_OPTIONS" in cli("case", "iso834", status=2, env=wrong)
 
 
+@pytest.mark.parametrize("key", ["time.until_cold", "criteria.burnout"])
+def test_a_run_that_has_cooled_is_stored_and_drawn(key):
+    cli("case", "floor", "--set=physics=conduction", f"--set={key}=true", "--out", "out")
+    assert summary("out")["has_cooled"] is True
+    assert "Passes REI 90" in cli("report", "out")
+
+
 def test_a_failure_of_the_papers_scheme_points_to_the_default_one():
     command = ("case", "iso834", "--set=time.step_s=5", "--no-report", "--out", "out")
     cli(*command, status=1, env={"PETSC_OPTIONS": "-snes_max_it 0"})
