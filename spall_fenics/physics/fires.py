@@ -29,6 +29,8 @@ class Fire:
     cools: bool = False
     is_standard: bool = False
     """A nominal curve, which lasts for as long as a test does."""
+    let_cool: float = inf
+    """When a cooling that is not its own begins."""
 
     def __call__(self, time: float) -> float:
         return self.celsius(time) + ZERO_CELSIUS
@@ -63,7 +65,7 @@ class Fire:
             f"This fire does not go out by itself. From {start / 60:g} min it is cooled at "
             f"{3600 * rate:.0f} K/h, as in EN 1991-1-2 Annex A."
         )
-        return Fire(celsius, kinks, self.end, (*self.cautions, note), cools=True)
+        return Fire(celsius, kinks, self.end, (*self.cautions, note), cools=True, let_cool=start)
 
 
 def _cooling_rate(hours: float) -> float:

@@ -1,6 +1,7 @@
 """The minutes for which a member keeps R, E and I, and the class that they earn."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any
 
 from spall_fenics.case.schema import Case
@@ -36,11 +37,12 @@ def rating(case: Case, summary: Mapping[str, Any], hole_min: float | None) -> di
     """For each of R, E and I that applies: whether it failed, its minutes, and its class.
 
     One that has not failed lasts at least to the end of the run. A member that has spalled
-    through or collapsed has lost all three. A standard fire counts only until it is let cool.
+    through or collapsed has lost all three. A fire counts only until it is let cool.
     """
     end, gone, is_standard = summary["end_time_min"], summary["status"] in GONE, standard_fire(case)
-    if is_standard and end > case.time.duration_min + ROUNDING:
-        end, gone = case.time.duration_min, False
+    let_cool = min((fire.let_cool for fire in case.fires().values()), default=inf) / 60.0
+    if end > let_cool + ROUNDING:
+        end, gone = let_cool, False
     failures = {
         "R": [failure["minutes"]] if (failure := summary.get("failure")) else [],
         "E": [hole_min],

@@ -119,6 +119,18 @@ def test_a_column_that_outlasts_its_fire_can_fall_as_it_cools():
     assert (cooled["criteria"]["burnout"]["passed"], cooled["passed"]) == (False, False)
 
 
+@pytest.mark.parametrize("curve", ["iso834", "astm-e119", "hydrocarbon", "hcm", "rws", "external"])
+def test_a_fire_that_is_let_cool_earns_no_more_minutes(curve):
+    changes = {"physics": "conduction", "faces.exposed.fire": curve, "time.duration_min": 20}
+    heated, cooled = (
+        run(load_case("floor", changes | {"time.until_cold": cools}), allowance=False).summary
+        for cools in (False, True)
+    )
+    assert cooled["end_time_min"] > 90
+    assert cooled["rating"] == heated["rating"]
+    assert [entry["met"] for entry in cooled["criteria"].values()] == [None] * 3
+
+
 def test_a_run_that_ends_in_the_cooling_says_so_in_its_headline():
     assert "still weakening" in verdict(run(column({"time.duration_min": 100}, NATURAL)))
 
