@@ -12,7 +12,7 @@ from spall_fenics.results.scores import Row, score
 from spall_fenics.spalling.base import Scatter
 from spall_fenics.studies.validate import odds_columns
 from spall_fenics.verdict import own_tests
-from spall_fenics.verdict.odds import OFFSET, Odds, odds_of, predictors
+from spall_fenics.verdict.odds import OFFSET, ModelRun, Odds, odds_of, predictors
 
 _BOUNDS = (0.0, [np.inf, 1.0, 1.0, np.inf])
 """More width, load or predicted depth cannot mean less depth, nor more than in proportion. Within
@@ -36,7 +36,7 @@ class Result:
         return predictors(self.case, self.row["predicted_depth_mm"])
 
     def odds(self, scatter: Scatter) -> Odds:
-        run = {"spalling_depth_mm": self.row["predicted_depth_mm"]} | self.row
+        run = ModelRun(self.row["peak_failure"], self.row["predicted_depth_mm"])
         return odds_of(self.case, run, scatter)
 
 

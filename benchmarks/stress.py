@@ -12,7 +12,7 @@ import numpy as np
 
 from spall_fenics import Case, Result, load_case, run
 from spall_fenics.case.shipped import materials
-from spall_fenics.results.result import FINISHED
+from spall_fenics.results.answer import FINISHED
 from spall_fenics.runtime.ranks import alone, wait_for_all, world
 
 CURVES = (

@@ -1,195 +1,241 @@
-"""The questions that take more runs: the allowance, the user's own tests, and a run's causes."""
+"""The runs that follow a case's own: without spalling, under its other load cases, of the user's
+furnace tests, and the trials that find its allowance."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.given_spalling import with_given_spalling
 from spall_fenics.case.load import load_case, specimen_case
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
+from spall_fenics.judgement import is_judged_by_its_own_run
+from spall_fenics.member.load_cases import GIVEN, OWN_WEIGHT, LoadCase, other_load_cases
+from spall_fenics.methods.trials import trial_of
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.physics.water import AIR_PRESSURE
-from spall_fenics.results.result import FINISHED
-from spall_fenics.results.summary import Summary
-from spall_fenics.runtime.ranks import Comm, on_root
+from spall_fenics.results.answer import Answer, LoadCaseRun
+from spall_fenics.runtime.ranks import Comm, any_rank, on_root
+from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.verdict import allowance, own_tests
-from spall_fenics.verdict.criteria import is_sure_enough
-from spall_fenics.verdict.odds import stored_odds
+from spall_fenics.verdict.allowance import Allowance, Trial
+from spall_fenics.verdict.check import State
+from spall_fenics.verdict.odds import Odds, odds_of, stored_odds
 
-_LONGER_STEPS = 8.0
-"""Times the tolerance, which doubles the steps of a run whose spalling is given."""
-_LARGER_CELLS = 2.0
-"""Times a wet section's surface cells, which are fine for the peak of F that such a run ignores."""
-_GRAVITY = 9.81  # m/s²
-_specimens: dict[str, Summary] = {}
+_WITHIN_A_STEP = np.linspace(0.0, 1.0, 41)  # shares of it, as F has a narrow peak in θ
+_specimens: dict[str, Answer] = {}
 """By their cases, since a study asks for the same ones in every run."""
 
 
-class Interrupted(Exception):
-    """A signal ended a further run."""
+class CutShort(Exception):
+    """A further run gave no answer."""
+
+    def __init__(self, status: str, stage: str, reason: str = "") -> None:
+        self.status, self.stage, self.reason = status, stage, reason
 
 
-def with_given_spalling(case: Case, schedule: dict[str, float] | None) -> dict[str, Any]:
-    """The changes that give the case this schedule of `prescribed`, or faces that stay. Its
-    concrete and its pits remain those of its own spalling model."""
-    keys = schedule or {"onset_min": 0.0, "speed_mm_min": 1.0, "final_depth_mm": 0.0}
-    has_pits = case.spalling_model.pit_beyond(1e-3) > 0.0
-    spalling: dict[str, Any] = {**keys, "model": "prescribed", "pits": has_pits}
-    changes: dict[str, Any] = {"spalling": spalling, "time.step_s": None}
-    changes["time.tolerance"] = min(_LONGER_STEPS * case.time.tolerance, 0.02)
-    if case.is_wet and not (case.is_wall or case.geometry.surface_cell_mm):
-        cells = case.geometry.cell_sizes(wet=True)
-        changes["geometry.surface_cell_mm"] = 1e3 * _LARGER_CELLS * cells.corner
-        changes["geometry.core_cell_mm"] = 1e3 * cells.core
-    if case.criteria:
-        changes["criteria.confidence"] = None
-    if concrete := case.concrete:
-        law, fibres = case.material, concrete.pp_fibres_kg_m3
-        changes["concrete.tests"] = None
-        changes["concrete.steam"] = "superheated" if law.superheated else "paper"
-        changes["concrete.tensile_strength_MPa"] = law.tensile_strength / 1e6
-        spalling["fibre_gain_m3_kg"] = min(law.fibre_gain / (fibres or 1.0), 1e4)
-    return changes
+def model_odds(case: Case, answer: Answer) -> Odds | None:
+    """Before any tests of the user's."""
+    return odds_of(case, run) if (run := answer.model_run) else None
 
 
-@dataclass(frozen=True)
+@dataclass
 class FurtherRuns:
-    """Of a finished run, whose `figures` they add to."""
+    """Of a finished run. Each stage adds to its `answer` only once that stage is complete."""
 
     case: Case
-    figures: Summary
+    answer: Answer
     comm: Comm
-    run: Callable[[Case, str, bool], Summary]
+    run: Callable[[Case, str, bool], Answer]
     """A brief run of a case, under a stage's name, which may end at its first failure."""
+    _intact: dict[str, Answer] = field(default_factory=dict)
+    """The runs without spalling, by load case."""
 
-    def _changed(self, changes: dict[str, Any]) -> Case:
+    def _changed(self, changes: Mapping[str, Any]) -> Case:
         unseen = {"output.interval_s": 1e6, "output.field_interval_s": 1e6}
-        return on_root(self.comm, lambda: load_case(self.case, changes | unseen))
+        return on_root(self.comm, lambda: load_case(self.case, {**changes, **unseen}))
 
-    def _run(self, case: Case, stage: str, until_it_fails: bool = False) -> Summary:
-        found = self.run(case, stage, until_it_fails)
-        if found["status"] == "interrupted":
-            raise Interrupted
+    def _run(self, case: Case, label: str, stage: str, until_it_fails: bool = False) -> Answer:
+        found = self.run(case, label, until_it_fails)
+        if found.status == "interrupted":
+            raise CutShort(found.status, stage)
         return found
 
-    def onset_without_pressure(self) -> float | None:
-        """In min: when F would reach 1 by stress alone, were the concrete to stay in place."""
+    def _needed(self, changes: Mapping[str, Any], name: str) -> Answer:
+        """A run without which there is no verdict."""
+        stage = f"the run {name}"
+        found = self._run(self._changed(changes), name.capitalize(), stage)
+        if not found.is_finished:
+            raise CutShort(found.status, stage, found.warnings[0])
+        return found
+
+    def _without_spalling(self, load: LoadCase) -> Answer:
+        if load is GIVEN and not self.answer.spalling_depth_mm:
+            return self.answer
+        if load.name not in self._intact:
+            changes = with_given_spalling(self.case, None) | load.changes
+            name = "without spalling" if load is GIVEN else f"under {load.words}"
+            self._intact[load.name] = self._needed(changes, name)
+        return self._intact[load.name]
+
+    def _add_checks(self, run: Answer, load: LoadCase) -> None:
+        """Spalling that is given shows nothing of a depth that the case itself cannot compute."""
+        own = self.answer.criteria
+        checks = (
+            replace(check, load_case=load.name)
+            for check in run.checks
+            if check.state is State.OUT_OF_SCOPE or not own[check.criterion].not_assessed
+        )
+        self.answer = replace(self.answer, checks=(*self.answer.checks, *checks))
+
+    def add_without_spalling(self, explain: bool) -> None:
+        answer = self.answer
+        decides = bool(answer.criteria) and not is_judged_by_its_own_run(self.case)
+        if decides and answer.spalling_depth_mm:
+            self._add_checks(self._without_spalling(GIVEN), GIVEN)
+        if explain and answer.rating is not None:
+            rating = self._without_spalling(GIVEN).rating
+            self.answer = replace(self.answer, rating_without_spalling=rating)
+
+    def add_load_cases(self) -> None:
+        for load in other_load_cases(self.case):
+            if is_judged_by_its_own_run(self.case):
+                run = self._needed(load.changes, f"under {load.words}")
+            else:
+                run = self._without_spalling(load)
+            self._add_checks(run, load)
+            if load.name == OWN_WEIGHT:
+                found = LoadCaseRun(load.changes["member.load_kN_m"], run.status, run.failure)
+                self.answer = replace(self.answer, under_own_weight=found)
+
+    def add_onset_without_pressure(self) -> None:
+        """When F would reach 1 by stress alone, were the concrete to stay in place."""
         still = {"spalling.model": "none", "time.tolerance": 5e-3}
         case = self._changed(with_given_spalling(self.case, None) | still)
-        shares = np.linspace(0.0, 1.0, 41)  # within a step, as F has a narrow peak in θ
         with plugin_errors(case), Simulation(case, self.comm) as simulation:
             for state in simulation.states(simulation.start):
+                if any_rank(self.comm, stop_requested()):
+                    break
                 new, old = state.levels[:2]
                 fields = {
-                    name: before + shares[:, None] * (after - before)
+                    name: before + _WITHIN_A_STEP[:, None] * (after - before)
                     for name, before, after in zip(state.names, old.values, new.values, strict=True)
                 }
                 fields |= {"P": 0.0 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
                 failed = simulation.model.failure(fields).max(axis=1) > 1
                 if failed.any():
-                    return float(old.time + shares[failed.argmax()] * (new.time - old.time)) / 60.0
-        return None
-
-    @cached_property
-    def without_spalling(self) -> Summary:
-        if not self.figures["spalling_depth_mm"]:
-            return self.figures
-        return self._run(self._changed(with_given_spalling(self.case, None)), "Without spalling")
-
-    def add_least_load(self) -> None:
-        """Under less load the fire's hogging reaches further, perhaps past the ends of the bars."""
-        case, member = self.case, self.case.member
-        if not (member and member.spans_m and member.load_kN_m):
-            return
-        length, extents = sum(member.spans_m), (bars.extent for bars in case.reinforcement or ())
-        weight = round(1e-3 * _GRAVITY * case.bulk[0] * case.area, 2)
-        if weight >= member.load_kN_m or all(a <= 0.0 and b >= length for a, b in extents):
-            return
-        found = self._run(self._changed({"member.load_kN_m": weight}), "Under its own weight")
-        lighter = {"load_kN_m": weight, "status": found["status"], "failure": found.get("failure")}
-        self.figures["under_own_weight"] = lighter
+                    time = old.time + _WITHIN_A_STEP[failed.argmax()] * (new.time - old.time)
+                    self.answer = replace(self.answer, onset_without_pressure_min=float(time) / 60)
+                    return
+        if simulation.status == "interrupted":
+            raise CutShort("interrupted", "the run without pore pressure")
 
     def _specimen(self, source: Any) -> tuple[Case, float]:
         """Its case, and the centre of its odds."""
-        case, found = self.case, self.figures
+        case, found = self.case, self.answer
         if source is not None:
             case = on_root(self.comm, lambda: specimen_case(self.case, source))
             if (key := case_toml(case)) not in _specimens or self.comm.size > 1:
-                _specimens[key] = self._run(case, "A furnace test")
+                _specimens[key] = self._run(case, "A furnace test", "the run of a furnace test")
             found = _specimens[key]
-        if found["status"] not in FINISHED:
-            why = found["warnings"][0]
+        if not (found.is_finished and (odds := model_odds(case, found))):
+            why = " ".join(found.warnings[:1])
             raise InputError(
                 f"{self.case._name}: concrete.tests: {case.title} gave no answer. {why}"
             )
-        return case, found["log_depth"]["mean"]
+        return case, odds.spread.mean
 
-    def add_own_tests(self) -> None:
-        case, odds = self.case, stored_odds(self.case, self.figures)
-        if not (odds and case.concrete and case.concrete.tests):
+    def add_odds(self) -> None:
+        """With the user's own tests, or not at all."""
+        case, odds = self.case, model_odds(self.case, self.answer)
+        if not odds:
             return
-        specimens, rows = [], []
-        for test in case.concrete.tests:
+        specimens, tests, doubts = [], [], list[str]()
+        for test in (case.concrete and case.concrete.tests) or ():
             tested, expected = self._specimen(test.case)
             specimens += [own_tests.Specimen(tested, expected, depth) for depth in test.spalled_mm]
             is_alike = own_tests.is_same_set_up(tested, case)
-            depths = [*test.spalled_mm]
-            rows.append({"title": tested.title, "spalled_mm": depths, "same_set_up": is_alike})
-            self.figures["warnings"] += _doubts_of(tested, case)
-        self.figures["own_tests"] = {
-            "tests": rows,
-            "before": odds.figures(),
-            "with_one_more": own_tests.with_one_more(odds, case, specimens).figures(),
-        }
-        self.figures.update(own_tests.updated(odds, case, specimens).figures())
+            tests.append(own_tests.OwnTest(tested.title, test.spalled_mm, is_alike))
+            doubts += own_tests.doubts_of(tested, case)
+        if tests:
+            one_more = own_tests.with_one_more(odds, case, specimens)
+            found = own_tests.OwnTests(tuple(tests), odds.figures(), one_more.figures())
+            self.answer = replace(self.answer, own_tests=found).warned(*doubts)
+            odds = own_tests.updated(odds, case, specimens)
+        self.answer = replace(self.answer, odds=odds.figures())
 
-    def _trial(self, depth_mm: float) -> allowance.Trial:
+    def _trial(self, load: LoadCase, depth_mm: float) -> Trial:
         case = self.case
-        schedule = allowance.early_and_fast(case, depth_mm, self.figures["spalling_onset_min"])
-        changes = with_given_spalling(case, schedule)
-        changes |= {"time.duration_min": allowance.trial_minutes(case)}
+        changes = with_given_spalling(case, allowance.early_and_fast(case, depth_mm)) | load.changes
+        changes["time.duration_min"] = allowance.trial_minutes(case)
         if "spalling_depth_mm" in case.limits:  # the search keeps within it
             changes["criteria.spalling_depth_mm"] = depth_mm + 1.0
-        found = self._run(self._changed(changes), f"Allowance, {depth_mm:g} mm", True)
-        if found["status"] == "failed":
-            text = (
+        label, stage = f"Allowance, {depth_mm:g} mm", "the search for its allowance"
+        found = self._run(self._changed(changes), label, stage, until_it_fails=True)
+        if found.status == "failed":
+            self.answer = self.answer.warned(
                 f"The allowance's trial at {depth_mm:g} mm gave no answer, and counts as failing."
             )
-            self.figures["warnings"].append(text)
-        return allowance.trial_of(case, depth_mm, found)
+        return trial_of(case, found, depth_mm, load.name)
+
+    def _allowance(self) -> Allowance:
+        """Each further load case is first tried at the allowance that stands so far."""
+        case, least = self.case, None
+        for load in (GIVEN, *other_load_cases(case)):
+            trial = partial(self._trial, load)
+            known = [trial_of(case, self._without_spalling(load), 0.0, load.name)]
+            if not known[0].holds:
+                return allowance.allowance_of(known)
+            failing = least.depth_mm or 0.0 if least else allowance.beyond_hope(case)
+            if least and failing:
+                known.append(trial(failing))
+            if not (least and known[-1].holds):
+                least = allowance.allowance_of(allowance.search(case, known, failing, trial))
+        return least or Allowance(None)
+
+    def _with_chance(self, found: Allowance) -> Answer:
+        case, answer = self.case, replace(self.answer, allowance=found)
+
+        def chance(odds: Odds | None) -> float | None:
+            if odds is None:
+                return None
+            return 0.0 if found.depth_mm is None else odds.within(found.depth_mm)
+
+        if own := answer.own_tests:
+            before, more = (
+                replace(figures, pass_probability=chance(stored_odds(case, figures)))
+                for figures in (own.before, own.with_one_more)
+            )
+            answer = replace(answer, own_tests=replace(own, before=before, with_one_more=more))
+        return replace(answer, pass_probability=chance(stored_odds(case, answer.odds)))
 
     def add_allowance(self) -> None:
-        case, figures = self.case, self.figures
-        judged = [name for name, e in figures["criteria"].items() if not e.get("not_assessed")]
-        if not judged or case.time.duration_min < max(case.required_minutes.values(), default=0):
-            return
-        trials = []
-        if judged != ["spalling_depth_mm"]:
-            intact = allowance.trial_of(case, 0.0, self.without_spalling)
-            trials = allowance.search(case, intact, self._trial)
-        figures.update(allowance.figures(case, trials, stored_odds(case, figures)))
-        own = figures.get("own_tests", {})
-        for other in (own[name] for name in ("before", "with_one_more") if own):
-            odds = stored_odds(case, other)
-            other["pass_probability"] = allowance.figures(case, trials, odds)["pass_probability"]
-        figures["passed"] = is_sure_enough(case, figures)
+        case, answer = self.case, self.answer
+        assessed = [name for name, own in answer.criteria.items() if not own.not_assessed]
+        if assessed == ["spalling_depth_mm"]:
+            depth = min(case.limits["spalling_depth_mm"], case.geometry.sides_mm[0])
+            self.answer = self._with_chance(Allowance(depth))
+        elif assessed and not any(check.state is State.NOT_SHOWN for check in answer.checks):
+            self.answer = self._with_chance(self._allowance())
 
-
-def _doubts_of(specimen: Case, member: Case) -> list[str]:
-    found = []
-    if not own_tests.is_same_mix(specimen, member):
-        found.append(
-            f"The furnace test “{specimen.title}” has another strength or other fibres "
-            "than this member. It counts as another set-up. Remove it if it is another mix."
-        )
-    if specimen is not member and specimen.is_wall and not specimen.geometry.specimen_width_mm:
-        found.append(
-            f"The furnace test “{specimen.title}” is taken to be at least 1200 mm wide. "
-            "A narrower one spalls less than the member will: give its geometry.specimen_width_mm."
-        )
-    return found
+    def completed(self, with_allowance: bool, explain: bool) -> Answer:
+        """A confidence always needs the allowance."""
+        case = self.case
+        try:
+            self.add_odds()
+            self.add_without_spalling(explain)
+            if explain or self.answer.criteria:
+                self.add_load_cases()
+            if with_allowance or (case.criteria and case.criteria.confidence):
+                self.add_allowance()
+            if explain and case.spalling_model.spalls_dry and self.answer.pore_pressure_share:
+                self.add_onset_without_pressure()
+        except CutShort as end:
+            warnings = (*filter(None, [end.reason]), *self.answer.warnings)
+            return replace(self.answer, status=end.status, stopped_in=end.stage, warnings=warnings)
+        return self.answer

@@ -7,9 +7,9 @@ from tests.helpers import ROOT
 
 FLOORS = [
     *("version", "errors", "runtime", "keys", "physics", "readers"),
-    *("codes", "spalling", "case", "geometry", "structure", "forms", "models", "solver", "verdict"),
-    *("results", "exports", "report", "further_runs", "runner", "studies", "web", "cli"),
-    "__main__",
+    *("codes", "spalling", "case", "member", "geometry", "structure", "forms", "models", "solver"),
+    *("verdict", "results", "methods", "judgement", "exports", "report", "further_runs", "job"),
+    *("runner", "studies", "web", "cli", "__main__"),
 ]
 
 

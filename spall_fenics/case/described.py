@@ -38,6 +38,11 @@ FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 COLD_WITHIN = 10.0  # K of the surroundings
 _USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
+_DERIVED = (
+    ("mechanics", "strength"),
+    ("mechanics", "buckling_length_m"),
+    ("output", "critical_temperature_C"),
+)
 
 
 def _known_format(value: Any) -> Any:
@@ -227,9 +232,8 @@ class Described(Table):
 
     @property
     def derived_keys(self) -> list[str]:
-        """Those whose default follows from the rest of the case, and that were not given."""
-        keys = {"mechanics": "strength", "output": "critical_temperature_C"}
-        return [f"{t}.{k}" for t, k in keys.items() if k not in getattr(self, t).model_fields_set]
+        """Those that were not given, and whose default differs from the same value given."""
+        return [f"{t}.{k}" for t, k in _DERIVED if k not in getattr(self, t).model_fields_set]
 
     @property
     def is_structural(self) -> bool:

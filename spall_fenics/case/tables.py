@@ -153,7 +153,9 @@ class MechanicsTable(Table):
         "The greatest, in the plane of moment_kNm; per metre in a wall", absent="it is not checked"
     )
     buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] = key(
-        "In the fire, in any direction; 0 for no buckling", 0.0
+        "In the fire, in any direction; 0 for no buckling",
+        0.0,
+        absent="0, but a compressed member then has no pass",
     )
     imperfection_mm: Annotated[float, within(0, 1000)] | None = key(
         "The initial bow, in the worst direction", absent="1/400 of the buckling length"

@@ -81,15 +81,15 @@ def case(
             sheet=sheet,
             allowance=not no_allowance,
         )
-    status = result.summary["status"]
-    if result.summary.get("convergence", {}).get("finer_status") == "interrupted":
+    answer, status = result.answer, result.answer.status
+    if answer.convergence and answer.convergence.finer_status == "interrupted":
         status = "interrupted"
     say(f"\n{headline.verdict(result)}")
-    if criteria := answers.criteria_rows(result.summary):
+    if criteria := answers.criteria_rows(answer):
         say_table(criteria)
         say()
     say_pairs(answers.findings(result))
-    warnings, routine = answers.sorted_warnings(result.summary)
+    warnings, routine = answer.chief_warnings, answer.routine_warnings
     if status == "failed":
         say(f"Error: {warnings.pop(0)}", error=True)
     say_warnings(warnings)

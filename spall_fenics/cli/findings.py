@@ -39,9 +39,9 @@ def say_study(kind: str, found: Any) -> list[str]:
             from spall_fenics.report.schedule_page import schedule_finding, worst_first
 
             say(schedule_finding(found))
-            columns = ("name", "result", "used", "allowance", "verdict")
-            rows = [[row[name] for name in columns] for row in worst_first(found)]
-            say_table([["Member", "Result", "Used", "Can lose", "Verdict"], *rows])
+            columns = ("name", "verdict", "used", "allowance", "statement")
+            rows = [[str(row[name]) for name in columns] for row in worst_first(found)]
+            say_table([["Member", "Verdict", "Utilisation", "Can lose", "Why"], *rows])
             # A member that cannot carry its load is an answer here, not a bad input.
             return [row["status"] for row in found if row["status"] != "overloaded"]
         case "validation":

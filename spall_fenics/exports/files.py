@@ -35,7 +35,7 @@ def export(
             raise InputError(f"{file}: exists already. Choose another --out, or add --overwrite.")
     for file, text in texts.items():
         write_text(file, text)
-    if result.summary["status"] != "completed":
-        end, status = result.summary["end_time_min"], result.summary["status"]
+    if result.answer.status != "completed":
+        end, status = result.answer.end_time_min, result.answer.status
         notes.append(f"The run ends at {end:.1f} min ({status}), and so does the file.")
     return list(texts), notes

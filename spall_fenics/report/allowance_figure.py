@@ -1,22 +1,23 @@
 """How long the member lasts against the depth that it loses, over the odds of that depth."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, panels
 from spall_fenics.results.result import Record
+from spall_fenics.verdict.allowance import Allowance, Trial
 from spall_fenics.verdict.odds import stored_odds
 
 ALLOWANCE_HEADING = "How much it can lose"
 
 
-def _resistance(axes: Any, result: Record) -> None:
-    trials = result.summary["allowance_trials"]
-    depths, minutes = ([trial[key] for trial in trials] for key in ("depth_mm", "minutes"))
+def _resistance(axes: Any, result: Record, trials: Sequence[Trial]) -> None:
+    depths, minutes = [t.depth_mm for t in trials], [t.minutes for t in trials]
     axes.plot(depths, minutes, color=INK, linewidth=1.1)
     for failed, marker, label in ((True, "o", "fails then"), (False, "^", "lasts longer")):
-        if chosen := [(t["depth_mm"], t["minutes"]) for t in trials if t["failed"] == failed]:
+        if chosen := [(t.depth_mm, t.minutes) for t in trials if t.failed == failed]:
             axes.plot(*np.transpose(chosen), marker, color=INK, label=label, clip_on=False)
     required = max(result.case.required_minutes.values(), default=result.case.time.duration_min)
     axes.axhline(required, color=GREY, linewidth=2.5, label="required", zorder=1)
@@ -24,9 +25,11 @@ def _resistance(axes: Any, result: Record) -> None:
 
 
 def _chances(axes: Any, result: Record, depths: Any) -> None:
-    before = result.summary.get("own_tests", {}).get("before")
-    curves = [(result.summary, "-", "after your tests" if before else "the model's odds")]
-    for figures, dashes, label in curves + [(before, ":", "before them")] * bool(before):
+    own = result.answer.own_tests
+    curves = [(result.answer.odds, "-", "after your tests" if own else "the model's odds")]
+    if own:
+        curves.append((own.before, ":", "before them"))
+    for figures, dashes, label in curves:
         if odds := stored_odds(result.case, figures):
             shares = [100.0 * odds.within(depth) for depth in depths]
             axes.plot(depths, shares, dashes, color=INK, label=label)
@@ -34,12 +37,13 @@ def _chances(axes: Any, result: Record, depths: Any) -> None:
 
 
 def allowance_figure(result: Record) -> Picture:
-    s, trials = result.summary, result.summary.get("allowance_trials", [])
-    allowance, bounds = s.get("spalling_allowance_mm"), s["depth_if_spalled_mm"] or {}
-    deepest = max([10.0, allowance or 0.0, bounds.get("95", 0.0), *(t["depth_mm"] for t in trials)])
+    found, odds = result.answer.allowance or Allowance(None), result.answer.odds
+    trials, allowance = found.trials, found.depth_mm
+    bounds = (odds and odds.depth_if_spalled_mm) or {}
+    deepest = max([10.0, allowance or 0.0, bounds.get("95", 0.0), *(t.depth_mm for t in trials)])
     figure, all_axes = panels(bool(trials) + bool(bounds) or 1, columns=1, height=2.3)
     if trials:
-        _resistance(all_axes[0], result)
+        _resistance(all_axes[0], result, trials)
     if bounds:
         _chances(all_axes[-1], result, np.linspace(0.0, 1.05 * deepest, 200))
     for axes in all_axes:

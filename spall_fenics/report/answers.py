@@ -1,16 +1,20 @@
-"""A summary in words, for the terminal and the report alike."""
+"""An answer in words, for the terminal and the report alike."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from spall_fenics.case.cautions import is_heated
-from spall_fenics.case.schema import Case
-from spall_fenics.report.headline import millimetres, per_cent
+from spall_fenics.methods.analysis import load_unit
+from spall_fenics.report.headline import depth_lost, per_cent
+from spall_fenics.results.answer import Answer, Capacity, Convergence
+from spall_fenics.results.comparison import agree_on_spalling
 from spall_fenics.results.result import Record
-from spall_fenics.verdict.odds import PERCENTILES
-from spall_fenics.verdict.rating import rating_label
-from spall_fenics.verdict.statement import CRITERIA, in_a_hundred
+from spall_fenics.spalling.base import pit_of_a_rough_face
+from spall_fenics.verdict.criteria import Criterion
+from spall_fenics.verdict.odds import PERCENTILES, OddsFigures
+from spall_fenics.verdict.rating import Rating, rating_label
+from spall_fenics.verdict.wording import CRITERIA, in_a_hundred, millimetres
 
+type Finding = tuple[str, str]
 _FIGURES = {
     "spalling_depth_mm": ("depth", "mm"),
     "spalling_onset_min": ("onset", "min"),
@@ -20,235 +24,231 @@ _FIGURES = {
 }
 
 
-def _when(minutes: float | None, what: str, result: Record) -> str:
-    if minutes is None:
-        return f"not {what} by {result.summary['end_time_min']:.4g} min"
-    return f"{what} at {minutes:.1f} min"
-
-
-def _insulation(result: Record) -> str:
+def _insulation(answer: Answer) -> str:
     limit = "140 K warmer on average, or 180 K at any point"
-    if (minutes := result.summary["insulation_failure_min"]) is None:
-        return f"insulation holds for the {result.summary['end_time_min']:.4g} min"
+    if (minutes := answer.insulation_failure_min) is None:
+        return f"insulation holds for the {answer.end_time_min:.4g} min"
     return f"insulation fails at {minutes:.1f} min ({limit})"
 
 
-def _cause(result: Record) -> str:
-    share, dry = result.summary["pore_pressure_share"], result.summary["onset_without_pressure_min"]
+def _cause(share: float, dry_onset: float | None) -> str:
     text = f"at onset, {share:.0%} of it is pore pressure and {1 - share:.0%} restraint and load."
-    if dry is not None:
+    if dry_onset is not None:
         text += (
-            f" With no pore pressure at all it would still spall, at {dry:.1f} min, so "
+            f" With no pore pressure at all it would still spall, at {dry_onset:.1f} min, so "
             "permeability and moisture will barely change this model's answer."
         )
     return text
 
 
-def _numerical_error(result: Record) -> str:
-    check = result.summary["convergence"]
+def _numerical_error(answer: Answer, finer: Convergence) -> str:
+    if finer.finer_status != answer.status:
+        return f"unknown: a finer run ended as {finer.finer_status}"
     parts = [
-        f"{name} ± {float(f'{check[key]["error"]:.2g}'):g} {unit}"
-        for key, (name, unit) in _FIGURES.items()
-        if key in check and check[key]["error"] is not None
+        f"{_FIGURES[key][0]} ± {float(f'{figure.error:.2g}'):g} {_FIGURES[key][1]}"
+        for key, figure in finer.figures.items()
+        if figure.error is not None
     ]
-    onsets = (check["spalling_onset_min"]["finer"], result.summary["spalling_onset_min"])
-    if check["finer_status"] != result.summary["status"]:
-        return f"unknown: a finer run ended as {check['finer_status']}"
-    if onsets.count(None) == 1:
+    if not agree_on_spalling(answer, finer):
         parts.append("but a finer run disagrees on whether it spalls")
     return ", ".join(parts)
 
 
-def _resistance(rating: dict[str, Any]) -> str:
+def _resistance(rating: Rating) -> str:
     if not rating:
         return "not known: that run failed"
     times = (
-        f"{letter} {'' if entry['failed'] else 'at least '}{entry['minutes']:.0f} min"
+        f"{letter} {'' if entry.failed else 'at least '}{entry.minutes:.0f} min"
         for letter, entry in rating.items()
     )
     return f"{rating_label(rating)} ({', '.join(times)})"
 
 
-def load_unit(case: Case) -> str:
-    unit = case.measured_load[0]
-    if case.member:
-        return "kPa" if unit == "kPa" else "kN/m²" if case.is_wall else "kN/m"
-    return unit + "/m" * case.is_wall
-
-
-def _structure(result: Record) -> Iterator[tuple[str, str]]:
-    s, per = result.summary, "/m" * result.case.is_wall
-    if s.get("rating") and is_heated(result.case):
-        yield "Fire resistance", _resistance(s["rating"])
-        if s["spalling_depth_mm"] and "rating_without_spalling" in s:
-            yield "Without spalling", _resistance(s["rating_without_spalling"])
-    if failure := s.get("failure"):
-        place = f", {failure['place']}" * bool(failure["place"])
-        yield "Failure", f"at {failure['minutes']:.0f} min: {failure['manner']}{place}"
-    if f"capacity_{(unit := result.case.measured_load[0])}" in s:
-        yield "Capacity", _capacity(s, unit, load_unit(result.case))
-    if shear := s.get("shear"):
-        place = f", {shear['place']}" if "place" in shear else ""
-        against = f"{shear['V_Ed_kN']:,.0f} kN{per} against {shear['V_Rd_kN']:,.0f}"
-        yield "Shear", f"{against} at {shear['time_min']:.0f} min{place}"
-    if "max_moment_kNm" in s:
-        moments = f"{s['min_moment_kNm']:,.0f} to {s['max_moment_kNm']:,.0f} kNm{per}"
-        force = f"up to {s['force_kN']:,.0f} kN{per} of compression"
-        yield "Forces", f"{moments}, and {force}; it moves by {abs(s['deflection_mm']):.0f} mm"
-    if s.get("utilisation") and result.case.required_minutes:
-        minutes = max(result.case.required_minutes.values())
-        yield "Utilisation", f"{s['utilisation']:.2f} at {minutes:g} min"
-
-
-def _capacity(s: dict[str, Any], key: str, unit: str) -> str:
-    cold, last = (abs(s[f"{when}capacity_{key}"]) for when in ("cold_", ""))
-    least, parts = abs(s.get(f"least_capacity_{key}", last)), [f"{cold:,.0f} {unit} cold"]
-    if round(least) < round(last):
-        parts.append(f"{least:,.0f} {unit} at its least ({s['least_capacity_min']:.0f} min)")
-    when = "left once it has cooled" if s.get(f"residual_capacity_{key}") else "at the end"
+def _capacity(capacity: Capacity, unit: str) -> str:
+    last, parts = abs(capacity.last), [f"{abs(capacity.cold):,.0f} {unit} cold"]
+    if capacity.least is not None and round(least := abs(capacity.least)) < round(last):
+        parts.append(f"{least:,.0f} {unit} at its least ({capacity.least_min:.0f} min)")
+    when = "left once it has cooled" if capacity.residual else "at the end"
     return ", ".join([*parts, f"{last:,.0f} {unit} {when}"])
 
 
-def reached(name: str, entry: dict[str, Any]) -> str:
-    value, unit = entry["value"], CRITERIA[name][1]
+def _at(place: str) -> str:
+    return f", {place}" if place else ""
+
+
+def _structure(result: Record) -> Iterator[Finding]:
+    answer, case, per = result.answer, result.case, "/m" if result.case.is_wall else ""
+    if answer.rating and is_heated(case):
+        yield "Fire resistance", _resistance(answer.rating)
+        if answer.spalling_depth_mm and answer.rating_without_spalling is not None:
+            yield "Without spalling", _resistance(answer.rating_without_spalling)
+    if failure := answer.failure:
+        yield "Failure", f"at {failure.minutes:.0f} min: {failure.manner}{_at(failure.place)}"
+    if (lighter := answer.under_own_weight) and (failure := lighter.failure):
+        how = f"{failure.manner}{_at(failure.place)}"
+        yield "Under its own weight", f"it fails at {failure.minutes:.0f} min: {how}"
+    if answer.capacity:
+        yield "Capacity", _capacity(answer.capacity, load_unit(case))
+    if shear := answer.shear:
+        against = f"{shear['V_Ed_kN']:,.0f} kN{per} against {shear['V_Rd_kN']:,.0f}"
+        yield "Shear", f"{against} at {shear['time_min']:.0f} min{_at(shear.get('place', ''))}"
+    if answer.deflection_mm is not None:
+        moments = f"{answer.min_moment_kNm:z,.0f} to {answer.max_moment_kNm:z,.0f} kNm{per}"
+        force = f"up to {answer.force_kN:z,.0f} kN{per} of compression"
+        yield "Forces", f"{moments}, and {force}; it moves by {abs(answer.deflection_mm):.0f} mm"
+    if answer.utilisation and case.required_minutes:
+        minutes = max(case.required_minutes.values())
+        yield "Utilisation", f"{answer.utilisation:.2f} at {minutes:g} min"
+
+
+def reached(name: str, value: float | None) -> str:
+    unit = CRITERIA[name].unit
     if value is None:
         return "–"
-    return millimetres(value) if unit == "mm" else f"{value:.{2 * (name == 'burnout')}f} {unit}"
+    if unit == "mm":
+        return millimetres(value)
+    return f"{value:.2f} {unit}" if name == "burnout" else f"{value:.0f} {unit}"
 
 
-def _said(name: str, entry: dict[str, Any]) -> str:
-    if why := entry.get("not_assessed"):
-        return f"not assessed: {why}"
-    if entry["passed"]:
-        by = f", by {entry['margin']:.0f} {CRITERIA[name][1].replace('°C', 'K')}"
-        return "pass" + by * (entry["margin"] >= 0.5 and name != "burnout")
-    if entry["passed"] is False:
-        return f"FAIL at {entry['failed_at_min']:.1f} min"
-    return "lasts, but earns no class" if entry.get("met") else "undecided: the run ends too soon"
+def _said(name: str, criterion: Criterion) -> str:
+    margin, unit = criterion.margin or 0.0, CRITERIA[name].unit.replace("°C", "K")
+    if criterion.not_assessed:
+        return f"not assessed: {criterion.not_assessed}"
+    if criterion.met or criterion.passed:
+        return f"met, by {margin:.0f} {unit}" if round(margin) and name != "burnout" else "met"
+    if criterion.passed is False:
+        return f"NOT MET at {criterion.failed_at_min:.1f} min"
+    return "not shown: the run ends too soon"
 
 
-def criteria_rows(summary: dict[str, Any]) -> list[list[str]]:
-    """A heading, then a row for each criterion."""
-    rows = [["Criterion", "Limit", "Reached", "Verdict"]]
-    for name, entry in summary.get("criteria", {}).items():
-        (label, unit), value = CRITERIA[name], reached(name, entry)
-        if entry["value"] and not summary.get("rating", {}).get(name, {}).get("failed", True):
+def criteria_rows(answer: Answer) -> list[list[str]]:
+    """A heading, then a row for each criterion, in the model's own run under the given load."""
+    rows = [["Criterion", "Limit", "Reached", "In this run"]]
+    for name, criterion in answer.criteria.items():
+        words, value = CRITERIA[name], reached(name, criterion.value)
+        if criterion.value and (own := (answer.rating or {}).get(name)) and not own.failed:
             value += " or more"
-        rows.append([label, f"{entry['limit']:g} {unit}", value, _said(name, entry)])
-    return rows if len(rows) > 1 else []
-
-
-def sorted_warnings(summary: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """Those that matter, and those that come with every hot run."""
-    routine = summary.get("routine_warnings", [])
-    return [warning for warning in summary["warnings"] if warning not in routine], routine
-
-
-def _allowance(result: Record) -> Iterator[tuple[str, str]]:
-    if (depth := result.summary.get("spalling_allowance_mm")) is None:
-        return
-    pit = min(result.case.spalling_model.deepest_pit(depth), result.case.geometry.sides_mm[0])
-    text = f"{depth:g} mm as a mean depth, lost early and fast"
-    if pit > depth:
-        text += f", with pits of {pit:.0f} mm"
-    elif depth:
-        text = (
-            f"{depth:g} mm, lost evenly, early and fast. For insulation, a limit on the steel or "
-            "the bars of a beam or a column, compare it with the deepest pit"
+        rows.append(
+            [words.name, f"{criterion.limit:g} {words.unit}", value, _said(name, criterion)]
         )
+    return rows if answer.criteria else []
+
+
+def _allowance(result: Record) -> Iterator[Finding]:
+    allowance, case = result.answer.allowance, result.case
+    if not allowance or (depth := allowance.depth_mm) is None:
+        return
+    # Earlier releases gave a trial pits only where the case's own model had them.
+    pit_at = pit_of_a_rough_face if result.answer.verdict else case.spalling_model.deepest_pit
+    text = f"{depth:g} mm as a mean depth, lost early and fast"
+    if (pit := min(pit_at(depth), case.geometry.sides_mm[0])) > depth:
+        text += f", with a deepest pit of {pit:.0f} mm"
     yield "Spalling allowance", text
 
 
-def _spread(odds: dict[str, Any]) -> str:
-    depths, chance = odds["depth_if_spalled_mm"], odds.get("pass_probability")
+def _spread(odds: OddsFigures) -> str:
+    depths = odds.depth_if_spalled_mm or {}
     low, median, high, highest = (f"{depths[str(share)]:.0f}" for share in PERCENTILES)
     text = f"about {median} mm; 8 in 10 lose {low} to {high} mm, and 95 in 100 under {highest} mm"
-    holds = "" if chance is None else f". The chance of passing is {in_a_hundred(chance)} %"
-    return text + holds
+    if odds.pass_probability is None:
+        return text
+    return f"{text}. The chance of passing is {in_a_hundred(odds.pass_probability)} %"
 
 
-def _odds(result: Record) -> Iterator[tuple[str, str]]:
-    s = result.summary
-    if not (s.get("depth_if_spalled_mm") and s["spalling_probability"]):
+def _odds(answer: Answer) -> Iterator[Finding]:
+    if not ((odds := answer.odds) and odds.depth_if_spalled_mm and odds.spalling_probability):
         return
-    yield "If it spalls", _spread(s)
-    if own := s.get("own_tests"):
-        for test in own["tests"]:
-            depths = ", ".join(f"{depth:g}" for depth in test["spalled_mm"])
-            like = "the same set-up" if test["same_set_up"] else "another set-up"
-            yield "Your test", f"{test['title']}: {depths} mm, in {like}"
-        chance = per_cent(own["before"]["spalling_probability"])
-        yield "Before your tests", f"{chance} to spall, and then {_spread(own['before'])}"
-        more = _spread(own["with_one_more"])
+    yield "If it spalls", _spread(odds)
+    if odds.corners:
+        chance = per_cent(max(odds.corners.probability, odds.spalling_probability))
+        yield "Its corners", f"{chance} to spall, which alone is a far smaller loss"
+    if own := answer.own_tests:
+        for test in own.tests:
+            depths = ", ".join(f"{depth:g}" for depth in test.spalled_mm)
+            like = "the same set-up" if test.same_set_up else "another set-up"
+            yield "Your test", f"{test.title}: {depths} mm, in {like}"
+        chance = per_cent(own.before.spalling_probability)
+        yield "Before your tests", f"{chance} to spall, and then {_spread(own.before)}"
+        more = _spread(own.with_one_more)
         yield "One more specimen", f"in this member's set-up, if it loses what is expected: {more}"
 
 
-def spalling_findings(result: Record) -> list[tuple[str, str]]:
-    return [*_allowance(result), *_odds(result)]
+def spalling_findings(result: Record) -> list[Finding]:
+    return [*_allowance(result), *_odds(result.answer)]
 
 
-def _isotherms(result: Record) -> Iterator[tuple[str, str]]:
-    s, case = result.summary, result.case
-    areas = {} if case.is_wall else {"Area lost": s["spalled_area_mm2"]}
-    for celsius in sorted({500.0, *(case.output.isotherms_C or ())}):
-        depth = s[f"isotherm_{celsius:g}C_depth_mm"]
+def _isotherms(result: Record) -> Iterator[Finding]:
+    answer = result.answer
+    areas = {"Area lost": answer.spalled_area_mm2}
+    for isotherm in answer.isotherms:
+        depth = isotherm.depth_mm
         text = f"{millimetres(depth)} under the original face" if depth else "not reached"
-        if depth and depth <= s["spalling_depth_mm"] + 1e-6:
+        if depth and depth <= answer.spalling_depth_mm + 1e-6:
             text += ", where the concrete now ends"
-        yield f"{celsius:g} °C isotherm", text
-        if areas:
-            areas[f"Below {celsius:g} °C"] = s[f"area_below_{celsius:g}C_mm2"]
+        yield f"{isotherm.celsius:g} °C isotherm", text
+        areas[f"Below {isotherm.celsius:g} °C"] = isotherm.area_below_mm2
     for label, area in areas.items():
-        yield label, f"{area:,.0f} mm² ({1e-6 * area / case.area:.1%} of the section)"
+        if area is not None:
+            yield label, f"{area:,.0f} mm² ({1e-6 * area / result.case.area:.1%} of the section)"
 
 
-def findings(result: Record) -> list[tuple[str, str]]:
-    s, case = result.summary, result.case
-    found = [*_allowance(result), *_structure(result), *_odds(result)]
-    if s["spalling_onset_min"] is not None and "deepest_pit_mm" in s:
-        end = f"to {s['spalling_end_min']:.0f} min" if s["spalling_end_min"] else "to the end"
-        pit = f"; the deepest pit is about {millimetres(s['deepest_pit_mm'])}"
-        pit *= s["deepest_pit_mm"] > s["spalling_depth_mm"]
-        label, depth = (
-            "The model's run" if case.has_odds else "Spalling",
-            millimetres(s["spalling_depth_mm"]),
-        )
-        found.append((label, f"{depth}, from {s['spalling_onset_min']:.1f} min {end}{pit}"))
-    if s["peak_pressure_MPa"] is not None:
-        gas = f" of vapour, {s.get('peak_gas_pressure_MPa', 0):.2f} MPa of all the gas"
-        gas *= "peak_gas_pressure_MPa" in s
-        found.append(("Peak pore pressure", f"{s['peak_pressure_MPa']:.2f} MPa{gas}"))
-    if s["pore_pressure_share"] is not None and case.spalling_model.spalls_dry:
-        found.append(("What drove it", _cause(result)))
-    if s["steel_peak_C"] is not None:
-        limits = sorted({case.output.critical_temperature_C, *case.critical_temperatures_C})
-        critical = " or ".join(f"{limit:g} °C" for limit in limits)
-        bare = _when(s["cover_exposed_min"], "laid bare", result)
-        hot = _when(s["steel_critical_min"], f"at {critical}", result).replace(
-            f"at {critical} at", f"reaches {critical} at"
-        )
-        peak = f" (peak {s['steel_peak_C']:.0f} °C)" if s["steel_critical_min"] is None else ""
-        label = "Steel" if case.bars else f"Steel under {case.output.cover_mm:g} mm"
-        found.append((label, f"{bare}; {hot}{peak}"))
-    if case.meets_air:
-        found.append(("Unexposed face", _insulation(result)))
+def _course_of_spalling(result: Record) -> Iterator[Finding]:
+    answer, case = result.answer, result.case
+    if answer.spalling_onset_min is not None and answer.deepest_pit_mm is not None:
+        end = f"to {answer.spalling_end_min:.0f} min" if answer.spalling_end_min else "to the end"
+        text = f"{depth_lost(answer)}, from {answer.spalling_onset_min:.1f} min {end}"
+        if answer.deepest_pit_mm > answer.spalling_depth_mm:
+            text += f"; the deepest pit is about {millimetres(answer.deepest_pit_mm)}"
+        yield "The model's run" if case.has_odds else "Spalling", text
+    if answer.peak_pressure_MPa is not None:
+        text = f"{answer.peak_pressure_MPa:.2f} MPa"
+        if answer.peak_gas_pressure_MPa is not None:
+            text += f" of vapour, {answer.peak_gas_pressure_MPa:.2f} MPa of all the gas"
+        yield "Peak pore pressure", text
+    if answer.pore_pressure_share is not None and case.spalling_model.spalls_dry:
+        yield "What drove it", _cause(answer.pore_pressure_share, answer.onset_without_pressure_min)
+
+
+def _steel(result: Record) -> Iterator[Finding]:
+    answer, case, end = result.answer, result.case, f"{result.answer.end_time_min:.4g} min"
+    if answer.steel_peak_C is None:
+        return
+    limits = sorted({case.output.critical_temperature_C, *case.critical_temperatures_C})
+    critical = " or ".join(f"{limit:g} °C" for limit in limits)
+    bare = f"not laid bare by {end}"
+    if answer.cover_exposed_min is not None:
+        bare = f"laid bare at {answer.cover_exposed_min:.1f} min"
+    hot = f"not at {critical} by {end} (peak {answer.steel_peak_C:.0f} °C)"
+    if answer.steel_critical_min is not None:
+        hot = f"reaches {critical} at {answer.steel_critical_min:.1f} min"
+    yield "Steel" if case.bars else f"Steel under {case.output.cover_mm:g} mm", f"{bare}; {hot}"
+
+
+def findings(result: Record) -> list[Finding]:
+    answer = result.answer
+    found = [*_allowance(result), *_structure(result), *_odds(answer)]
+    found += [*_course_of_spalling(result), *_steel(result)]
+    if result.case.meets_air:
+        found.append(("Unexposed face", _insulation(answer)))
     found += _isotherms(result)
-    if "convergence" in s:
-        found.append(("Numerical error", _numerical_error(result)))
+    if answer.convergence:
+        found.append(("Numerical error", _numerical_error(answer, answer.convergence)))
     return found
 
 
 def gauge_rows(result: Record) -> list[list[str]]:
     """A heading, then a row for each measured gauge."""
     rows = [["Gauge", "RMS error", "Mean error", "Largest", "Points"]]
-    for column, error in result.summary.get("measured", {}).items():
-        cells = ("–" if error[k] is None else f"{error[k]:.3g}" for k in ("rms", "mean", "largest"))
-        rows.append([column, *cells, str(error["points"])])
+    for column, error in (result.answer.measured or {}).items():
+        figures = (error.rms, error.mean, error.largest)
+        rows.append(
+            [column, *("–" if f is None else f"{f:.3g}" for f in figures), str(error.points)]
+        )
     return rows if len(rows) > 1 else []
 
 
 def model_caveat(result: Record) -> str:
-    case, wet = result.case, result.summary["peak_pressure_MPa"] is not None
+    case, wet = result.case, result.answer.peak_pressure_MPa is not None
     if not (wet and case.concrete):
         return "" if case.spalling_model.predicts else case.spalling_model.caveat
     steam = " With the paper's law of steam, its temperatures are too low: do not design by them."
@@ -257,7 +257,7 @@ def model_caveat(result: Record) -> str:
 
 def unchecked(result: Record) -> list[str]:
     """What a capacity does not cover."""
-    case, found = result.case, ["shear"] * ("shear" not in result.summary)
+    case, found = result.case, [] if result.answer.shear else ["shear"]
     found += ["bond", "anchorage", "the buckling of bare bars"]
     found += ["the splitting of its webs in shear"] * bool(case.geometry.holes)
     if not case.member:

@@ -4,16 +4,15 @@ import hashlib
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from spall_fenics.case.project import ProjectTable
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
+from spall_fenics.member.load_cases import GIVEN_LOAD, in_words
 from spall_fenics.report import answers
 from spall_fenics.report.inputs import entries
-from spall_fenics.results.recorder import INSULATION_RISES
 from spall_fenics.results.result import Record
-from spall_fenics.verdict.statement import CRITERIA, left_out
+from spall_fenics.verdict.check import Check, State, of_analysis
+from spall_fenics.verdict.wording import amount, left_out
 
 type Row = tuple[str, ...]
 
@@ -75,47 +74,34 @@ def _method(result: Record) -> Iterator[Row]:
         text = f"Concrete is removed as it spalls, by the model “{model}”."
         yield "Spalling", text, "EN 1992-1-2, 4.5 and 6.2 ask for it"
     if case.is_structural:
-        yield from _structure(case, "shear" in result.summary)
+        yield from _structure(case, bool(result.answer.shear))
     if case.required_minutes.keys() & {"E", "I"}:
         text = "No pit goes through. The far face warms by under 140 K, and 180 K at any point."
         yield "E and I", text, "EN 1992-1-2, 2.1.2"
-    if "spalling_allowance_mm" in result.summary:
+    if result.answer.allowance:
         text = "The run is repeated with given depths lost early and fast, to the nearest 1 mm."
         yield "Allowance", text, ""
 
 
-def _check(name: str, effect: float, resistance: float, unit: str) -> Row:
-    digits = int(resistance < 100.0)
-    used = f"{effect / resistance:.2f}" if resistance else "–"
-    return name, f"{effect:,.{digits}f} {unit}", f"{resistance:,.{digits}f} {unit}", used
+def _check(check: Check) -> Row:
+    name = check.name
+    if check.load_case != GIVEN_LOAD:
+        name += f", under {in_words(check.load_case)}"
+    if check.with_spalling:
+        name += ", as the model's run spalls"
+    when = "" if check.time_min is None else f"{check.time_min:.0f} min"
+    effect, resistance = (
+        "–" if value is None else amount(value, check.unit)
+        for value in (check.effect, check.resistance)
+    )
+    used = "–" if check.utilisation is None else f"{check.utilisation:.2f}"
+    state = check.state.upper() if check.state is State.NOT_MET else check.state.value
+    return name, when, effect, resistance, used, state
 
 
-def _checks(result: Record) -> Iterator[Row]:
-    """The worst up to the required time."""
-    case, s, history = result.case, result.summary, result.history
-    (unit, load), due = case.measured_load, max(case.required_times, default=case.latest_end)
-    yield "Check", "Effect", "Resistance or limit", "Utilisation"
-    name = "Load" if case.member else "Axial load, with its moments"
-    if unit == "kNm":
-        name = "Hogging moment" if load < 0.0 else "Sagging moment"
-    if (capacity := s.get(f"rated_capacity_{unit}")) is not None:
-        yield _check(name, abs(load), abs(capacity), answers.load_unit(case))
-    elif failure := s.get("failure"):
-        effect = f"{abs(load):,.1f} {answers.load_unit(case)}"
-        yield name, effect, f"it has failed at {failure['minutes']:.0f} min", "over 1"
-    if shear := s.get("shear"):
-        yield _check("Shear", shear["V_Ed_kN"], shear["V_Rd_kN"], "kN" + "/m" * case.is_wall)
-    if (share := s.get("deflection_utilisation")) is not None:
-        yield "Deflection and its rate", "", "EN 1363-1's", f"{share:.2f}"
-    if "I" in case.required_minutes and 60.0 * s["end_time_min"] >= due - 1e-3:
-        hottest = np.nanmax(
-            history["unexposed_C"][history["time_s"] <= due + 1e-3], initial=-np.inf
-        )
-        if np.isfinite(rise := hottest - case.initial.temperature_C):
-            yield _check("Mean warming of the far face", rise, INSULATION_RISES[0], "K")
-    for name, limit in case.limits.items():
-        if (value := s["criteria"][name]["value"]) is not None:
-            yield _check(CRITERIA[name][0], value, limit, CRITERIA[name][1])
+def _checks(result: Record) -> list[Row]:
+    heading = "Check", "At", "Effect", "Resistance or limit", "Utilisation", "Result"
+    return [heading, *map(_check, of_analysis(result.answer.checks))]
 
 
 def _shear_steps(shear: dict[str, Any]) -> list[Row]:
@@ -134,7 +120,7 @@ def _shear_steps(shear: dict[str, Any]) -> list[Row]:
 
 def _not_checked(result: Record) -> Iterator[str]:
     case = result.case
-    if missing := left_out(result.summary["criteria"]):
+    if missing := left_out(of_analysis(result.answer.checks)):
         yield f"Not assessed: {missing}."
     if case.is_structural and case.is_loaded:
         yield f"{', '.join(answers.unchecked(result)).capitalize()}."
@@ -151,7 +137,7 @@ def _not_checked(result: Record) -> Iterator[str]:
 
 def calculation(result: Record) -> dict[str, Any]:
     """For calculation.html. A run that an earlier release stored may lack some parts."""
-    case, s, project = result.case, result.summary, result.case.project or ProjectTable()
+    case, answer, project = result.case, result.answer, result.case.project or ProjectTable()
     head = [project.number, project.name, project.member or case.title]
     head += [f"rev. {project.revision}"] * bool(project.revision)
     inputs = [(key, value, how or "given") for key, value, how in entries(case)]
@@ -162,9 +148,9 @@ def calculation(result: Record) -> dict[str, Any]:
         "inputs": [("Key", "Value", "Origin"), *inputs],
         "method": list(_method(result)),
         "when": f"up to {minutes:g} min" if minutes else "in the whole run",
-        "checks": list(_checks(result)),
-        "shear_steps": _shear_steps(s.get("shear", {})),
-        "opinions": s.get("second_opinions", []),
+        "checks": _checks(result),
+        "shear_steps": _shear_steps(answer.shear or {}),
+        "opinions": answer.second_opinions or [],
         "allowance": answers.spalling_findings(result),
         "not_checked": list(_not_checked(result)),
         "fingerprint": fingerprint(case),

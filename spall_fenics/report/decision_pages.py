@@ -10,7 +10,7 @@ from spall_fenics.report import study_findings as findings
 from spall_fenics.report.labels import label
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, legend, panels, style
 from spall_fenics.report.study_pages import base_case, write_page
-from spall_fenics.verdict.statement import CRITERIA
+from spall_fenics.verdict.wording import CRITERIA
 
 _PASSES = "#15803d"
 
@@ -58,13 +58,15 @@ def design_page(out: Path, case: Case | None, found: dict[str, Any]) -> None:
             )
             if found["value"] is not None:
                 axes.axvline(found["value"], color=_PASSES, linestyle="--", linewidth=1.0)
-            title, unit = CRITERIA[name]
+            title, unit = CRITERIA[name].name, CRITERIA[name].unit
             axes.set(
                 title=title,
                 xlabel=label(found["key"]),
                 ylabel=f"Margin ({unit.replace('°C', 'K')})",
             )
-    caption = "A criterion is met from the grey line up. Green runs pass them all."
+    caption = (
+        "A criterion is met from the grey line up. Green runs are those that the search accepts."
+    )
     write_page(
         out,
         "design",

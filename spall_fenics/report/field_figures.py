@@ -83,8 +83,8 @@ def _height(result: Record, width: float) -> float:
 def section_outlines(result: Record) -> Picture:
     figure, (axes,) = panels(1, height=_height(result, 7.0), right=1.5)
     draw_outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
-    onset = result.summary["spalling_onset_min"]
-    end = result.summary.get("spalling_end_min") or np.inf
+    onset = result.answer.spalling_onset_min
+    end = result.answer.spalling_end_min or np.inf
     shown = [] if onset is None else _spread(result, 6, 60.0 * onset, 60.0 * end)
     for number, profile in enumerate(shown):
         draw_outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)

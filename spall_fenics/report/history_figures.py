@@ -7,23 +7,23 @@ import numpy as np
 from spall_fenics.case.history_columns import probe_columns
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, shade
+from spall_fenics.results.comparison import as_gauged
 from spall_fenics.results.result import Record
-from spall_fenics.results.summary import as_gauged
-
-_PEAKS = {
-    "max_pressure_MPa": ("peak_pressure_min", "peak_pressure_MPa"),
-    "max_failure": ("peak_failure_min", "peak_failure"),
-}
 
 
 def _curve(axes: Any, result: Record, column: str, **style: Any) -> None:
     """A column, with its measurements as circles."""
     minutes, values = result.history["time_s"] / 60.0, result.history[column]
+    peaks = {
+        "max_pressure_MPa": (result.answer.peak_pressure_min, result.answer.peak_pressure_MPa),
+        "max_failure": (result.answer.peak_failure_min, result.answer.peak_failure),
+    }
+    when, peak = peaks.get(column, (None, None))
     if column in result.measured:
         values = as_gauged(result.history, column)
-    elif column in _PEAKS and (when := result.summary.get(_PEAKS[column][0])) is not None:
+    elif when is not None and peak is not None:
         # The peak is over every step, and may lie between two rows.
-        place, peak = minutes.searchsorted(when), result.summary[_PEAKS[column][1]]
+        place = minutes.searchsorted(when)
         minutes, values = np.insert(minutes, place, when), np.insert(values, place, peak)
     (line,) = axes.plot(minutes, values, **style)
     if column in result.measured:
@@ -33,13 +33,13 @@ def _curve(axes: Any, result: Record, column: str, **style: Any) -> None:
 
 def _finish(all_axes: list[Any], result: Record) -> None:
     for axes in all_axes:
-        axes.set(xlabel="Time (min)", xlim=(0.0, result.summary["end_time_min"] or 1.0))
+        axes.set(xlabel="Time (min)", xlim=(0.0, result.answer.end_time_min or 1.0))
         legend(axes)
 
 
 def spalling(result: Record) -> Picture:
-    case, summary = result.case, result.summary
-    explained = summary["peak_failure"] is not None and not case.spalling_model.schedule()
+    case, answer = result.case, result.answer
+    explained = answer.peak_failure is not None and not case.spalling_model.schedule()
     figure, all_axes = panels(1 + explained, height=2.9, below=0.3)
     left, depths = all_axes[0], result.history["spalling_depth_mm"]
     _curve(
@@ -47,12 +47,10 @@ def spalling(result: Record) -> Picture:
         result,
         "spalling_depth_mm",
         color=FIRE,
-        label="mean depth" if case.is_wall else "depth",
+        label="mean depth" if case.is_wall else "deepest place",
     )
-    if summary.get("deepest_pit_mm", 0.0) > summary["spalling_depth_mm"]:
-        pits = np.minimum(
-            [*map(case.spalling_model.deepest_pit, depths)], summary["deepest_pit_mm"]
-        )
+    if (deepest := answer.deepest_pit_mm or 0.0) > answer.spalling_depth_mm:
+        pits = np.minimum([*map(case.spalling_model.deepest_pit, depths)], deepest)
         left.plot(result.history["time_s"] / 60.0, pits, ":", color=FIRE, label="deepest pit")
     if cover := case.output.cover_mm:
         left.axhline(cover, color=GREY, linestyle="--", linewidth=1.2, label="cover")
@@ -61,7 +59,7 @@ def spalling(result: Record) -> Picture:
     if explained:
         _curve(all_axes[1], result, "max_failure", color=INK, label="highest F")
         all_axes[1].axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
-        top = max(1.15, 1.05 * summary["peak_failure"])
+        top = max(1.15, 1.05 * (answer.peak_failure or 0.0))
         all_axes[1].set(title="How near to spalling (F)", ylim=(0, top))
         caption = "F is what acts on the concrete over what it can bear. Above 1, the face recedes."
     _finish(all_axes, result)
@@ -80,10 +78,10 @@ def capacity(result: Record) -> Picture:
     title = "Capacity" if case.force else f"Capacity in {'hogging' if moment < 0 else 'sagging'}"
     left.set(title=title, ylabel=unit + per)
     _finish([left], result)
-    diagrams = result.summary["interaction"]
+    diagrams = result.answer.interaction or ()
     for number, diagram in enumerate(diagrams):
-        label, colour = f"{diagram['time_min']:g} min", shade(number, len(diagrams))
-        right.plot(diagram["M_kNm"], diagram["N_kN"], color=colour, label=label)
+        label, colour = f"{diagram.time_min:g} min", shade(number, len(diagrams))
+        right.plot(diagram.M_kNm, diagram.N_kN, color=colour, label=label)
     moment += 1e-6 * case.force * case.mechanics.eccentricity_mm
     right.plot(moment, 1e-3 * case.force, "X", color=FIRE, ms=8, label="load", clip_on=False)
     right.set(
@@ -98,7 +96,7 @@ def capacity(result: Record) -> Picture:
 
 def probes(result: Record) -> Picture:
     case, history = result.case, result.history
-    wet = result.summary["peak_pressure_MPa"] is not None
+    wet = result.answer.peak_pressure_MPa is not None
     figure, all_axes = panels(1 + wet, height=3.2, below=0.7)
     heat, times = all_axes[0], history["time_s"]
     fires = {case.faces[name].fire: fire for name, fire in case.fires().items()}
@@ -126,7 +124,7 @@ def probes(result: Record) -> Picture:
     caption = "A curve ends when its probe spalls away." + " Circles are measured." * bool(
         result.measured
     )
-    if "steel_C" in history and result.summary["cover_exposed_min"] is not None:
+    if "steel_C" in history and result.answer.cover_exposed_min is not None:
         caption += " The steel is that under the deepest pit, where the fire reaches it."
     return Picture("At the probes", figure, caption)
 
@@ -136,7 +134,8 @@ def water(result: Record) -> Picture:
     _curve(left, result, "mass_loss_kg_m2", color=WATER)
     left.set(title="Mass loss through the faces", ylabel="kg per m² of heated face")
     _finish([left], result)
-    terms = result.summary.get("water_kg_m2") or result.summary["water_kg_m"]
+    balance = next(balance for balance in result.answer.balances if balance.name == "water")
+    terms = balance.terms
     names = [name.replace("_", " ") for name in terms]
     bars = right.barh(names, list(terms.values()), color=[WATER] * 2 + [GREY] * 3)
     right.bar_label(bars, fmt="%.3g", padding=3)
@@ -146,6 +145,5 @@ def water(result: Record) -> Picture:
     right.set(
         title="Water balance", xlabel="kg/m²" if result.case.is_wall else "kg per m of length"
     )
-    error = result.summary["water_balance_error"]
-    caption = f"The first two bars equal the other three to within {100 * error:.2g} %."
+    caption = f"The first two bars equal the other three to within {100 * balance.error:.2g} %."
     return Picture("Water", figure, caption)

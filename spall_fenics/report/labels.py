@@ -6,8 +6,9 @@ from typing import Any
 _UNITS = {
     "kg_m3": "kg/m³", "W_mK": "W/(m K)", "W_m2K": "W/(m² K)", "J_kgK": "J/(kg K)", "kW_m2": "kW/m²",
     "MJ_m2": "MJ/m²", "MJ_m3": "MJ/m³", "m3_kg": "m³/kg", "m2_s": "m²/s", "m_s": "m/s",
-    "mm_min": "mm/min", "mm2": "mm²", "m2": "m²", "um": "µm", "percent": "%", "C": "°C",
-    **{unit: unit for unit in ("mm", "m", "MPa", "Pa", "kN", "kNm", "min", "s")},
+    "mm_min": "mm/min", "mm2": "mm²", "m2": "m²", "um": "µm", "percent": "%", "kN_m": "kN/m",
+    "C": "°C",
+    **{unit: unit for unit in ("mm", "m", "MPa", "kPa", "Pa", "kN", "kNm", "min", "s")},
 }  # fmt: skip
 _WORDS = {
     "pp fibres": "fibres",

@@ -25,7 +25,7 @@ def _ring(axes: Any, shapes: list[dict[str, Any]], looks: list[dict[str, Any]]) 
 
 
 def along_the_member(result: Record) -> Picture:
-    case, shapes = result.case, result.summary["shapes"]
+    case, shapes = result.case, result.answer.shapes or []
     is_ring, per = bool(case.member and case.member.kind == "ring"), "/m" * case.is_wall
     figure, (shape, moment, force, shear) = panels(4, height=2.9, below=0.5)
     looks = [

@@ -1,10 +1,11 @@
 """A run as a program or a notebook meets it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+from spall_fenics.report.stored_verdict import shown_verdict
 from spall_fenics.results import checkpoint
 from spall_fenics.results.result import Record
 
@@ -12,6 +13,15 @@ from spall_fenics.results.result import Record
 @dataclass(frozen=True)
 class Result(Record):
     """The numbers of a run, which can also draw themselves."""
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        return cls(**{field.name: getattr(record, field.name) for field in fields(record)})
+
+    @property
+    def verdict(self) -> str:
+        """One of "pass", "at risk", "fail" and "undecided"."""
+        return shown_verdict(self.answer).value
 
     def figures(self) -> dict[str, Any]:
         """The report's Matplotlib figures, by their headings."""
@@ -27,4 +37,4 @@ class Result(Record):
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """The run in a results folder, without solving anything."""
-    return Result(**vars(checkpoint.load(Path(folder).expanduser()).result))
+    return Result.of(checkpoint.load(Path(folder).expanduser()).result)

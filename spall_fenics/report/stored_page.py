@@ -10,6 +10,7 @@ from spall_fenics.report.study_findings import varied_keys
 from spall_fenics.report.study_tables import fit_tables
 from spall_fenics.report.sweep_page import sweep_page
 from spall_fenics.report.transport_page import transport_page
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_text
 from spall_fenics.results.scores import with_studies
 from spall_fenics.results.stored_study import StoredStudy, load_study
@@ -20,8 +21,10 @@ def _stored_page(out: Path, stored: StoredStudy) -> None:
     found, title = stored.found, out.resolve().name
     match stored.kind:
         case "sweep":
-            summaries = [{"warnings": [*filter(None, [row["warnings"]])]} for row in found]
-            sweep_page(out, None, varied_keys(found), found, summaries)
+            answers = [
+                Answer(row["status"]).warned(*filter(None, [row["warnings"]])) for row in found
+            ]
+            sweep_page(out, None, varied_keys(found), found, answers)
         case "schedule":
             schedule_page(out, title, found, [])
         case "risk":

@@ -3,19 +3,21 @@
 import re
 from collections.abc import Sequence
 from itertools import takewhile
+from math import ceil, floor, log10
 from statistics import mean
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.physics.ops import Array
-from spall_fenics.report.answers import reached, sorted_warnings
-from spall_fenics.report.headline import SURE, millimetres, per_cent
+from spall_fenics.report.answers import reached
+from spall_fenics.report.headline import per_cent
 from spall_fenics.report.labels import amount, label, name_and_unit, setting, show_value
-from spall_fenics.results.result import FINISHED
+from spall_fenics.report.stored_verdict import verdict_in
+from spall_fenics.results.answer import FINISHED, Answer
 from spall_fenics.results.scores import Row
-from spall_fenics.verdict.criteria import meets_what_is_judged
-from spall_fenics.verdict.statement import CRITERIA
+from spall_fenics.verdict.decision import Verdict
+from spall_fenics.verdict.wording import CRITERIA, millimetres
 
 FIGURES = {
     "R_min": ("load-bearing time R", "min"),
@@ -58,14 +60,19 @@ def _number(value: float | None, key: str) -> str:
     return "–" if value is None else f"{value:.2f}" if key.endswith("MPa") else f"{value:.0f}"
 
 
+def _has_criteria(rows: Sequence[Row]) -> bool:
+    return any(verdict_in(row) is not Verdict.UNDECIDED for row in rows)
+
+
+def _outcome(verdict: str, status: str) -> str:
+    return str(verdict) if status == "completed" else f"{verdict}, {status}"
+
+
 def sweep_table(keys: list[str], rows: Sequence[Row]) -> list[list[str]]:
-    figures, said = shown_figures(rows), {True: "passes", False: "fails"}
+    figures, is_judged = shown_figures(rows), _has_criteria(rows)
     table = [["Run", *map(label, keys), *map(heading, figures), "Outcome"]]
     for number, row in enumerate(rows, 1):
-        ending = (
-            "" if row["status"] == "completed" and row.get("passed") is not None else row["status"]
-        )
-        outcome = ", ".join(filter(None, [said.get(row.get("passed")), ending]))  # type: ignore[arg-type]
+        outcome = _outcome(verdict_in(row), row["status"]) if is_judged else row["status"]
         values = (_number(figure_of(row, key), key) for key in figures)
         table.append([str(number), *(show_value(row[key]) for key in keys), *values, outcome])
     return table
@@ -94,8 +101,8 @@ def _effect(keys: list[str], rows: Sequence[Row]) -> str:
 
 
 def sweep_finding(keys: list[str], rows: Sequence[Row]) -> str:
-    parts, passing = [_effect(keys, rows)], [row for row in rows if row.get("passed")]
-    if any(row.get("passed") is not None for row in rows):
+    parts, passing = [_effect(keys, rows)], [r for r in rows if verdict_in(r) is Verdict.PASS]
+    if _has_criteria(rows):
         which = ""
         if len(keys) == 1 and 0 < len(passing) < min(len(rows), 7):
             which = (
@@ -103,6 +110,8 @@ def sweep_finding(keys: list[str], rows: Sequence[Row]) -> str:
                 f"{', '.join(amount(keys[0], r[keys[0]]) for r in passing)}"
             )
         parts.insert(0, f"{len(passing) or 'None'} of {len(rows)} runs pass{which}.")
+        if at_risk := sum(verdict_in(row) is Verdict.AT_RISK for row in rows):
+            parts.insert(1, f"{at_risk} {'is' if at_risk == 1 else 'are'} at risk.")
     if lost := sum(row["status"] not in FINISHED for row in rows):
         parts.append(f"{lost} of the runs gave no answer.")
     return " ".join(filter(None, parts))
@@ -116,23 +125,23 @@ def _runs(numbers: list[int], of: int) -> str:
     return f"Run{'s' * (len(numbers) > 1)} {listed}"
 
 
-def shared_warnings(summaries: Sequence[dict[str, Any]], routine: bool) -> list[str]:
+def shared_warnings(answers: Sequence[Answer], routine: bool) -> list[str]:
     """Each once, with its runs. Those that differ only in a number are the same warning."""
     groups: dict[str, tuple[set[str], list[int]]] = {}
-    for number, summary in enumerate(summaries, 1):
-        for warning in sorted_warnings(summary)[routine]:
+    for number, answer in enumerate(answers, 1):
+        for warning in answer.routine_warnings if routine else answer.chief_warnings:
             texts, numbers = groups.setdefault(re.sub(r"[\d.]*\d", "#", warning), (set(), []))
             texts.add(warning)
             numbers += [number] * (number not in numbers)
     return [
-        f"{_runs(numbers, len(summaries))}{', for instance' * (len(texts) > 1)}: {max(texts)}"
+        f"{_runs(numbers, len(answers))}{', for instance' * (len(texts) > 1)}: {max(texts)}"
         for texts, numbers in groups.values()
     ]
 
 
 def risk_finding(found: dict[str, Any]) -> str:
     (low, high), chance = found["depth_range_mm"], found["pass_probability"]
-    passes = "" if chance is None else f"Passes in {chance:.0%} of {found['runs']} runs. "
+    passes = "" if chance is None else f"Holds in {chance:.0%} of {found['runs']} runs. "
     spalls = (
         f"Spalls in {found['spalling_probability']:.0%} of "
         f"{'them' if passes else str(found['runs']) + ' runs'}"
@@ -141,7 +150,8 @@ def risk_finding(found: dict[str, Any]) -> str:
         f": the median is {millimetres(found['median_depth_mm'])}, and 8 in 10 "
         f"lose {low:.0f} to {high:.0f} mm"
     )
-    return f"{passes}{spalls}{depth * (high > 0.0)}.".replace("%", " %")
+    text = f"{passes}{spalls}{depth if high else ''}.".replace("%", " %")
+    return f"{text} Left out: {missing}." if (missing := found.get("not_assessed")) else text
 
 
 def risk_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
@@ -157,63 +167,70 @@ def risk_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
 def _never_met(runs: Sequence[dict[str, Any]]) -> str:
     known = [run["criteria"] for run in runs if run["criteria"]]
     names = [
-        CRITERIA[name][0].lower()
+        CRITERIA[name].name.lower()
         for name in (known[0] if known else ())
         if all((criteria[name]["margin"] or 0.0) < 0.0 for criteria in known)
     ]
     return f" Never within the limit: {', '.join(names)}." if names else ""
 
 
-def design_finding(found: dict[str, Any]) -> str:
-    key, (low, high), value = found["key"], found["between"], found["value"]
-    name, span = name_and_unit(key)[0], f"from {low:g} to {amount(key, high)}"
-    sure = f" with a probability of {per_cent(found['confidence'])}" if found["confidence"] else ""
-    if value is None:
-        text = f"Nothing passes{sure} with {name} {span}.{_never_met(found['runs'])}"
-    elif all(run["passed"] for run in found["runs"]):
-        text = f"All of the range passes{sure}, with {name} {span}."
-    else:
-        # Rounded towards the side that passes.
-        unit, way = (
-            10.0 ** (np.floor(np.log10(abs(value) or 1.0)) - 2),
-            (found["sought"] == "least") - 0.5,
-        )
-        shown = float((np.ceil if way > 0 else np.floor)(value / unit - 1e-9 * way) * unit)
-        text = f"The {found['sought']} that passes{sure}: {setting(key, shown)}."
+def _towards_safety(value: float, is_least: bool) -> float:
+    """To three figures, rounded towards the side that passes."""
+    unit = 10.0 ** (floor(log10(abs(value) or 1.0)) - 2)
+    return unit * (ceil(value / unit - 1e-9) if is_least else floor(value / unit + 1e-9))
+
+
+def _as_stored(found: dict[str, Any]) -> str:
+    """What an earlier release said of its value."""
+    text, chance = "", found["pass_probability"]
     if allowed := found.get("spalling_allowance_mm"):
         text += f" It can then lose {allowed:g} mm."
-    if not sure and (chance := found["pass_probability"]) is not None and chance < SURE:
-        text += f" The chance that it holds is only {per_cent(chance)}: try --confidence 0.9."
-    text += f" {found['code']}" if found.get("code") else ""
-    if missing := found.get("not_assessed"):
-        text += f" Left out: {missing}."
-    elif any(
-        e["passed"] is None and e.get("met")
-        for r in found["runs"]
-        for e in (r["criteria"] or {}).values()
-    ):
-        text += " These are minutes of a fire that earns no class."
-    return text + " The response is not monotonic." * (not found["monotonic"])
+    if chance is not None:
+        text += f" The chance that it holds is {per_cent(chance)}."
+    return text
+
+
+def design_finding(found: dict[str, Any]) -> str:
+    key, (low, high), value = found["key"], found["between"], found["value"]
+    span = f"with {name_and_unit(key)[0]} from {low:g} to {amount(key, high)}"
+    sure = f" with a probability of {per_cent(found['confidence'])}" if found["confidence"] else ""
+    text, does = "", f"passes{sure}"
+    if value is None or found.get("verdict", Verdict.PASS) != Verdict.PASS:
+        text, does = f"Nothing passes{sure} {span}. ", "holds"
+    if value is None:
+        text = text.strip() + _never_met(found["runs"])
+    elif all(run["passed"] for run in found["runs"]):
+        text += f"All of the range {does}." if text else f"All of the range {does}, {span}."
+    else:
+        shown = _towards_safety(value, found["sought"] == "least")
+        text += f"The {found['sought']} that {does}: {setting(key, shown)}."
+    if statement := found.get("statement"):
+        text += f" At {amount(key, value)}: {statement}"
+    elif value is not None:
+        text += _as_stored(found)
+    notes = [
+        found.get("code"),
+        f"Left out: {missing}." if (missing := found.get("not_assessed")) else "",
+        "" if found["monotonic"] else "The response is not monotonic.",
+    ]
+    return " ".join([text, *filter(None, notes)])
 
 
 def design_table(found: dict[str, Any]) -> list[list[str]]:
     names = [*next((run["criteria"] for run in found["runs"] if run["criteria"]), {})]
-    table = [
-        [label(found["key"]), *("{} ({})".format(*CRITERIA[name]) for name in names), "Verdict"]
-    ]
+    headings = (f"{CRITERIA[name].name} ({CRITERIA[name].unit})" for name in names)
+    table = [[label(found["key"]), *headings, "Verdict"]]
     for run in found["runs"]:
+        criteria = run["criteria"] or {}
         values = (
-            reached(name, run["criteria"][name]).removesuffix(f" {CRITERIA[name][1]}")
-            if run["criteria"]
-            else "–"
+            reached(name, criteria.get(name, {}).get("value")).removesuffix(
+                f" {CRITERIA[name].unit}"
+            )
             for name in names
         )
         chance = f" ({per_cent(run['pass_probability'])})" if run["pass_probability"] else ""
-        ending = f", {run['status']}" * (run["status"] != "completed")
-        verdict = (
-            "pass" if run["passed"] else "not sure enough" if meets_what_is_judged(run) else "fail"
-        )
-        table.append([show_value(run["value"]), *values, verdict + chance + ending])
+        outcome = _outcome(verdict_in(run) + chance, run["status"])
+        table.append([show_value(run["value"]), *values, outcome])
     return table
 
 

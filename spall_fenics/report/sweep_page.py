@@ -12,8 +12,9 @@ from spall_fenics.report import study_findings as findings
 from spall_fenics.report.labels import label, setting, show_value
 from spall_fenics.report.plotting import GREY, INK, Picture, panels, style
 from spall_fenics.report.study_pages import base_case, write_page
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.scores import Row
-from spall_fenics.verdict.statement import CRITERIA
+from spall_fenics.verdict.wording import CRITERIA
 
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "osD^v"
@@ -80,7 +81,7 @@ def sweep_page(
     case: Case | None,
     keys: list[str],
     rows: Sequence[Row],
-    summaries: Sequence[dict[str, Any]],
+    answers: Sequence[Answer],
 ) -> None:
     limits = case.limits | case.required_minutes if case else {}
     with style():
@@ -88,7 +89,7 @@ def sweep_page(
     varied = [
         (label(k), ", ".join(map(show_value, dict.fromkeys(r[k] for r in rows)))) for k in keys
     ]
-    criteria = "; ".join(f"{CRITERIA[k][0]}, {v:g} {CRITERIA[k][1]}" for k, v in limits.items())
+    criteria = "; ".join(f"{CRITERIA[k].name}, {v:g} {CRITERIA[k].unit}" for k, v in limits.items())
     write_page(
         out,
         "sweep",
@@ -99,8 +100,8 @@ def sweep_page(
             *varied,
             *[("Criteria", criteria)] * bool(limits),
         ],
-        warnings=findings.shared_warnings(summaries, routine=False),
-        routine=findings.shared_warnings(summaries, routine=True),
+        warnings=findings.shared_warnings(answers, routine=False),
+        routine=findings.shared_warnings(answers, routine=True),
         tables=[("Runs", findings.sweep_table(keys, rows))],
         **base_case(out, case),
     )

@@ -16,6 +16,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing
 from spall_fenics.results.result import Profile, Record
+from spall_fenics.results.summary import answer_of
 
 FORMAT = 3
 NAME = "checkpoint.npz"
@@ -67,8 +68,10 @@ def _kept_from_format_1(result: Record) -> dict[str, Any]:
     if case.concrete and case.physics != "conduction":
         if case.material.superheated:
             kept["concrete.steam"] = "paper"
-        tensile = result.summary["estimated"].get("tensile_strength_MPa")
-        if tensile and not isclose(1e6 * tensile, case.material.tensile_strength):
+        tensile = result.answer.estimated.get("tensile_strength_MPa")
+        if isinstance(tensile, float) and not isclose(
+            1e6 * tensile, case.material.tensile_strength
+        ):
             kept["concrete.tensile_strength_MPa"] = tensile
     if case.voids:
         kept["faces"] = {name: {"open": True} for void in case.voids for name in void}
@@ -78,7 +81,7 @@ def _kept_from_format_1(result: Record) -> dict[str, Any]:
 def _kept_from_format_2(result: Record) -> dict[str, Any]:
     case, kept = result.case, dict[str, Any]()
     if case.is_structural:
-        kept[EARLIER_MECHANICS] = result.summary["end_time_min"]
+        kept[EARLIER_MECHANICS] = result.answer.end_time_min
         if case.is_design and case.mechanics.strength == "mean":
             kept["mechanics.strength"] = "mean"
         if case.force and case.min_eccentricity_mm:
@@ -108,6 +111,7 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     measured = {name: tuple(arrays[f"measured_{i}"]) for i, name in enumerate(meta["measured"])}
     solver = {k.removeprefix("solver_"): v for k, v in arrays.items() if k.startswith("solver_")}
     result = Record(case, meta["summary"], history, profiles, measured)
+    answer_of(result.summary)  # so that a damaged one is refused here
     kept = meta["kept"] if "kept" in meta else _kept_from_format_1(result)
     if meta["format"] <= 2:
         kept |= _kept_from_format_2(result)

@@ -155,7 +155,7 @@ def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, An
             f"{folder}: was run with another {key}; only time.duration_min may change. "
             f"To go on as it was: case {folder} --resume"
         )
-    reached, first = 60.0 * saved.summary["end_time_min"], saved.case.time.duration
+    reached, first = 60.0 * saved.answer.end_time_min, saved.case.time.duration
     if case.until_cold and reached > first:
         if case.time.duration != first:
             raise InputError(f"{folder}: is cooling already. Run it again with --overwrite.")

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spall_fenics.case.corners import corner_reach, heated_corners
 from spall_fenics.case.history_columns import GENERAL_COLUMNS, probe_columns
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Grid
@@ -63,6 +64,7 @@ class Gauges:
         self._in_air = [name for name in self._cold if name in outer or name not in in_voids]
         self._area = float(grid.sizes.sum())
         self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
+        self._corners, self._reach = heated_corners(case), corner_reach(case)
 
     def row(self, state: State, steel: Steel) -> Array:
         """The columns, and then how far inside the concrete each probe still is."""
@@ -85,6 +87,16 @@ class Gauges:
         if self._shows_steel:
             parts.append([steel.hottest_C])
         return np.concatenate([*parts, probes.margin])
+
+    def face_failure(self, state: State) -> float:
+        """The highest F under the flat faces of a section, out of the reach of its corners."""
+        if "F" not in state.fields or not len(self._corners):
+            return np.nan
+        x = state.domain.grid.x
+        is_flat = np.ones(len(x), dtype=bool)
+        for corner in self._corners:
+            is_flat &= np.hypot(*(x - corner).T) > self._reach
+        return float(state.fields["F"][is_flat if is_flat.any() else ~is_flat].max())
 
     def mean_depth_mm(self, state: State) -> float:
         """In a section, the area lost over the length of the heated faces."""

@@ -19,6 +19,7 @@ from spall_fenics.structure.seen import Seen
 from spall_fenics.structure.watch import Watch
 
 INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
+SAME_TIME = 1e-3  # s
 _QUIET = 600.0  # s without a flake, after which spalling has ended
 _WHILE_COOLING = 1.1  # the ratio of the times of saved fields, past the duration
 _LONGEST_PROFILE = 2000  # cells of a wall
@@ -40,7 +41,6 @@ class Notes:
     last_flake: list[list[float]] = field(default_factory=list)
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
-    if_propped: dict[str, float] = field(default_factory=dict)
 
 
 class Recorder:
@@ -109,6 +109,7 @@ class Recorder:
         if grid.dim == 2:
             original = self.start.domain.grid.sizes.sum()
             values["area_lost"] = grid.copies * (original - grid.sizes.sum()) * (row[0] > 0.0)
+            values["face_failure"] = self.gauges.face_failure(state)
         if len(layers := state.levels[0].layers):
             # The step that made this state began just before it, perhaps with more layers.
             cover = self._surroundings.exposure(state.domain, state.levels[:2][-1].time).cover
@@ -117,14 +118,16 @@ class Recorder:
         return values
 
     def _signals(self, state: State, values: dict[str, float], steel: Steel) -> dict[str, float]:
-        """Each reaches zero at its event."""
+        """Each reaches zero at its event. The far face's warming is added to the `values`."""
         case, (mean, hottest) = self.case, self.gauges.unheated_C(state)
         behind_a_pit, left = self.gauges.under_a_pit(state)
         rises = np.array([mean, max(hottest, behind_a_pit)]) - case.initial.temperature_C
+        if state.time <= 60.0 * case.required_minutes.get("I", -1.0) + SAME_TIME:
+            values["mean_warming"], values["peak_warming"] = rises
         limited = {
             "surface_C": values["surface"],
             "steel_C": values["steel"],
-            "spalling_depth_mm": values["depth"] - 1e-9,
+            "spalling_depth_mm": self.gauges.mean_depth_mm(state) - 1e-9,
         }
         return {name: limited[name] - limit for name, limit in case.limits.items()} | {
             "cover": -steel.cover_mm,
@@ -153,10 +156,10 @@ class Recorder:
         notes, fields, values = self.notes, state.fields, self._extremes(state, row, steel)
         notes.steel_is_warming = bool(values["steel"] > notes.peaks.get("steel", np.inf))
         self._track_last_flake(state, float(row[0]))
+        signals = self._signals(state, values, steel)
         for name, value in values.items():
             if isfinite(value) and value > notes.peaks.get(name, -np.inf):
                 notes.peaks[name], notes.peak_times[name] = float(value), state.time
-        signals = self._signals(state, values, steel)
         for name in sorted(signals, key=lambda name: name != "cover"):
             if signals[name] >= 0.0 and name not in notes.events:
                 notes.events[name] = self._time_of(name, signals[name], state.time)

@@ -1,15 +1,13 @@
 """The result of a run, in the units of its names."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array, Indices
-
-FORMAT = 1
-"""Of summary.json, and with it of history.csv and fields.pvd."""
-FINISHED = ("completed", "consumed", "collapsed")
-"""The statuses of a run that has an answer."""
+from spall_fenics.results.answer import Answer
+from spall_fenics.results.summary import answer_of
 
 
 @dataclass(frozen=True)
@@ -38,3 +36,8 @@ class Record:
     profiles: list[Profile] = field(repr=False)
     measured: dict[str, tuple[Array, Array]] = field(default_factory=dict, repr=False)
     """Times in s and readings, by column."""
+
+    @cached_property
+    def answer(self) -> Answer:
+        """The summary, as typed figures."""
+        return answer_of(self.summary)

@@ -70,6 +70,7 @@ def restore(saved: Checkpoint, recorder: Recorder) -> State:
     progress, arrays, start = saved.progress, dict(saved.arrays), recorder.start
     notes, profiles = dict(progress["notes"]), saved.result.profiles
     in_notes = {name: notes.pop(name, []) for name in ("capacities", "diagrams")}
+    notes.pop("if_propped", None)  # formats up to 3 kept it here, and it is worked out anew
     recorder.notes = Notes(**notes)
     columns = [saved.result.history[name] for name in ("time_s", *recorder.gauges.columns)]
     recorder.rows = list(np.array(columns).T[: progress["rows"]])

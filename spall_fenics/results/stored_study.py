@@ -12,7 +12,15 @@ from spall_fenics.results.files import read_json
 from spall_fenics.version import VERSION
 
 MARKER = "study.json"
-_TEXT = ("id", "name", "verdict", "study", "skipped", "warnings")  # columns that are never numbers
+_TEXT = (
+    "id",
+    "name",
+    "verdict",
+    "statement",
+    "study",
+    "skipped",
+    "warnings",
+)  # columns that are never numbers
 _KINDS = {
     "schedule.csv": "schedule",
     "sweep.csv": "sweep",

@@ -14,13 +14,14 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
+from spall_fenics.results.comparison import as_gauged, gauge_errors
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
-from spall_fenics.results.result import FINISHED, Record
-from spall_fenics.results.summary import as_gauged, gauge_errors
+from spall_fenics.results.result import Record
+from spall_fenics.results.summary import plain
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import Parameter
-from spall_fenics.studies.pool import Outcome, Pool
+from spall_fenics.studies.pool import Outcome, Pool, not_run
 
 FORMAT = 1
 _NUDGE = 0.02  # of a key, for its derivative: well above the noise of adaptive steps
@@ -28,7 +29,7 @@ _TOLERANCE = 1e-4  # of the time steps while fitting
 _MOST_TRIALS = 40
 
 
-def _columns(gauges: list[str], result: Record) -> Outcome:
+def _columns(gauges: list[str], result: Record) -> dict[str, Any]:
     columns = {c: as_gauged(result.history, c).tolist() for c in ("time_s", *gauges)}
     return {"history": {c: [v if v == v else None for v in own] for c, own in columns.items()}}
 
@@ -73,8 +74,8 @@ class Calibration:
             tolerance = {"time.tolerance": min(self.case.time.tolerance, _TOLERANCE)}
             try:
                 cases[point] = load_case(self.case, self.values(point) | tolerance)
-            except InputError:
-                self._known[point] = {"summary": {"status": "invalid"}}
+            except InputError as error:
+                self._known[point] = not_run("invalid", str(error))
         order = sorted(cases)
         self._known |= zip(
             order,
@@ -85,8 +86,11 @@ class Calibration:
         )
         self.runs += len(order)
         return [
-            {name: np.array(values, dtype=float) for name, values in outcome["history"].items()}
-            if (outcome := self._known[tuple(point)])["summary"]["status"] in FINISHED
+            {
+                name: np.array(values, dtype=float)
+                for name, values in outcome.kept["history"].items()
+            }
+            if (outcome := self._known[tuple(point)]).answer.is_finished
             else None
             for point in points
         ]
@@ -134,7 +138,7 @@ class Calibration:
         """The content of calibration.json."""
         start = np.ones(len(self.parameters))
         if not np.isfinite(self._flat(pool, [start])[0]).all():
-            why = " ".join(self._known[tuple(start)]["summary"].get("warnings", [])[:1])
+            why = " ".join(self._known[tuple(start)].answer.warnings[:1])
             raise InputError(f"The case as it stands gives no value for some gauge. {why}".strip())
         bounds = np.array([[p.position(p.low), p.position(p.high)] for p in self.parameters]).T
         best = least_squares(
@@ -162,7 +166,7 @@ class Calibration:
                 warnings.append(f"{p.key} ended at a limit of its range.")
         if not best.success:
             warnings.append(f"The fit had not settled after {_MOST_TRIALS} trials.")
-        before, after = (gauge_errors(h or {}, self.measured.gauges) for h in histories)
+        before, after = (plain(gauge_errors(h or {}, self.measured.gauges)) for h in histories)
         found = {"format": FORMAT, "converged": bool(best.success), "runs": self.runs, "keys": keys}
         return found | {"before": before, "after": after, "warnings": warnings}
 

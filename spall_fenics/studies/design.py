@@ -12,21 +12,37 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.codes import spalling as code
 from spall_fenics.errors import InputError
+from spall_fenics.judgement import needs_its_allowance
 from spall_fenics.physics.eurocode import MEAN_MARGIN
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
+from spall_fenics.results.summary import plain
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import check_key
-from spall_fenics.studies.pool import Pool
+from spall_fenics.studies.pool import Outcome, Pool
 from spall_fenics.studies.search import narrowed, spread
-from spall_fenics.verdict.criteria import has_criteria, meets_what_is_judged
-from spall_fenics.verdict.statement import left_out
+from spall_fenics.verdict.check import State, all_met, of_analysis
+from spall_fenics.verdict.criteria import has_criteria
+from spall_fenics.verdict.decision import Verdict
+from spall_fenics.verdict.wording import left_out
 
 FORMAT = 1
 _SCAN, _WITHIN = 5, 0.02
 _OF_SPAN, _OF_SIZE = 0.03, 0.01  # the shares of a margin by which it may go the wrong way
 _FIBRES = "concrete.pp_fibres_kg_m3"
-_KEPT = ("status", "pass_probability", "criteria")
+_KEPT = ("status", "verdict", "pass_probability", "criteria")
+_BURDENS = re.compile(r"(load|dead|imposed|moment|shear|eccentricity|moisture|spans?|length)_|kPa")
+_FAILS, _HOLDS, _PASSES = range(3)
+
+
+def _standing(answer: Answer) -> int:
+    """A search seeks a pass. Where nothing in its range passes, it seeks what at least holds:
+    every check that could be made is met, and the verdict is not a fail."""
+    if answer.verdict is Verdict.PASS:
+        return _PASSES
+    is_sound = answer.is_finished and answer.verdict is not Verdict.FAIL
+    return _HOLDS if is_sound and all_met(of_analysis(answer.checks)) else _FAILS
 
 
 def what_the_code_asks(case: Case, key: str) -> str:
@@ -56,7 +72,8 @@ class Design:
     key: str
     between: tuple[float, float]
     confidence: float | None
-    _tried: dict[float, dict[str, Any]] = field(default_factory=dict)
+    _tried: dict[float, Outcome] = field(default_factory=dict)
+    _goal: int = _PASSES
 
     @classmethod
     def plan(
@@ -68,8 +85,8 @@ class Design:
         if not has_criteria(case):
             fix = 'Add [criteria], with standard = "nfpa502", a rating or a limit'
             raise InputError(f"{case._name}: has no criteria to pass. {fix}.")
-        if confidence is not None and not 0.0 < confidence < 1.0:
-            raise InputError("--confidence: must lie between 0 and 1, such as 0.9.")
+        if confidence is not None and not 0.01 <= confidence <= 0.99:
+            raise InputError("--confidence: must lie between 0.01 and 0.99, such as 0.9.")
         if confidence is not None and not case.has_odds:
             raise InputError(f"--confidence: {NO_PROBABILITY}.")
         study = cls(case, key, (float(between[0]), float(between[1])), confidence)
@@ -90,33 +107,34 @@ class Design:
 
     def _at(self, value: float) -> Case:
         changes: dict[str, float | None] = {self.key: value}
+        if self.confidence:
+            changes["criteria.confidence"] = self.confidence
         if value < 0.1 and (layer := re.fullmatch(r"(.*\.layers\.\d+)\.thickness_mm", self.key)):
-            changes = {layer[1]: None}
+            del changes[self.key]
+            changes[layer[1]] = None
         try:
             return load_case(self.case, changes)
         except InputError as error:
             raise InputError(str(error).replace("by --set", f"by --between to {value:g}")) from None
 
-    def _passes(self, summary: dict[str, Any]) -> bool:
-        is_sure = (summary.get("pass_probability") or 0.0) >= (self._confidence or 0.0)
-        return bool(meets_what_is_judged(summary)) and is_sure
+    def _passes(self, value: float) -> bool:
+        return _standing(self._tried[value].answer) >= self._goal
 
     def _try(self, pool: Pool, values: Sequence[float], allowance: bool = False) -> list[bool]:
-        outcomes = pool.finished(
-            [*map(self._at, values)], allowance=allowance or bool(self._confidence)
-        )
-        summaries = [outcome["summary"] for outcome in outcomes]
-        self._tried |= zip(values, summaries, strict=True)
-        return [*map(self._passes, summaries)]
+        allowance = allowance or needs_its_allowance(self.case)
+        outcomes = pool.finished([*map(self._at, values)], allowance=allowance)
+        self._tried |= zip(values, outcomes, strict=True)
+        return [*map(self._passes, values)]
 
     def _is_monotonic(self) -> bool:
         """Whether the verdict changes but once, and each margin goes one way."""
-        summaries = [self._tried[value] for value in sorted(self._tried)]
-        if sum(a != b for a, b in pairwise(map(self._passes, summaries))) > 1:
+        values = sorted(self._tried)
+        if sum(a != b for a, b in pairwise(map(self._passes, values))) > 1:
             return False
-        whole = [summary["criteria"] for summary in summaries if summary["status"] == "completed"]
+        answers = (self._tried[value].answer for value in values)
+        whole = [answer.criteria for answer in answers if answer.status == "completed"]
         for name in whole[0] if whole else ():
-            margins = [c[name]["margin"] for c in whole if c[name]["margin"] is not None] or [0.0]
+            margins = [m for c in whole if (m := c[name].margin) is not None] or [0.0]
             steps = [b - a for a, b in pairwise(margins)]
             span, size = max(margins) - min(margins), max(map(abs, margins))
             slack = max(_OF_SPAN * span, _OF_SIZE * size, 1.0)
@@ -124,49 +142,53 @@ class Design:
                 return False
         return True
 
-    def _warnings(self, value: float | None) -> list[str]:
+    def _warnings(self, chosen: Answer | None) -> list[str]:
         found = []
         if not self._is_monotonic():
             found.append("The response is not monotonic: more is not always better. See the plot.")
-        for at, summary in sorted(self._tried.items()):
-            if summary["status"] == "failed" or meets_what_is_judged(summary) is None:
-                why = (
-                    summary["warnings"][0] if summary["status"] == "failed" else "It ends too soon."
-                )
+        for at, outcome in sorted(self._tried.items()):
+            answer = outcome.answer
+            if answer.verdict is Verdict.UNDECIDED and not _standing(answer):
+                why = "It ends too soon." if answer.is_finished else answer.warnings[0]
                 found.append(f"The run at {at:g} gives no verdict, and counts as failing. {why}")
-        at_value = self._tried[value] if value is not None else {"warnings": []}
-        return found + [w for w in at_value["warnings"] if w not in at_value["routine_warnings"]]
+        return found + (chosen.chief_warnings if chosen else [])
+
+    def _seeks_the_greatest(self, passes: list[bool]) -> bool:
+        """By the ends of the range, or where they agree, by whether more of it is a burden."""
+        if passes[0] != passes[-1]:
+            return passes[0]
+        return bool(_BURDENS.search(self.key))
+
+    def _limit(self, pool: Pool, values: list[float]) -> float | None:
+        """The values run towards the safe end. All that was tried beyond the limit passes too."""
+        passes = [*map(self._passes, values)]
+        if not any(passes):
+            return None
+        first = max(number for number, has_passed in enumerate(passes) if has_passed)
+        while first and passes[first - 1]:
+            first -= 1
+        if not first:
+            return values[0]
+        ends = values[first - 1], values[first]
+        return narrowed(lambda tried: self._try(pool, tried), *ends, pool.width, _WITHIN)[1]
 
     def run(self, pool: Pool) -> dict[str, Any]:
         """The content of design.json."""
         values = spread(*self.between, max(_SCAN, pool.width))
-        passes = self._try(pool, values)
-        criteria: dict[str, Any] = next(
-            (s["criteria"] for s in self._tried.values() if s.get("criteria")), {}
-        )
-        if criteria and all(entry.get("not_assessed") for entry in criteria.values()):
-            raise InputError(
-                f"{self.case._name}: no criterion can be judged: {left_out(criteria)}."
-            )
-        greatest = passes[0] and not passes[-1]
-        if greatest:
-            values, passes = values[::-1], passes[::-1]
-        value = None
-        if any(passes):
-            # From the safe end, so that all that was tried beyond the answer passes too.
-            first = len(passes) - 1 - passes[::-1].index(True)
-            while first and passes[first - 1]:
-                first -= 1
-            value = values[first]
-            if first:
-                ends = values[first - 1], value
-                value = narrowed(lambda v: self._try(pool, v), *ends, pool.width, _WITHIN)[1]
+        self._try(pool, values)
+        answers = [outcome.answer for outcome in self._tried.values()]
+        checks = next((answer.checks for answer in answers if answer.criteria), ())
+        if checks and all(check.state is State.OUT_OF_SCOPE for check in checks):
+            raise InputError(f"{self.case._name}: no criterion can be judged: {left_out(checks)}.")
+        self._goal = max(_HOLDS, *map(_standing, answers))
+        is_greatest = self._seeks_the_greatest([*map(self._passes, values)])
+        value, chosen = self._limit(pool, values[::-1] if is_greatest else values), None
         if value is not None:
             self._try(pool, [value], allowance=True)
-        at_value = self._tried[value] if value is not None else {}
+            chosen = self._tried[value].answer
         runs = [
-            {"value": at, "passed": self._passes(summary)} | {k: summary.get(k) for k in _KEPT}
-            for at, summary in sorted(self._tried.items())
+            {"value": at, "passed": self._passes(at)} | {k: outcome.summary.get(k) for k in _KEPT}
+            for at, outcome in sorted(self._tried.items())
         ]
         return {
             "format": FORMAT,
@@ -174,14 +196,16 @@ class Design:
             "between": list(self.between),
             "confidence": self._confidence,
             "value": value,
-            "sought": "greatest" if greatest else "least",
-            "pass_probability": at_value.get("pass_probability"),
-            "spalling_allowance_mm": at_value.get("spalling_allowance_mm"),
+            "sought": "greatest" if is_greatest else "least",
+            "verdict": chosen and plain(chosen.verdict),
+            "statement": chosen and chosen.statement,
+            "pass_probability": chosen and chosen.pass_probability,
+            "spalling_allowance_mm": chosen and chosen.allowance and chosen.allowance.depth_mm,
             "code": "" if value is None else what_the_code_asks(self._at(value), self.key),
-            "not_assessed": left_out(criteria),
+            "not_assessed": left_out(checks),
             "monotonic": self._is_monotonic(),
             "runs": runs,
-            "warnings": self._warnings(value),
+            "warnings": self._warnings(chosen),
         }
 
     def write(self, out: Path, found: dict[str, Any], report: bool) -> None:

@@ -47,6 +47,7 @@ def _plugin(case: Case) -> str:
 def _as_written_by(release: str, case: Case) -> dict[str, Any]:
     data = case_data(case)
     data["mechanics"].setdefault("strength", "mean")
+    data["mechanics"].setdefault("buckling_length_m", 0.0)
     data["output"].setdefault("critical_temperature_C", 500.0)
     for new in _NEW_KEYS[release]:
         for name, keys in new.items():
@@ -82,4 +83,4 @@ EARLIER = tuple(map(Digest, _NEW_KEYS))
 
 def run_digest(case: Case, *others: Any) -> str:
     """A run serves only the release that made it."""
-    return OURS(case, VERSION, *others)
+    return OURS(case, VERSION, case.derived_keys, *others)

@@ -12,7 +12,6 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import write_json
 from spall_fenics.results.folder import write_case
-from spall_fenics.results.result import FINISHED
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import Parameter
 from spall_fenics.studies.pool import Pool
@@ -69,9 +68,9 @@ class OwnTest:
         new = [value for value in dict.fromkeys(values) if value not in self._depths]
         cases = [load_case(self.case, {self.parameter.key: value}) for value in new]
         for value, outcome in zip(new, pool.finished(cases), strict=True):
-            if (summary := outcome["summary"])["status"] not in FINISHED:
-                raise InputError(f"With {self.parameter.key} = {value:g}: {summary['warnings'][0]}")
-            self._depths[value] = summary["spalling_depth_mm"]
+            if not (answer := outcome.answer).is_finished:
+                raise InputError(f"With {self.parameter.key} = {value:g}: {answer.warnings[0]}")
+            self._depths[value] = answer.lost_mm
         return [self._depths[value] > self.depth for value in values]
 
     def _search(self, pool: Pool) -> float | None:

@@ -8,15 +8,19 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from spall_fenics import judgement
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError, RunError
+from spall_fenics.job import Job
 from spall_fenics.results import folder
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_json
-from spall_fenics.results.result import FINISHED, Record
-from spall_fenics.runner import Job
+from spall_fenics.results.result import Record
+from spall_fenics.results.summary import Summary, answer_of, without_figures
 from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.structure.member import refuse_overload
@@ -25,12 +29,30 @@ from spall_fenics.studies.workers import Died, Worker
 
 FORMAT = 1
 MOST_RUNS = 10_000
-type Outcome = dict[str, Any]
-"""A run's "summary", and whatever else the study keeps of it."""
 type Tick = Callable[..., None]
 type Task = Callable[[Tick], Outcome]
 """It must be picklable, and should call its argument often."""
-type Keep = Callable[[Record], Outcome]
+type Keep = Callable[[Record], dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    summary: Summary
+    kept: dict[str, Any] = field(default_factory=dict)
+    """Whatever else the study keeps of the run."""
+
+    @cached_property
+    def answer(self) -> Answer:
+        return answer_of(self.summary)
+
+    def save(self, path: Path) -> None:
+        write_json(path, {"format": FORMAT, "summary": self.summary} | self.kept)
+
+    @classmethod
+    def load(cls, path: Path) -> "Outcome | None":
+        stored = read_json(path) or {}
+        stored.pop("format", None)
+        return cls(stored.pop("summary"), stored) if "summary" in stored else None
 
 
 class Stopped(Exception):
@@ -38,15 +60,15 @@ class Stopped(Exception):
 
 
 def not_run(status: str, reason: str) -> Outcome:
-    return {"summary": {"status": status, "warnings": [reason]}}
+    return Outcome(without_figures(judgement.not_run(status, reason)))
 
 
 def guarded(work: Callable[[], Outcome]) -> Outcome:
     """One run must not stop the rest, unless the machine has let it down."""
     try:
-        return {"format": FORMAT} | work()
+        return work()
     except OverloadError as error:
-        return {"summary": not_run("overloaded", str(error))["summary"] | {"passed": False}}
+        return not_run("overloaded", str(error))
     except RunError:
         raise
     except Exception as error:
@@ -64,9 +86,8 @@ class _Run:
         def work() -> Outcome:
             refuse_overload(self.case)
             job = Job(self.case, alone(), tick)
-            result = job.simulate(brief=self.brief).result
-            job.add_to(result.summary, self.allowance, explain=not self.brief)
-            return {"summary": result.summary} | (self.keep(result) if self.keep else {})
+            result = job.complete(allowance=self.allowance, brief=self.brief)
+            return Outcome(result.summary, self.keep(result) if self.keep else {})
 
         return guarded(work)
 
@@ -115,8 +136,8 @@ class Pool:
                         "interrupted" if stop_requested() else "failed", str(death)
                     )
                     return
-                if found[key]["summary"]["status"] in FINISHED:
-                    write_json(self.out / "runs" / f"{key}.json", found[key])
+                if found[key].answer.is_finished:
+                    found[key].save(self.out / "runs" / f"{key}.json")
         except RunError as error:
             found[""] = error
 
@@ -163,7 +184,7 @@ class Pool:
 
         def look() -> dict[str, Outcome]:
             folder.remove(self.out, claims)
-            return {key: kept for key in tasks if (kept := read_json(runs / f"{key}.json"))}
+            return {key: kept for key in tasks if (kept := Outcome.load(runs / f"{key}.json"))}
 
         done, mine = on_root(self.comm, look), dict[str, Any]()
         left = {key: task for key, task in tasks.items() if key not in done}

@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.cautions import input_warnings
+from spall_fenics.case.given_spalling import with_given_spalling
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
-from spall_fenics.further_runs import with_given_spalling
 from spall_fenics.physics.ops import Array
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import write_csv, write_json
-from spall_fenics.results.result import FINISHED, Record
+from spall_fenics.results.result import Record
 from spall_fenics.studies.earlier import scattered_keys
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import MOST_RUNS, Outcome, Pool, not_run
 from spall_fenics.studies.uncertain import distribution
-from spall_fenics.verdict.criteria import meets_what_is_judged
+from spall_fenics.verdict.check import all_met
 from spall_fenics.verdict.odds import stored_odds
+from spall_fenics.verdict.wording import left_out
 
 FORMAT = 1
 RUNS, _FEW_RUNS = 64, 1000
@@ -43,30 +45,35 @@ _COLUMNS = (
     *_EVENTS.values(),
     "steel_peak_C",
     "passed",
+    "verdict",
 )
 
 
-def _schedule(case: Case, run: dict[str, Any], shares: list[float]) -> dict[str, float] | None:
+def _schedule(case: Case, run: Answer, shares: list[float]) -> dict[str, float] | None:
     """How a specimen spalls, at these shares of the depths and the speeds. None if it is intact.
 
     It starts when the model's own run does, or else when that comes nearest to spalling.
     """
-    odds, end = stored_odds(case, run), case.time.duration_min
+    odds, end = stored_odds(case, run.odds), case.time.duration_min
     if not (depth := round(odds.depth(shares[0]), 2) if odds else 0.0):
         return None
-    onset = min(run["spalling_onset_min"] or run["peak_failure_min"], _LATEST_ONSET * end)
+    onset = min(run.spalling_onset_min or run.peak_failure_min or 0.0, _LATEST_ONSET * end)
     usual = _SPEEDS[0] + shares[1] * (_SPEEDS[1] - _SPEEDS[0])
     speed = min(max(usual, depth / min(_LONGEST_SPALLING, end - onset)), 1000.0)
     return {"onset_min": onset, "speed_mm_min": speed, "final_depth_mm": depth}
 
 
-def _event(summary: dict[str, Any], name: str) -> float:
+def _event(answer: Answer, name: str) -> float:
     """In min; infinite if it does not happen. The steel is hot at its criterion, if it has one."""
-    if summary["status"] == "overloaded":
+    if answer.status == "overloaded":
         return 0.0 if name == "collapse" else np.inf
-    minutes = summary[_EVENTS[name]]
-    if name == "hot_steel" and "steel_C" in summary["criteria"]:
-        minutes = summary["criteria"]["steel_C"]["failed_at_min"]
+    limit = answer.criteria.get("steel_C")
+    minutes = {
+        "spalling": answer.spalling_onset_min,
+        "bare_steel": answer.cover_exposed_min,
+        "hot_steel": limit.failed_at_min if limit else answer.steel_critical_min,
+        "collapse": answer.collapse_time_min,
+    }[name]
     return np.inf if minutes is None else minutes
 
 
@@ -74,7 +81,7 @@ def _minutes_of(case: Case) -> Array:
     return np.linspace(0.0, case.time.duration_min, _TIMES)
 
 
-def _depths(result: Record) -> Outcome:
+def _depths(result: Record) -> dict[str, Any]:
     times, history = 60.0 * _minutes_of(result.case), result.history
     return {"depths": np.interp(times, history["time_s"], history["spalling_depth_mm"]).tolist()}
 
@@ -132,14 +139,14 @@ class Risk:
     def _minutes(self) -> Any:
         return _minutes_of(self.case)
 
-    def _warnings(self, summaries: list[dict[str, Any]]) -> list[str]:
-        found, count = [], Counter(summary["status"] for summary in summaries)
+    def _warnings(self, answers: list[Answer]) -> list[str]:
+        found, count = [], Counter(answer.status for answer in answers)
         words = {
             "invalid": "are no valid case and are left out",
             "failed": "failed and count as not passing",
         }
         for status in count.keys() & words.keys():
-            first = next(s["warnings"][0] for s in summaries if s["status"] == status)
+            first = next(answer.warnings[0] for answer in answers if answer.status == status)
             found.append(f"{count[status]} of the runs {words[status]}. The first: {first}")
         return sorted(found) + input_warnings(self.case)
 
@@ -150,7 +157,7 @@ class Risk:
         drawn = {"spalling_depth_mm": depth, "deepest_pit_mm": pit}
         drawn["spalling_onset_min"] = schedule["onset_min"]
         depths = np.clip(schedule["speed_mm_min"] * lost, 0.0, depth)
-        return {"summary": outcome["summary"] | drawn, "depths": depths}
+        return Outcome(outcome.summary | drawn, {"depths": depths})
 
     def _specimens(self, pool: Pool) -> list[Outcome]:
         """The model's run of a draw gives its odds. It is then run with a depth from those."""
@@ -161,7 +168,7 @@ class Risk:
         schedules = {
             number: _schedule(case, run, lot)
             for number, (case, lot) in enumerate(valid)
-            if case.has_odds and (run := outcomes[number]["summary"])["status"] in FINISHED
+            if case.has_odds and (run := outcomes[number].answer).is_finished
         }
         cases = [
             load_case(valid[number][0], with_given_spalling(valid[number][0], schedule))
@@ -178,16 +185,16 @@ class Risk:
         """The content of risk.json."""
         done = iter(self._specimens(pool))
         outcomes = [not_run("invalid", c) if isinstance(c, str) else next(done) for c in self.cases]
-        summaries = [outcome["summary"] for outcome in outcomes]
-        ended = [outcome for outcome in outcomes if outcome["summary"]["status"] in FINISHED]
+        answers = [outcome.answer for outcome in outcomes]
+        ended = [outcome for outcome in outcomes if outcome.answer.is_finished]
         if not ended:
-            raise InputError(f"None of the runs ended. {summaries[0]['warnings'][0]}")
-        known = [s for s in summaries if s["status"] in (*FINISHED, "overloaded")]
-        has_steel = ended[0]["summary"]["steel_peak_C"] is not None
+            raise InputError(f"None of the runs ended. {answers[0].warnings[0]}")
+        known = [a for a in answers if a.is_finished or a.status == "overloaded"]
+        has_steel = ended[0].answer.steel_peak_C is not None
         applies = {
             "bare_steel": has_steel,
             "hot_steel": has_steel,
-            "collapse": bool(self.case.force or self.case.is_bent),
+            "collapse": self.case.is_loaded,
         }
         # What happens as it cools counts at the end.
         times = np.append(self._minutes[:-1], self.case.latest_end / 60.0 + 1e-6)
@@ -196,25 +203,26 @@ class Risk:
             for name in _EVENTS
             if applies.get(name, True)
         }
-        fan = np.percentile([outcome["depths"] for outcome in ended], _PERCENTILES, axis=0)
-        passes = [bool(meets_what_is_judged(s)) for s in summaries if s["status"] != "invalid"]
-        chance = float(np.mean(passes)) if ended[0]["summary"]["criteria"] else None
+        fan = np.percentile([outcome.kept["depths"] for outcome in ended], _PERCENTILES, axis=0)
+        passes = [all_met(answer.checks) for answer in answers if answer.status != "invalid"]
+        chance = float(np.mean(passes)) if ended[0].answer.criteria else None
         return {
             "format": FORMAT,
             "runs": len(ended),
             "uncertain": self.uncertain,
             **{f"{name}_probability": curve[-1] for name, curve in chances.items()},
             "pass_probability": chance,
+            "not_assessed": left_out(ended[0].answer.checks),
             "median_depth_mm": float(fan[2, -1]),
             "depth_range_mm": fan[[0, -1], -1].tolist(),
             "time_min": self._minutes.tolist(),
             "depth_percentiles_mm": dict(zip(map(str, _PERCENTILES), fan.tolist(), strict=True)),
             "chances": chances,
             "members": [
-                d | {k: s.get(k) for k in _COLUMNS}
-                for d, s in zip(self.draws, summaries, strict=True)
+                draw | {key: outcome.summary.get(key) for key in _COLUMNS}
+                for draw, outcome in zip(self.draws, outcomes, strict=True)
             ],
-            "warnings": self._warnings(summaries),
+            "warnings": self._warnings(answers),
         }
 
     def write(self, out: Path, found: dict[str, Any], report: bool) -> None:

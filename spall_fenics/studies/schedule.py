@@ -22,7 +22,15 @@ from spall_fenics.studies.pool import Outcome, Pool, Tick, guarded, not_run
 from spall_fenics.studies.sweep import figures_of, header_of
 from spall_fenics.version import VERSION
 
-_FIRST = ("name", "status", "passed", "utilisation", "spalling_allowance_mm", "pass_probability")
+_FIRST = (
+    "name",
+    "verdict",
+    "status",
+    "passed",
+    "utilisation",
+    "spalling_allowance_mm",
+    "pass_probability",
+)
 _WRITTEN = ("schedule.csv", "schedule.xlsx")
 _IDENTITY = "schedule"
 """Any schedule may follow another in its folder: that is how only changed rows run again."""
@@ -53,7 +61,7 @@ class _Member:
         def work() -> Outcome:
             how: dict[str, Any] = {"overwrite": True, "report": self.report, "progress": tick}
             result = run(self.case, self.path, comm=alone(), **how)
-            return {"summary": result.summary, "verdict": verdict(result)}
+            return Outcome(result.summary, {"statement": verdict(result)})
 
         return guarded(work)
 
@@ -106,13 +114,12 @@ class Schedule:
         for entry in self.entries:
             is_bad = isinstance(entry.case, str)
             outcome = not_run("invalid", str(entry.case)) if is_bad else outcomes[keys[entry.line]]
-            summary, has_run = outcome["summary"], "verdict" in outcome
             row: dict[str, Any] = dict.fromkeys(_FIRST) | {"name": entry.name, "row": entry.line}
-            row["verdict"] = outcome["verdict"] if has_run else summary["warnings"][0]
-            if summary["status"] == "overloaded":
-                row["verdict"] = f"Row {entry.line}: {row['verdict'].split(': ', 1)[-1]}"
-            row["folder"] = _folder_of(entry.name, names) if has_run else None
-            rows.append(row | figures_of(summary))
+            if outcome.answer.status == "overloaded":  # its message names a case, not a row
+                reason = outcome.answer.warnings[0].split(": ", 1)[-1]
+                outcome = not_run("overloaded", f"Row {entry.line}: {reason}")
+            row["folder"] = _folder_of(entry.name, names) if outcome.kept else None
+            rows.append(row | figures_of(outcome.summary) | outcome.kept)
         return rows
 
     def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:

@@ -12,6 +12,8 @@ from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.overrides import Overrides, parse_overrides, parse_value, plain
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
+from spall_fenics.judgement import needs_its_allowance
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import write_csv
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.pool import MOST_RUNS, Pool, not_run
@@ -91,7 +93,7 @@ class Sweep:
     points: list[tuple[Any, ...]]
     cases: list[Case | str]
     """The case at each point, or why there is none."""
-    summaries: list[dict[str, Any]] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
     """Of each point, once it has run."""
 
     @classmethod
@@ -126,17 +128,18 @@ class Sweep:
 
     def run(self, pool: Pool) -> list[dict[str, Any]]:
         """A row for each point: the varied keys, then the figures of its summary."""
-        outcomes, rows = iter(pool.run(self.valid)), []
+        outcomes, rows = (
+            iter(pool.run(self.valid, allowance=any(map(needs_its_allowance, self.valid)))),
+            [],
+        )
         for point, case in zip(self.points, self.cases, strict=True):
-            summary = (not_run("invalid", case) if isinstance(case, str) else next(outcomes))[
-                "summary"
-            ]
+            outcome = not_run("invalid", case) if isinstance(case, str) else next(outcomes)
             row = {
                 key: json.dumps(value) if isinstance(value, list | dict | bool) else value
                 for key, value in zip(self.grid, point, strict=True)
             }
-            self.summaries.append(summary)
-            rows.append(row | figures_of(summary))
+            self.answers.append(outcome.answer)
+            rows.append(row | figures_of(outcome.summary))
         return rows
 
     def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:
@@ -145,4 +148,4 @@ class Sweep:
         if report:
             from spall_fenics.report.sweep_page import sweep_page
 
-            sweep_page(out, self.valid[0], list(self.grid), rows, self.summaries)
+            sweep_page(out, self.valid[0], list(self.grid), rows, self.answers)

@@ -9,8 +9,8 @@ from spall_fenics.case.load import build_case
 from spall_fenics.case.overrides import Overrides, parse_overrides
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
+from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_csv, write_json
-from spall_fenics.results.result import FINISHED
 from spall_fenics.results.scores import Row, with_studies
 from spall_fenics.results.stored_study import load_study
 from spall_fenics.spalling import RECOMMENDED
@@ -18,47 +18,46 @@ from spall_fenics.studies.earlier import cases_as_built_by
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.pool import Pool
 from spall_fenics.studies.rilem import Skipped, Test, read_database
-from spall_fenics.verdict.odds import PERCENTILES
+from spall_fenics.verdict.odds import PERCENTILES, OddsFigures
 
 FORMAT = 1
 
 
-def odds_columns(summary: dict[str, Any]) -> Row:
-    low, high = summary.get("depth_range_mm") or (None, None)
-    depths, spread = summary.get("depth_if_spalled_mm") or {}, summary.get("log_depth") or {}
+def odds_columns(odds: OddsFigures | None) -> Row:
+    low, high = odds.depth_range_mm if odds else (None, None)
+    depths, spread = (odds and odds.depth_if_spalled_mm) or {}, odds and odds.log_depth
     return {
-        "predicted_probability": summary.get("spalling_probability"),
+        "predicted_probability": odds and odds.spalling_probability,
         "predicted_low_mm": low,
         "predicted_high_mm": high,
         **{f"depth_if_spalled_{share}_mm": depths.get(str(share)) for share in PERCENTILES},
-        **{f"log_depth_{name}": spread.get(name) for name in ("mean", "deviation")},
+        "log_depth_mean": spread and spread.mean,
+        "log_depth_deviation": spread and spread.deviation,
     }
 
 
-def _row(test: Test, case: Case | str, summary: dict[str, Any]) -> Row:
-    finished = summary.get("status") in FINISHED
-    onset = summary["spalling_onset_min"] if finished else None
+def _row(test: Test, case: Case | str, answer: Answer) -> Row:
+    finished = answer.is_finished
+    onset = answer.spalling_onset_min if finished else None
     return {
         "id": test.name,
-        "predicted_depth_mm": summary["spalling_depth_mm"] if finished else None,
+        "predicted_depth_mm": answer.spalling_depth_mm if finished else None,
         "predicted_onset_min": onset,
         "predicted_spalled": onset is not None if finished else None,
         "measured_depth_mm": test.depth,
         "measured_onset_min": test.onset,
         "measured_spalled": test.spalled,
         "skipped": case if isinstance(case, str) else "",
-        "status": summary.get("status", "skipped"),
-        "peak_failure": summary.get("peak_failure"),
+        "status": answer.status,
+        "peak_failure": answer.peak_failure,
         "pp_fibres_kg_m3": None if isinstance(case, str) else test.fibres,
         "study": test.study,
-        "predicted_pit_mm": summary["deepest_pit_mm"] if finished else None,
-        "predicted_end_min": (summary["spalling_end_min"] or summary["end_time_min"])
-        if onset
-        else None,
+        "predicted_pit_mm": answer.deepest_pit_mm if finished else None,
+        "predicted_end_min": (answer.spalling_end_min or answer.end_time_min) if onset else None,
         "measured_mean_depth_mm": test.mean_depth,
         "measured_end_min": test.last_event,
-        **odds_columns(summary if finished else {}),
-        "warnings": " ".join(summary.get("warnings", [])),
+        **odds_columns(answer.odds),
+        "warnings": " ".join(answer.warnings),
     }
 
 
@@ -113,7 +112,7 @@ class Validation:
     def run(self, pool: Pool) -> list[Row]:
         outcomes = iter(pool.run(self.valid))
         return [
-            _row(test, case, {} if isinstance(case, str) else next(outcomes)["summary"])
+            _row(test, case, Answer("skipped") if isinstance(case, str) else next(outcomes).answer)
             for test, case in zip(self.tests, self.cases, strict=True)
         ]
 

@@ -1,21 +1,23 @@
 """A check: what one method finds of one effect against its resistance, under one load case."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
 from spall_fenics.codes.steps import Step
+from spall_fenics.member.load_cases import GIVEN_LOAD
 
 ANALYSIS = "analysis"
 """The method that decides the verdict. The simplified methods are shown beside it."""
-GIVEN_LOAD, OWN_WEIGHT = "given load", "own weight"
 
 
 class State(StrEnum):
     MET = "met"
     NOT_MET = "not met"
     NOT_SHOWN = "not shown"
-    """The run ended too soon, or lacked something that the check needs."""
+    """The run ended too soon."""
     OUT_OF_SCOPE = "out of scope"
+    """The method cannot check this of this case."""
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,27 @@ class Check:
     """When the effect and the resistance have these values."""
     place: str = ""
     reason: str = ""
-    """Why it is not shown, or is out of scope."""
+    """Why it is not shown, or is out of scope; or how it fails."""
     steps: tuple[Step, ...] = ()
+    with_spalling: bool = False
+    """Whether the member had lost concrete in the run that this check is of."""
 
     @property
     def utilisation(self) -> float | None:
         if self.effect is None or not self.resistance:
             return None
         return self.effect / self.resistance
+
+
+def of_analysis(checks: Iterable[Check]) -> list[Check]:
+    return [check for check in checks if check.method == ANALYSIS]
+
+
+def first_failure(checks: Iterable[Check]) -> Check | None:
+    failed = (check for check in checks if check.state is State.NOT_MET)
+    return min(failed, key=lambda check: check.time_min or 0.0, default=None)
+
+
+def all_met(checks: Iterable[Check]) -> bool:
+    """Whether there are checks that could be made, and each of them is met."""
+    return {check.state for check in checks} - {State.OUT_OF_SCOPE} == {State.MET}

@@ -1,8 +1,11 @@
 """The minutes for which a member keeps R, E and I, and the class that they earn."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from math import inf
-from typing import Any
+from typing import Annotated
+
+from pydantic import Field
 
 from spall_fenics.case.schema import Case
 
@@ -11,6 +14,19 @@ ROUNDING = 1e-6
 GONE = ("consumed", "collapsed")
 FIRE_NAMES = {"iso834": "ISO 834", "astm-e119": "ASTM E119", "rws": "RWS", "hcm": "HCM"}
 _COLDEST_START = 10.0  # °C; a furnace test starts at 20 ± 10 °C, recalled
+
+
+@dataclass(frozen=True)
+class Resistance:
+    """Of one letter. One that has not failed lasts at least these minutes."""
+
+    failed: bool
+    minutes: float
+    class_: Annotated[int | None, Field(validation_alias="class")]
+    """None outside a standard fire."""
+
+
+type Rating = dict[str, Resistance]
 
 
 def curves(case: Case) -> set[str]:
@@ -30,37 +46,38 @@ def standard_fire(case: Case) -> bool:
 def fire_name(case: Case) -> str:
     """As in "90 min of the hydrocarbon fire"."""
     names = sorted(FIRE_NAMES.get(curve, curve or "given") for curve in curves(case))
-    return f"the {' and '.join(names)} fire{'s' * (len(names) > 1)}" if names else "no fire"
+    if not names:
+        return "no fire"
+    return f"the {' and '.join(names)} {'fires' if len(names) > 1 else 'fire'}"
 
 
-def rating(case: Case, summary: Mapping[str, Any], hole_min: float | None) -> dict[str, Any]:
-    """For each of R, E and I that applies: whether it failed, its minutes, and its class.
+def rating(case: Case, end_min: float, is_gone: bool, failures: Mapping[str, float]) -> Rating:
+    """For each of R, E and I that applies, given the minutes at which those that failed did so.
 
-    One that has not failed lasts at least to the end of the run. A member that has spalled
-    through or collapsed has lost all three. A fire counts only until it is let cool.
+    A member that has spalled through or collapsed is gone, and has lost all three. A fire counts
+    only until it is let cool.
     """
-    end, gone, is_standard = summary["end_time_min"], summary["status"] in GONE, standard_fire(case)
     let_cool = min((fire.let_cool for fire in case.fires().values()), default=inf) / 60.0
-    if end > let_cool + ROUNDING:
-        end, gone = let_cool, False
-    failures = {
-        "R": [failure["minutes"]] if (failure := summary.get("failure")) else [],
-        "E": [hole_min],
-        "I": [hole_min, summary["insulation_failure_min"]],
+    if end_min > let_cool + ROUNDING:
+        end_min, is_gone = let_cool, False
+    applies = {
+        "R": case.is_loaded,
+        "E": case.meets_air or "E" in case.required_minutes,
+        "I": case.meets_air,
     }
-    applies = {"R": case.is_loaded, "E": case.meets_air or "E" in case.required_minutes}
     found = {}
-    for letter, times in failures.items():
-        if applies.get(letter, case.meets_air):
-            minutes = min([end, *(time for time in times if time is not None)])
-            reached = max(c for c in CLASSES if c <= minutes + ROUNDING) if is_standard else None
-            found[letter] = {"failed": gone or minutes < end, "minutes": minutes, "class": reached}
+    for letter in (letter for letter in applies if applies[letter]):
+        minutes = min(end_min, failures.get(letter, inf))
+        reached = max(c for c in CLASSES if c <= minutes + ROUNDING)
+        found[letter] = Resistance(
+            is_gone or minutes < end_min, minutes, reached if standard_fire(case) else None
+        )
     return found
 
 
-def rating_label(found: Mapping[str, Any]) -> str:
+def rating_label(found: Rating) -> str:
     """Such as "REI 90", or "R 120, E 120, I 90"."""
-    classes = {letter: entry["class"] for letter, entry in found.items()}
+    classes = {letter: entry.class_ or 0 for letter, entry in found.items()}
     if not any(classes.values()):
         return "no class"
     if len(set(classes.values())) == 1:

@@ -13,11 +13,11 @@ from spall_fenics.codes import isotherm, method_a, tables
 from spall_fenics.structure.bars import Bars
 from spall_fenics.structure.member import Member
 from spall_fenics.structure.reduced import Reduced, characteristic_MPa
-from spall_fenics.verdict.criteria import Summary
 from spall_fenics.verdict.rating import standard_fire
 
 _MUCH_LONGER, _MUCH_STRONGER = 1.3, 1.15
 _MOST_STEEL, _MOST_ECCENTRICITY, _LONGEST_SIDE = 0.04, 0.15, 1.5  # Method A's scope
+type Summary = dict[str, Any]
 type Opinion = dict[str, Any]
 type Steps = list[tuple[str, str]]
 

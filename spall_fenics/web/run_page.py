@@ -91,10 +91,12 @@ def side_by_side(*results: Record) -> list[tuple[str, ...]]:
 
 def _edit(result: Record) -> None:
     """A stored case spells out every default, and the form would show them all."""
-    full = case_data(result.case)
-    Draft(
-        result.case.model_dump(exclude_defaults=True, mode="json") | {"faces": full["faces"]}
-    ).save()
+    full, data = case_data(result.case), result.case.model_dump(exclude_defaults=True, mode="json")
+    if "buckling_length_m" in full["mechanics"]:  # a length of 0 that was given is no default
+        data.setdefault("mechanics", {})["buckling_length_m"] = full["mechanics"][
+            "buckling_length_m"
+        ]
+    Draft(data | {"faces": full["faces"]}).save()
     ui.navigate.to("/form")
 
 
@@ -112,12 +114,12 @@ def _answer(jobs: Jobs, name: str, result: Record) -> None:
         with ui.column().classes("w-3/5 gap-0"):
             _through_time(result)
         with ui.column().classes("w-2/5 gap-2"):
-            rows_of(answers.criteria_rows(result.summary), has_headings=True)
+            rows_of(answers.criteria_rows(result.answer), has_headings=True)
             with ui.row().classes("gap-2"):
                 for question, arguments in runs.questions(result.case).items():
                     start = partial(runs.start_design, jobs, result.case, arguments)
                     ui.button(question, on_click=partial(go_to, start)).props("outline")
-            for warning in answers.sorted_warnings(result.summary)[0]:
+            for warning in result.answer.chief_warnings:
                 ui.label(warning).classes("text-amber-900 text-xs")
     _beside_another(name, result)
     subheading("Findings")

@@ -8,7 +8,9 @@ from pathlib import Path
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
+from spall_fenics.report.stored_verdict import verdict_in
 from spall_fenics.results import folder
+from spall_fenics.results.answer import FINISHED
 from spall_fenics.results.files import read_json, write_text
 from spall_fenics.results.stored_study import MARKER
 from spall_fenics.web.draft import UPLOADS, Draft
@@ -113,6 +115,6 @@ def status_of(jobs: Jobs, name: str) -> str:
     if record_of(name).get("stopped"):
         return "stopped"
     summary = read_json(folder.RESULTS / name / "summary.json") or {}
-    return {True: "passes", False: "fails"}.get(
-        summary.get("passed", ""), summary.get("status", "study")
-    )
+    if summary.get("criteria") and summary["status"] in FINISHED:
+        return verdict_in(summary).value
+    return summary.get("status", "study")

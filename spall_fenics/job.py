@@ -1,0 +1,236 @@
+"""A case on a communicator: its time loop, its checkpoints, its further runs and its verdict."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spall_fenics.case.history_columns import Measured
+from spall_fenics.case.schema import Case
+from spall_fenics.further_runs import FurtherRuns
+from spall_fenics.judgement import THE_FIRE, judged
+from spall_fenics.methods.analysis import checks_of
+from spall_fenics.methods.criteria import criteria_of
+from spall_fenics.models.select import plugin_errors
+from spall_fenics.results import checkpoint, folder
+from spall_fenics.results.answer import Answer, Propped
+from spall_fenics.results.checkpoint import EARLIER_MECHANICS, Checkpoint
+from spall_fenics.results.comparison import convergence, gauge_errors
+from spall_fenics.results.measure import measure
+from spall_fenics.results.recorder import Recorder
+from spall_fenics.results.result import Record
+from spall_fenics.results.resume import as_begun, capture, restore
+from spall_fenics.results.summary import summary_of
+from spall_fenics.runtime.ranks import Comm, any_rank, on_root
+from spall_fenics.runtime.signals import stop_requested
+from spall_fenics.solver.loop import Simulation
+from spall_fenics.solver.state import State
+from spall_fenics.structure.watch import Watch
+from spall_fenics.verdict.criteria import asks_for_burnout
+from spall_fenics.verdict.second_opinion import disagreements, second_opinions
+
+type Progress = Callable[[str, float, float], None]
+"""Told the stage of the work, the time reached in s, and the spalling depth in mm."""
+
+_SPENT = 1.03
+"""The load factor below which the stresses that drive spalling may be first to find no balance."""
+_CHECKPOINT_GAP, _CHECKPOINT_COST = 1.0, 0.01  # s at the least, and a share of the run at the most
+
+
+def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> Propped | None:
+    """How far the spalling would have gone: a collapse must not shorten the odds' depths.
+
+    None if a signal ends this.
+    """
+    gauges, peaks, last = recorder.gauges, recorder.notes.peaks, state
+    simulation.model.is_propped = True
+    failure, of_faces = peaks["failure"], peaks.get("face_failure")
+    for last in simulation.states(state):
+        failure = max(failure, float(last.fields["F"].max()))
+        if of_faces is not None:
+            of_faces = float(np.fmax(of_faces, gauges.face_failure(last)))
+        if any_rank(simulation.stepper.newton.comm, stop_requested()):
+            return None
+    if simulation.status == "interrupted":
+        return None
+    return Propped(gauges.mean_depth_mm(last), failure, of_faces)
+
+
+def _with_simplified_methods(case: Case, answer: Answer, watch: Watch[State]) -> Answer:
+    figures = summary_of(answer)
+    if not (opinions := second_opinions(case, figures, watch.findings.reduced)):
+        return answer
+    warnings = (*disagreements({"second_opinions": opinions}), *answer.warnings)
+    return replace(answer, second_opinions=opinions, warnings=warnings)
+
+
+def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
+    if forces := watch.driving_forces():
+        simulation.model.carry(*forces)
+
+
+@dataclass(frozen=True)
+class Job:
+    """All ranks of the communicator take part."""
+
+    case: Case
+    comm: Comm
+    progress: Progress | None = None
+    out: Path | None = None
+    measured: Measured | None = None
+    kept: dict[str, Any] = field(default_factory=dict)
+    """As in a checkpoint."""
+
+    @cached_property
+    def _as_begun(self) -> tuple[Case, list[str]]:
+        return as_begun(self.case, self.kept)
+
+    def _answer(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Answer:
+        case = recorder.case
+        recorder.watch.catch_up()
+        answer = measure(recorder, state, status, reason).warned(*self._as_begun[1])
+        answer = replace(answer, criteria=criteria_of(case, answer, recorder.notes.events))
+        estimated = dict(answer.estimated)
+        if tensile := self.kept.get("concrete.tensile_strength_MPa"):
+            estimated["tensile_strength_MPa"] = tensile
+        return replace(
+            answer,
+            checks=checks_of(case, answer),
+            stopped_in=THE_FIRE if status == "interrupted" else None,
+            estimated=estimated,
+            earlier_mechanics_min=self.kept.get(EARLIER_MECHANICS),
+        )
+
+    def _captured(self, answer: Answer, recorder: Recorder, state: State) -> Checkpoint:
+        history, gauges = recorder.history(state), self.measured.gauges if self.measured else {}
+        if self.measured:
+            answer = replace(answer, measured=gauge_errors(history, gauges))
+            answer = answer.warned(*self.measured.notes)
+        profiles = recorder.all_profiles(state)
+        result = Record(self.case, summary_of(answer), history, profiles, gauges)
+        return capture(result, recorder, state)
+
+    def _conclude(self, saved: Checkpoint, answer: Answer) -> Record:
+        """Give the answer its verdict, and save it."""
+        result = replace(saved.result, summary=summary_of(judged(self._as_begun[0], answer)))
+
+        def write() -> None:
+            if self.out is not None:
+                checkpoint.save(self.out, replace(saved, result=result, kept=self.kept))
+                folder.write_tables(self.out, result)
+
+        on_root(self.comm, write)
+        return result
+
+    def _ending(self, simulation: Simulation, watch: Watch[State]) -> tuple[str, str]:
+        """The status, and the reason for a failure. A search that fails is no collapse."""
+        lost = watch.ending == "unsettled"
+        if simulation.status == "collapsed" and watch.member and not watch.ending:
+            lost = not self.case.is_loaded or watch.load_factor() > _SPENT
+        if lost:
+            return "failed", (
+                f"The run ends at {watch.last.state.time / 60:.1f} min: neither an equilibrium nor "
+                "a collapse was found after that. Try another time.tolerance."
+            )
+        return (watch.ending, "") if watch.ending else (simulation.status, simulation.reason)
+
+    def simulate(
+        self,
+        saved: Checkpoint | None = None,
+        refinement: int = 1,
+        stage: str = "Running",
+        brief: bool = False,
+        until_it_fails: bool = False,
+    ) -> Checkpoint:
+        """One run, with its checks but no verdict. A `brief` one lacks its capacity's course."""
+        case = self._as_begun[0]
+        # A section that was begun whole goes on whole.
+        fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
+        with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
+            # Burnout is judged by the least capacity, so that needs its whole course.
+            recorder = Recorder(simulation, brief and not asks_for_burnout(case))
+            watch, due = recorder.watch, 0.0
+            if saved is None:
+                recorder.observe(watch.last)
+            state = restore(saved, recorder) if saved else simulation.start
+            if saved and saved.result.answer.collapse_time_min is not None:
+                watch.ending = "collapsed"
+            _hand_over_forces(watch, simulation)
+            for batch in watch.batches(simulation.states(state), simulation.is_last):
+                _hand_over_forces(watch, simulation)
+                for seen in batch:
+                    recorder.observe(seen)
+                state = watch.last.state
+                if self.progress:
+                    self.progress(stage, state.time, recorder.notes.peaks["depth"])
+                if until_it_fails and recorder.has_failed():
+                    simulation.status = "stopped"
+                    break
+                if watch.ending or any_rank(self.comm, stop_requested()):
+                    break
+                if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
+                    so_far = self._captured(
+                        self._answer(recorder, state, "interrupted"), recorder, state
+                    )
+                    self._conclude(so_far, so_far.result.answer)
+                    due = now + max(_CHECKPOINT_GAP, (time.monotonic() - now) / _CHECKPOINT_COST)
+            status, reason = self._ending(simulation, watch)
+            answer = self._answer(recorder, state, status, reason)
+            if answer.is_finished and not brief:
+                answer = _with_simplified_methods(case, answer, watch)
+            if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
+                answer = self._past_the_collapse(answer, simulation, recorder, state)
+            return self._captured(answer, recorder, state)
+
+    def _past_the_collapse(
+        self, answer: Answer, simulation: Simulation, recorder: Recorder, state: State
+    ) -> Answer:
+        if propped := _if_propped(simulation, recorder, state):
+            return replace(answer, if_propped=propped)
+        stage = "the run of its spalling past the collapse"
+        return replace(answer, status="interrupted", stopped_in=stage)
+
+    def _beside_a_finer_run(self, answer: Answer) -> Answer:
+        """With cells and steps half as long."""
+        table = self.case.time
+        update = {"tolerance": table.tolerance / 8.0, "step_s": table.step_s and table.step_s / 2.0}
+        case = self.case.model_copy(update={"time": table.model_copy(update=update)})
+        job = Job(case, self.comm, self.progress, kept=self.kept)
+        finer = job.simulate(refinement=2, stage="Finer run").result.answer
+        answer = replace(answer, convergence=convergence(answer, finer))
+        if finer.status == "interrupted":
+            return replace(answer, stopped_in="the finer run")
+        return answer
+
+    def _briefly(self, case: Case, stage: str, until_it_fails: bool) -> Answer:
+        job = Job(case, self.comm, self.progress)
+        return job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails).result.answer
+
+    def complete(
+        self,
+        saved: Checkpoint | None = None,
+        check_convergence: bool = False,
+        allowance: bool = True,
+        brief: bool = False,
+    ) -> Record:
+        """The run and all that follow it. A `brief` job leaves out those that only explain it."""
+        if saved and saved.result.measured and not self.measured:
+            job = replace(self, measured=Measured(saved.result.measured))
+            return job.complete(saved, check_convergence, allowance, brief)
+        ended = self.simulate(saved, brief=brief)
+        answer = ended.result.answer
+        if not answer.is_finished:
+            return self._conclude(ended, answer)
+        if self.out and (answer.criteria or check_convergence or not self.case.is_wall):
+            # What a kill from here on would leave.
+            stage = "the work on its verdict"
+            self._conclude(ended, replace(answer, status="interrupted", stopped_in=stage))
+        further = FurtherRuns(self._as_begun[0], answer, self.comm, self._briefly)
+        answer = further.completed(allowance, explain=not brief)
+        if answer.is_finished and check_convergence:
+            answer = self._beside_a_finer_run(answer)
+        return self._conclude(ended, answer)

@@ -1,0 +1,78 @@
+"""An answer gets its verdict: what its runs have shown is gathered, decided on, and worded."""
+
+from dataclasses import replace
+
+from spall_fenics.case.schema import Case
+from spall_fenics.results.answer import Answer
+from spall_fenics.verdict.check import ANALYSIS, Check, State
+from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
+from spall_fenics.verdict.decision import Assessment, Verdict, decide
+from spall_fenics.verdict.exemption import why_spalling_is_assessed
+from spall_fenics.verdict.wording import Statement, sentence
+
+THE_FIRE = "the fire"
+"""The first stage in which a run can be stopped."""
+
+
+def is_judged_by_its_own_run(case: Case) -> bool:
+    """Whether it has a model of spalling, and that model has no odds."""
+    return (case.predicts_spalling or bool(case.spalling_model.schedule())) and not case.has_odds
+
+
+def needs_its_allowance(case: Case) -> bool:
+    """Whether its verdict rests on the chance of staying within that."""
+    return has_criteria(case) and case.has_odds
+
+
+def _cut_short(case: Case, answer: Answer) -> str:
+    reached = f"{answer.end_time_min:.4g} of its {case.time.duration_min:g} min"
+    if answer.end_time_min > case.time.duration_min:
+        reached = f"{answer.end_time_min:.4g} min, as it cooled"
+    if answer.status == "failed":
+        return f"The solver failed in {answer.stopped_in or f'the fire, at {reached}'}."
+    if answer.stopped_in == THE_FIRE:
+        return f"The run was interrupted at {reached}. Resume it."
+    if answer.stopped_in:
+        return f"The fire was run to its end, but {answer.stopped_in} was interrupted. Resume it."
+    return ""
+
+
+def _passed(answer: Answer, verdict: Verdict) -> bool | None:
+    """Whether the model's own run has met every criterion. It never says more than the verdict."""
+    passes = [criterion.passed for criterion in answer.criteria.values()]
+    if passes and (False in passes or verdict is Verdict.FAIL):
+        return False
+    if passes and answer.is_gone and any(c.met is None for c in answer.criteria.values()):
+        return None if verdict is Verdict.UNDECIDED else False
+    return None if verdict is Verdict.UNDECIDED else True
+
+
+def judged(case: Case, answer: Answer) -> Answer:
+    assessment = Assessment(
+        answer.checks,
+        is_by_own_run=is_judged_by_its_own_run(case),
+        chance=answer.pass_probability,
+        confidence=case.criteria.confidence if case.criteria else None,
+        is_exempt=not why_spalling_is_assessed(case),
+        not_computed=tuple(beyond_this_fire(case)),
+        cut_short=_cut_short(case, answer),
+    )
+    decision = decide(assessment)
+    words = Statement(case, assessment, decision, answer.allowance, answer.lost_mm, answer.rating)
+    verdict = decision.verdict
+    return replace(answer, verdict=verdict, statement=str(words), passed=_passed(answer, verdict))
+
+
+def not_run(status: str, reason: str) -> Answer:
+    """Of a case in a study that gave no figures. One that is "overloaded" falls before the fire."""
+    is_overloaded = status == "overloaded"
+    state = State.NOT_MET if is_overloaded else State.NOT_SHOWN
+    check = Check("R", "Before the fire", ANALYSIS, state, time_min=0.0, reason=reason)
+    verdict = decide(Assessment((check,))).verdict
+    return Answer(
+        status,
+        verdict=verdict,
+        statement=f"{sentence(verdict)} {reason}",
+        passed=False if is_overloaded else None,
+        warnings=(reason,),
+    )

@@ -1,0 +1,157 @@
+"""The checks of the full analysis: what one run shows of each criterion, with its numbers.
+
+A check that is met is the worst up to the required time. One that is not has its numbers at the
+time when it failed.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from spall_fenics.case.schema import Case
+from spall_fenics.member.load_cases import GIVEN_LOAD
+from spall_fenics.methods.criteria import lacks_a_length
+from spall_fenics.results.answer import Answer
+from spall_fenics.results.recorder import INSULATION_RISES
+from spall_fenics.verdict.check import ANALYSIS, Check, State
+from spall_fenics.verdict.criteria import Criterion
+from spall_fenics.verdict.wording import CRITERIA
+
+_ADVANCED, _SEPARATING = "EN 1992-1-2, 4.3.3", "EN 1992-1-2, 2.1.2"
+_DEFLECTION, _SHEAR = "EN 1363-1, 11.1", "EN 1992-1-2, Annex D; EN 1992-1-1, 6.2"
+_LIMITED = {
+    "surface_C": "the concrete's surface",
+    "steel_C": "the steel",
+    "spalling_depth_mm": "the mean depth of spalling",
+}
+
+
+def load_unit(case: Case) -> str:
+    unit = case.measured_load[0]
+    if case.member:
+        return "kPa" if unit == "kPa" else "kN/m²" if case.is_wall else "kN/m"
+    return f"{unit}/m" if case.is_wall else unit
+
+
+def _load_name(case: Case) -> str:
+    unit, load = case.measured_load
+    if unit == "kNm":
+        return "Hogging moment" if load < 0.0 else "Sagging moment"
+    return "Load" if case.member else "Axial load, with its moments"
+
+
+@dataclass(frozen=True)
+class _Run:
+    case: Case
+    answer: Answer
+
+    @property
+    def _how_it_ended(self) -> str:
+        return "it collapses" if self.answer.status == "collapsed" else "it spalls through"
+
+    def _load(self, check: Check, capacity: float | None) -> Check:
+        return replace(
+            check,
+            name=_load_name(self.case),
+            effect=abs(self.case.measured_load[1]),
+            resistance=None if capacity is None else abs(capacity),
+            unit=load_unit(self.case),
+            clause=_ADVANCED,
+        )
+
+    def _standing(self, check: Check) -> Iterator[Check]:
+        answer, capacity = self.answer, self.answer.capacity
+        if check.criterion == "burnout" and capacity:
+            yield replace(self._load(check, capacity.least), time_min=capacity.least_min)
+            return
+        yield self._load(check, capacity.rated if capacity else None)
+        if shear := answer.shear:
+            yield replace(
+                check,
+                name="Shear",
+                effect=shear["V_Ed_kN"],
+                resistance=shear["V_Rd_kN"],
+                unit="kN/m" if self.case.is_wall else "kN",
+                clause=_SHEAR,
+                time_min=shear["time_min"],
+                place=shear.get("place", ""),
+            )
+        if (share := answer.deflection_utilisation) is not None:
+            yield replace(
+                check, name="Deflection", effect=share, resistance=1.0, clause=_DEFLECTION
+            )
+
+    def _fallen(self, check: Check) -> Check:
+        if not (failure := self.answer.failure):
+            return replace(check, reason=self._how_it_ended)
+        # At a collapse, the capacity has come down to the load.
+        fallen = self._load(check, self.case.measured_load[1])
+        return replace(fallen, reason=f"it fails by {failure.manner}", place=failure.place)
+
+    def _bearing(self, check: Check) -> Iterator[Check]:
+        if check.state is State.NOT_MET:
+            yield self._fallen(check)
+            return
+        yield from self._standing(check)
+        if lacks_a_length(self.case):
+            why = "no buckling length is given. Set mechanics.buckling_length_m, be it 0"
+            yield Check(check.criterion, "Buckling", ANALYSIS, State.OUT_OF_SCOPE, reason=why)
+
+    def _separating(self, check: Check) -> Iterator[Check]:
+        answer, check = self.answer, replace(check, clause=_SEPARATING)
+        has_ended = answer.is_gone and check.time_min == answer.end_time_min
+        is_too_warm = check.criterion == "I" and check.time_min == answer.insulation_failure_min
+        if check.state is State.NOT_MET and not is_too_warm:
+            yield replace(check, reason=self._how_it_ended if has_ended else "a pit goes through")
+        elif check.state is State.NOT_MET:
+            mean, peak = INSULATION_RISES
+            why = f"its far face has warmed by {mean:g} K on average, or by {peak:g} K at a point"
+            yield replace(check, reason=why)
+        elif check.criterion == "E" or answer.mean_warming_K is None:
+            yield check
+        else:
+            rises = {"Mean": answer.mean_warming_K, "Peak": answer.peak_warming_K}
+            for (kind, rise), limit in zip(rises.items(), INSULATION_RISES, strict=True):
+                name = f"{kind} warming of the far face"
+                yield replace(check, name=name, effect=rise, resistance=limit, unit="K")
+
+    def _limited(self, check: Check, criterion: Criterion) -> Check:
+        limit, unit = criterion.limit, CRITERIA[check.criterion].unit
+        check = replace(check, effect=criterion.value, resistance=limit, unit=unit)
+        if check.state is not State.NOT_MET:
+            return check
+        reason = f"{_LIMITED[check.criterion]} passes {limit:g} {unit}"
+        return replace(check, reason=reason if limit else "it spalls")
+
+    def checks(self, name: str, criterion: Criterion) -> Iterator[Check]:
+        answer = self.answer
+        check = Check(name, CRITERIA[name].name, ANALYSIS, State.MET)
+        if criterion.not_assessed:
+            yield replace(check, state=State.OUT_OF_SCOPE, reason=criterion.not_assessed)
+            return
+        if criterion.met is None and answer.is_gone:  # it did not last to show this
+            ended = replace(check, state=State.NOT_MET, time_min=answer.end_time_min)
+            yield replace(ended, reason=self._how_it_ended)
+            return
+        if criterion.met is None:
+            why = f"the run ends at {answer.end_time_min:.4g} min"
+            yield replace(check, state=State.NOT_SHOWN, reason=why)
+            return
+        if criterion.met:
+            check = replace(check, time_min=self.case.required_minutes.get(name))
+        else:
+            check = replace(check, state=State.NOT_MET, time_min=criterion.failed_at_min)
+        if name in ("R", "burnout"):
+            yield from self._bearing(check)
+        elif name in ("E", "I"):
+            yield from self._separating(check)
+        else:
+            yield self._limited(check, criterion)
+
+
+def checks_of(case: Case, answer: Answer, load_case: str = GIVEN_LOAD) -> tuple[Check, ...]:
+    run = _Run(case, answer)
+    return tuple(
+        replace(check, load_case=load_case, with_spalling=answer.spalling_depth_mm > 0.0)
+        for name, criterion in answer.criteria.items()
+        for check in run.checks(name, criterion)
+    )

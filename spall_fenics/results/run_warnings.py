@@ -1,0 +1,64 @@
+"""What can be said against a run once its figures are known."""
+
+from collections.abc import Iterator
+
+from spall_fenics.case.cautions import input_warnings
+from spall_fenics.case.schema import Case
+from spall_fenics.models.base import Routine
+from spall_fenics.results.answer import Answer
+from spall_fenics.results.member_figures import member_warnings
+from spall_fenics.results.recorder import Recorder
+from spall_fenics.verdict.criteria import criteria_warnings
+from spall_fenics.verdict.rating import standard_fire
+
+WORST_BALANCE = 0.01
+
+
+def _layers(answer: Answer) -> Iterator[str]:
+    for layer in answer.layers or ():
+        if not layer.within_range:
+            yield (
+                f"The {layer.material or 'layer'} reached {layer.peak_C:.0f} °C, but its "
+                f"properties are known only to {layer.known_to_C:g} °C and are held above that. "
+                "That flatters it: get the maker's tested values for this fire."
+            )
+
+
+def _steel(recorder: Recorder, answer: Answer) -> Iterator[str]:
+    case = recorder.case
+    is_warming = recorder.notes.steel_is_warming and answer.status == "completed"
+    if "steel_C" in case.limits and is_warming:
+        yield "The steel is still warming as the run ends. It peaks later, even if the fire cools."
+    has_pits = case.spalling_model.deepest_pit(1.0) > 1.0
+    if case.bars and answer.cover_exposed_min is not None and has_pits:
+        then = "The capacity takes every bar to lie under such a pit."
+        if case.is_wall:
+            then = "A slab or a wall shares its load, so its capacity rests on the mean depth."
+        yield f"The deepest pit bares steel from {answer.cover_exposed_min:.0f} min. {then}"
+
+
+def _weakening(case: Case, answer: Answer) -> Iterator[str]:
+    if answer.still_weakening:
+        text = (
+            "The member is still weakening as the run ends, and it loses more as it cools. "
+            "time.until_cold finds its least capacity."
+        )
+        yield Routine(text) if standard_fire(case) else text
+    if case.until_cold and answer.status == "completed" and not answer.has_cooled:
+        yield f"It has not cooled in {answer.end_time_min / 60:.0f} hours, the longest run."
+
+
+def run_warnings(recorder: Recorder, answer: Answer) -> Iterator[str]:
+    case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
+    if law.fitted and not answer.spalling_depth_mm and (answer.peak_failure or 0) > law.near_miss:
+        yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
+    yield from input_warnings(case)
+    yield from _layers(answer)
+    yield from _steel(recorder, answer)
+    yield from criteria_warnings(case)
+    yield from member_warnings(case, recorder.watch.findings)
+    yield from _weakening(case, answer)
+    for balance in answer.balances:
+        if (error := balance.error) > WORST_BALANCE:
+            yield f"The {balance.name} balance is off by {error:.1%}. Rerun with smaller steps."
+    yield from recorder.model.range_warnings(peaks["temperature"], 1e6 * peaks.get("pressure", 0))
