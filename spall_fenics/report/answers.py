@@ -86,7 +86,7 @@ def _structure(result: Record) -> Iterator[Finding]:
         yield "Failure", f"at {failure.minutes:.0f} min: {failure.manner}{_at(failure.place)}"
     if (lighter := answer.under_own_weight) and (failure := lighter.failure):
         how = f"{failure.manner}{_at(failure.place)}"
-        yield "Under its own weight", f"it fails at {failure.minutes:.0f} min: {how}"
+        yield "Own weight alone", f"it fails at {failure.minutes:.0f} min: {how}"
     if answer.capacity:
         yield "Capacity", _capacity(answer.capacity, load_unit(case))
     if shear := answer.shear:

@@ -3,7 +3,8 @@
 Depths are mean depths in mm, and scatter in ln(depth + OFFSET).
 
 The odds were fitted on the flat faces of slabs, so a section gets those of its flat faces. Its
-corners reach a higher F and may go where the faces stay, but they are a much smaller loss.
+corners reach a higher F and may go where the faces stay, but they are a much smaller loss. Its
+faces are as narrow as a small specimen's, and take the same term for that.
 """
 
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from spall_fenics.spalling.base import Scatter
 
 OFFSET = 5.0  # mm
 FULL_WIDTH = 1200.0
-"""mm. The cold rim and the free edges of a narrower specimen relieve it. A member has no relief."""
+"""mm. The cold rim and the free edges of a narrower specimen relieve it. A slab has no relief."""
 _USUAL_DEPTH = 3.3  # of the logarithm: the model's answer for a typical test
 _HIGHEST_LOAD = 0.5  # of the strength, over both directions: the highest among the tests
 _PER_DISTANCE, _IN_A_SECTION = 2.0, 0.25
@@ -83,8 +84,9 @@ def load_level(case: Case, force_kN: float = 0.0) -> float:
 
 
 def width_mm(case: Case) -> float:
-    """As far as it matters to the odds."""
-    return min(case.geometry.specimen_width_mm or inf, FULL_WIDTH)
+    """The shorter side of its heated face: a specimen's, or the longer side of a section."""
+    width = case.geometry.specimen_width_mm if case.is_wall else case.geometry.sides_mm[1]
+    return min(width or inf, FULL_WIDTH)
 
 
 def predictors(case: Case, model_depth_mm: float, force_kN: float = 0.0) -> tuple[float, ...]:
@@ -151,6 +153,15 @@ def stored_odds(case: Case, figures: OddsFigures | None) -> Odds | None:
     return Odds(figures.spalling_probability, spread, thickness, figures.corners)
 
 
+def _centre(case: Case, run: ModelRun, scatter: Scatter) -> float:
+    terms = predictors(case, run.mean_depth_mm, run.force_kN)
+    centre = sum(weight * term for weight, term in zip(scatter.centre, terms, strict=True))
+    if case.is_wall:
+        return centre
+    # A section's own run knows its width, so its narrowness may not take it below that run.
+    return max(centre, log(run.mean_depth_mm + OFFSET))
+
+
 def odds_of(case: Case, run: ModelRun, scatter: Scatter | None = None) -> Odds | None:
     """None for a model whose errors have not been measured."""
     scatter = scatter or case.spalling_model.scatter
@@ -165,9 +176,7 @@ def odds_of(case: Case, run: ModelRun, scatter: Scatter | None = None) -> Odds |
         logit = log(failure / scatter.even) / (scatter.width * wider)
         return 0.5 * (1.0 + tanh(0.5 * logit))
 
-    terms = predictors(case, run.mean_depth_mm, run.force_kN)
-    centre = sum(weight * term for weight, term in zip(scatter.centre, terms, strict=True))
-    spread = NormalDist(centre, scatter.depth * sqrt(wider))
+    spread = NormalDist(_centre(case, run, scatter), scatter.depth * sqrt(wider))
     if run.face_failure is None or not (count := len(heated_corners(case))):
         return Odds(chance(run.peak_failure), spread, case.geometry.thickness_mm or inf)
     face_mm = 1e3 * case.geometry.lines(case.heated).length / count
