@@ -9,6 +9,7 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import Collapse
 from spall_fenics.solver.newton import Unconverged
+from spall_fenics.solver.retries import Retries
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import Attempt, Breakdown, SpalledThrough, Stepper, TooFar
 
@@ -20,6 +21,12 @@ _MOST_CRAWLS_IN_A_WALL, _MOST_CRAWLS = 6000, 400
 computing. A face that recedes very fast can need such steps for minutes."""
 _LONGEST_STEP, _LONGEST_SHARE = 90.0, 1 / 40
 """s, or this share of the time so far. Neither depends on when the run ends."""
+_SAME_STOP = 5e-4
+"""s: of two stops this close, only the later is kept. The levels on either side of a sliver of a
+step differ by rounding alone, and extrapolating from them can crush a sound member."""
+_ROUNDING = 1e-9  # s
+_ENDING_WITHIN = 0.5  # s: the paper's scheme locates the end of the member to twice this
+_TOO_FAST = "the face recedes faster than any step can follow"
 ENDINGS = (SpalledThrough, Collapse, Breakdown)
 
 
@@ -29,7 +36,11 @@ def _stops(case: Case) -> list[float]:
     kinks |= {*case.spalling_model.schedule(), *case.marks}
     layers = (layer for face in case.faces.values() for layer in face.layers or ())
     kinks |= {60.0 * layer.falls_off_min for layer in layers if layer.falls_off_min}
-    return [*sorted(time for time in kinks if time > 0.0), inf]
+    apart, stops = _SAME_STOP * min(1.0, case.latest_end / 60.0), [inf]
+    for time in sorted(kinks, reverse=True):
+        if apart < time < stops[-1] - apart:
+            stops.append(time)
+    return stops[::-1]
 
 
 def _next_stop(stops: list[float], time: float) -> float:
@@ -53,18 +64,24 @@ class FixedSteps:
         slack = 1e-6 * self._step
         if (stop := _next_stop(self._stops, state.time + slack)) < target - slack:
             target = stop
+        time = target if state.time + 1.001 * dt > target else state.time + dt
+        retries = Retries(self._stepper.newton.comm)
         while True:
-            time = target if state.time + 1.001 * dt > target else state.time + dt
+            retries.admit(time - state.time)
+            half = 0.5 * (time - state.time)
             try:
                 new = self._stepper.attempt(state, time, reach=2.0).state
                 return replace(new, next_step=min(2.0 * dt, self._step))
             except TooFar:
-                dt = 0.5 * (time - state.time)
-            except (Unconverged, *ENDINGS) as problem:
-                dt = 0.5 * (time - state.time)
-                # The end of the member is located to within a second.
-                if dt < (SMALLEST_SHARE * self._step if type(problem) is Unconverged else 0.5):
+                if half < SMALLEST_SHARE * self._step:
+                    raise Unconverged(_TOO_FAST) from None
+            except Unconverged:
+                if half < SMALLEST_SHARE * self._step:
                     raise
+            except ENDINGS:
+                if half < _ENDING_WITHIN:
+                    raise
+            dt, time = half, state.time + half
 
 
 class AdaptiveSteps:
@@ -90,10 +107,15 @@ class AdaptiveSteps:
 
     def _end_of_step(self, state: State, dt: float) -> float:
         """Land on the next kink, and share what is left so that no sliver of a step remains."""
-        stop = _next_stop(self._stops, state.time)
+        stop = _next_stop(self._stops, state.time + _ROUNDING)
         left = stop - state.time
         time = stop if left <= 1.05 * dt else state.time + min(dt, 0.5 * left)
         return self._end if time > self._end - 1e-3 * dt else time
+
+    def _end_of_retry(self, state: State, dt: float) -> float:
+        """Never stretched to a kink or to the end: that could be the very step that was refused."""
+        left = _next_stop(self._stops, state.time + _ROUNDING) - state.time
+        return state.time + min(dt, 0.5 * left)
 
     def _watch_for_a_stall(self, dt: float, time: float, attempt: Attempt) -> None:
         on_a_kink = _next_stop(self._stops, time - 0.5 * dt) == time
@@ -108,12 +130,16 @@ class AdaptiveSteps:
         )
         dt = min(state.next_step or 0.05 * self._event, longest, self._until_onset(state))
         order, failures = 2, 0
+        retries = Retries(self._stepper.newton.comm)
         while True:
-            time = self._end_of_step(state, dt)
+            time = self._end_of_retry(state, dt) if retries.count else self._end_of_step(state, dt)
             dt = time - state.time
+            retries.admit(dt)
             try:
                 attempt = self._stepper.attempt(state, time, order, reach=1.25)
             except TooFar as far:
+                if dt < SMALLEST_SHARE * self._event:
+                    raise Unconverged(_TOO_FAST) from None
                 dt *= max(0.1, 0.9 / far.ratio)
                 continue
             except ENDINGS:

@@ -16,6 +16,7 @@ from spall_fenics.models.select import model_for
 from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.control import ENDINGS, AdaptiveSteps, FixedSteps
 from spall_fenics.solver.newton import Unconverged
+from spall_fenics.solver.retries import Stopped
 from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import Breakdown, SpalledThrough, Stepper
 from spall_fenics.spalling.base import SpallingModel
@@ -92,6 +93,8 @@ class Simulation:
                     state = control.advance(state)
                 yield state
             self.status = "completed"
+        except Stopped:
+            self.status = "interrupted"
         except SpalledThrough:
             self.status = "consumed"
         except Collapse:
