@@ -14,6 +14,8 @@ from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.further_runs import FurtherRuns, Interrupted
+from spall_fenics.methods import simplified
+from spall_fenics.methods.isotherm import HotSection
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
@@ -27,7 +29,6 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.member import refuse_overload
 from spall_fenics.structure.watch import Watch
-from spall_fenics.verdict.second_opinion import disagreements, second_opinions
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
@@ -50,9 +51,15 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> dic
 
 
 def _add_second_opinions(case: Case, figures: summary.Summary, watch: Watch[State]) -> None:
-    if opinions := second_opinions(case, figures, watch.findings.reduced):
-        figures["second_opinions"] = opinions
-        figures["warnings"][:0] = disagreements(figures)
+    if simplified.applies(case):
+        analysed = simplified.Analysed(
+            figures["rating"]["R"]["minutes"],
+            figures.get(f"rated_capacity_{case.measured_load[0]}"),
+            HotSection.of(watch.findings.reduced),
+        )
+        opinions = simplified.opinions(case, analysed)
+        figures["second_opinions"] = simplified.as_second_opinions(opinions)
+        figures["warnings"][:0] = simplified.disagreements(opinions)
 
 
 def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:

@@ -8,6 +8,7 @@ from tests.helpers import ROOT
 FLOORS = [
     *("version", "errors", "runtime", "keys", "physics", "readers"),
     *("codes", "spalling", "case", "geometry", "structure", "forms", "models", "solver", "verdict"),
+    "methods",
     *("results", "exports", "report", "further_runs", "runner", "studies", "web", "cli"),
     "__main__",
 ]

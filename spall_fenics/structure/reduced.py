@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.isotherm import isotherm_C
+from spall_fenics.codes.en1992_1_2_2004.isotherm import isotherm_C
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.ops import Array
