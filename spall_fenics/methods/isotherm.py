@@ -101,9 +101,10 @@ def _in_bending(case: Case, hot: HotSection) -> tuple[Step, ...]:
     d_fi = Step("d_fi", inwards * (level - 1e3 * edge), "mm", meaning="To the cool concrete's edge")
     need(d_fi.value > 0.0, "no cool concrete is left to be compressed")
     f_ck, width = section.concrete_strength(case), float(reduced.widths.max())
+    first_row = 0.5 * float(reduced.levels[1] - reduced.levels[0])  # spent bars need less than it
     for _ in range(_WIDTH_PASSES):
         block = isotherm.block_depth(f_ck, F_s, Step("b_fi", 1e3 * width))
-        width = reduced.mean_width(edge, edge + inwards * 1e-3 * block.value)
+        width = reduced.mean_width(edge, edge + inwards * max(1e-3 * block.value, first_row))
     b_fi = Step("b_fi", 1e3 * width, "mm", meaning="Of the cool concrete in compression")
     resistance = isotherm.bending_resistance(f_ck, F_s, b_fi, d_fi, _moment_factor(case, sags))
     return (F_s, b_fi, d_fi, *resistance)

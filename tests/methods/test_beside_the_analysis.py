@@ -91,6 +91,12 @@ def test_a_well_vented_parametric_fire_is_in_scope_and_a_short_run_shows_nothing
     assert isotherm.opinion(slab(), None).check.state is State.NOT_SHOWN
 
 
+def test_bars_without_strength_give_no_capacity_and_no_error():
+    spent = HotSection(cool(140).reduced, (1200.0,), (5e-4,))
+    found = isotherm.opinion(slab(), spent)
+    assert (found.capacity, found.check.state) == (approx(0, abs=1e-3), State.NOT_MET)
+
+
 def test_a_pass_that_the_tables_deny_is_said_first():
     changes = ("reinforcement.0.depth_mm=28", "mechanics.moment_kNm=15", "time.duration_min=90")
     summary = shipped("new-slab", DRY, *changes).summary
