@@ -24,7 +24,7 @@ from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.verdict import allowance, own_tests
 from spall_fenics.verdict.allowance import Allowance, Trial
-from spall_fenics.verdict.check import State
+from spall_fenics.verdict.check import State, of_analysis
 from spall_fenics.verdict.odds import Odds, odds_of, stored_odds
 
 _WITHIN_A_STEP = np.linspace(0.0, 1.0, 41)  # shares of it, as F has a narrow peak in θ
@@ -220,7 +220,9 @@ class FurtherRuns:
         if assessed == ["spalling_depth_mm"]:
             depth = min(case.limits["spalling_depth_mm"], case.geometry.sides_mm[0])
             self.answer = self._with_chance(Allowance(depth))
-        elif assessed and not any(check.state is State.NOT_SHOWN for check in answer.checks):
+        elif assessed and not any(
+            check.state is State.NOT_SHOWN for check in of_analysis(answer.checks)
+        ):
             self.answer = self._with_chance(self._allowance())
 
     def completed(self, with_allowance: bool, explain: bool) -> Answer:

@@ -13,8 +13,10 @@ from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.further_runs import FurtherRuns
 from spall_fenics.judgement import THE_FIRE, judged
+from spall_fenics.methods import simplified
 from spall_fenics.methods.analysis import checks_of
 from spall_fenics.methods.criteria import criteria_of
+from spall_fenics.methods.isotherm import HotSection
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.answer import Answer, Propped
@@ -31,7 +33,6 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.watch import Watch
 from spall_fenics.verdict.criteria import asks_for_burnout
-from spall_fenics.verdict.second_opinion import disagreements, second_opinions
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
@@ -61,11 +62,20 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> Pro
 
 
 def _with_simplified_methods(case: Case, answer: Answer, watch: Watch[State]) -> Answer:
-    figures = summary_of(answer)
-    if not (opinions := second_opinions(case, figures, watch.findings.reduced)):
+    if not (simplified.applies(case) and answer.rating):
         return answer
-    warnings = (*disagreements({"second_opinions": opinions}), *answer.warnings)
-    return replace(answer, second_opinions=opinions, warnings=warnings)
+    analysed = simplified.Analysed(
+        answer.rating["R"].minutes,
+        answer.capacity.rated if answer.capacity else None,
+        HotSection.of(watch.findings.reduced),
+    )
+    opinions = simplified.opinions(case, analysed)
+    return replace(
+        answer,
+        checks=(*answer.checks, *(opinion.check for opinion in opinions)),
+        second_opinions=simplified.as_second_opinions(opinions),
+        warnings=(*simplified.disagreements(opinions), *answer.warnings),
+    )
 
 
 def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:

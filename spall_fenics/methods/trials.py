@@ -5,14 +5,16 @@ from math import inf
 from spall_fenics.case.schema import Case
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.allowance import Trial
-from spall_fenics.verdict.check import all_met
+from spall_fenics.verdict.check import all_met, of_analysis
 
 _JUST_FAILED = -0.01  # the margin of a limit that is passed as the run ends
 
 
 def trial_of(case: Case, run: Answer, depth_mm: float, load_case: str) -> Trial:
     """A limit on the depth itself is left to the search."""
-    holds = all_met(check for check in run.checks if check.criterion != "spalling_depth_mm")
+    holds = all_met(
+        check for check in of_analysis(run.checks) if check.criterion != "spalling_depth_mm"
+    )
     failures, margins = [run.end_time_min] if run.is_gone else [], []
     for name, criterion in run.criteria.items():
         if name == "spalling_depth_mm" or criterion.margin is None:
