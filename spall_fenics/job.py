@@ -26,7 +26,6 @@ from spall_fenics.results.measure import measure
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import Record
 from spall_fenics.results.resume import as_begun, capture, restore
-from spall_fenics.results.summary import summary_of
 from spall_fenics.runtime.ranks import Comm, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
@@ -121,12 +120,12 @@ class Job:
             answer = replace(answer, measured=gauge_errors(history, gauges))
             answer = answer.warned(*self.measured.notes)
         profiles = recorder.all_profiles(state)
-        result = Record(self.case, summary_of(answer), history, profiles, gauges)
+        result = Record(self.case, {}, history, profiles, gauges).with_answer(answer)
         return capture(result, recorder, state)
 
     def _conclude(self, saved: Checkpoint, answer: Answer) -> Record:
         """Give the answer its verdict, and save it."""
-        result = replace(saved.result, summary=summary_of(judged(self._as_begun[0], answer)))
+        result = saved.result.with_answer(judged(self._as_begun[0], answer))
 
         def write() -> None:
             if self.out is not None:

@@ -97,6 +97,7 @@ def test_the_four_studies_as_functions_agree_with_single_runs():
     low, high = found["ensemble"]["depth_range_mm"]
     assert low < found["rows"][0]["spalling_depth_mm"] < high
     least = found["least"]["value"]
-    assert depth({found["FIBRES"]: least}) <= 5 < depth({found["FIBRES"]: 0.97 * least})
+    at_and_under = (load_case(found["case"], {found["FIBRES"]: s * least}) for s in (1, 0.97))
+    assert [run(case).verdict for case in at_and_under] == ["pass", "at risk"]
     ((key, fitted),) = found["fit"]["keys"].items()
     assert depth({key: fitted["fitted"]}) == approx(10, abs=0.5)

@@ -1,7 +1,7 @@
 """A run as a program or a notebook meets it."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,7 +16,9 @@ class Result(Record):
 
     @classmethod
     def of(cls, record: Record) -> Self:
-        return cls(**{field.name: getattr(record, field.name) for field in fields(record)})
+        result = cls(record.case, record.summary, record.history, record.profiles, record.measured)
+        vars(result).update(vars(record))  # with its answer, if that has been read
+        return result
 
     @property
     def verdict(self) -> str:

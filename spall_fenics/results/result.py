@@ -1,13 +1,13 @@
 """The result of a run, in the units of its names."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.results.answer import Answer
-from spall_fenics.results.summary import answer_of
+from spall_fenics.results.summary import answer_of, summary_of
 
 
 @dataclass(frozen=True)
@@ -41,3 +41,8 @@ class Record:
     def answer(self) -> Answer:
         """The summary, as typed figures."""
         return answer_of(self.summary)
+
+    def with_answer(self, answer: Answer) -> Self:
+        changed = replace(self, summary=summary_of(answer))
+        vars(changed)["answer"] = answer  # which saves reading it back
+        return changed

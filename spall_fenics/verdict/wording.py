@@ -148,7 +148,7 @@ class Statement:
         text = f"{in_a_hundred(chance)} in 100 such {members(self.case)} {do}"
         if self.decision.ground is Ground.CHANCE:
             asked = assessment.confidence or (EVEN if assessment.is_exempt else SURE)
-            text += f", where {100.0 * asked:g} are asked"
+            text += f", where {100.0 * asked:.3g} are asked"
         yield f"{text}."
 
     def _own_run(self) -> Iterator[str]:

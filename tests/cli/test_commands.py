@@ -89,7 +89,7 @@ def test_petsc_options_win_and_a_failure_keeps_its_results():
 def test_a_run_that_has_cooled_is_stored_and_drawn(key):
     cli("case", "floor", "--set=physics=conduction", f"--set={key}=true", "--out", "out")
     assert summary("out")["has_cooled"] is True
-    assert "Passes REI 90" in cli("report", "out")
+    assert "At risk. It holds REI 90" in cli("report", "out")
 
 
 def test_a_failure_of_the_papers_scheme_points_to_the_default_one():

@@ -241,11 +241,14 @@ def test_each_criterion_has_its_margin_or_its_time_of_failure():
     crossing = np.interp(380, result.history["exposed_C"], result.history["time_s"]) / 60
     assert (surface["passed"], surface["failed_at_min"]) == (False, approx(crossing, abs=0.3))
     assert steel["margin"] == approx(250 - result.history["steel_C"].max(), abs=0.1)
-    assert verdict(result).startswith(f"Fails NFPA 502 at {surface['failed_at_min']:.0f} min")
+    assert verdict(result).startswith(
+        "Fail. It does not hold NFPA 502, even without spalling. "
+        f"At {surface['failed_at_min']:.0f} min the concrete's surface passes 380 °C."
+    )
     assert "still warming" in " ".join(result.summary["warnings"])
 
 
 def test_spalling_that_is_only_possible_lowers_the_chance_of_a_pass():
     found = run(wall({"concrete.pp_fibres_kg_m3": 0.6, "criteria.spalling_depth_mm": 0})).summary
-    assert found["passed"]
+    assert found["criteria"]["spalling_depth_mm"]["met"]
     assert 0.05 < found["spalling_probability"] == approx(1 - found["pass_probability"])

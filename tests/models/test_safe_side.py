@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -174,7 +175,7 @@ def test_the_headline_says_when_a_finer_run_disagrees():
     checked = run(load_case("iso834", {"time.duration_min": 20}), check_convergence=True)
     assert "not converged" not in verdict(checked)
     checked.summary["convergence"]["spalling_depth_mm"]["finer"] = 52.0
-    assert "not converged: a finer run loses 52 mm" in verdict(checked)
+    assert "not converged: a finer run loses 52 mm" in verdict(replace(checked))
 
 
 def test_a_closed_pipe_does_not_cost_a_sections_results():

@@ -77,4 +77,4 @@ def test_a_studys_report(browser, stored):
 def test_a_schedules_report(browser):
     Path("s.csv").write_text(f"name,base,{','.join(DRY)}\nS1,floor,conduction,R15,15\nS2,none\n")
     row, _ = schedule("s.csv", "out")
-    assert f"S1\tpasses\t{row['utilisation']:.2f}" in text_of(browser, "out")
+    assert f"S1\tat risk\t{row['utilisation']:.2f}" in text_of(browser, "out")

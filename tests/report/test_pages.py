@@ -7,6 +7,7 @@ from pytest import approx
 
 from spall_fenics import load_case, sweep
 from spall_fenics.report.study_findings import shared_warnings
+from spall_fenics.results.answer import Answer
 from tests.helpers import shipped
 
 
@@ -20,8 +21,8 @@ def test_a_sweep_leads_with_its_finding_in_words():
 
 def test_a_warning_stands_once_and_names_its_runs():
     warnings = (["At 510 °C."], ["At 620 °C."], [], ["At 510 °C."])
-    summaries = [{"warnings": said, "routine_warnings": []} for said in warnings]
-    assert shared_warnings(summaries, routine=False) == ["Runs 1–2, 4, for instance: At 620 °C."]
+    answers = [Answer("completed").warned(*said) for said in warnings]
+    assert shared_warnings(answers, routine=False) == ["Runs 1–2, 4, for instance: At 620 °C."]
 
 
 def test_the_peak_pressure_is_that_of_its_plot():

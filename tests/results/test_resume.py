@@ -46,7 +46,7 @@ def test_a_stopped_run_resumes_to_the_same_answer(number, status):
 def test_adaptive_steps_resume_exactly(name, changes, monkeypatch):
     case, depths = load_case(name, changes), [0.0]
     with monkeypatch.context() as patch:
-        patch.setattr("spall_fenics.runner.stop_requested", lambda: depths[-1] > 3.0)
+        patch.setattr("spall_fenics.job.stop_requested", lambda: depths[-1] > 3.0)
         first = run(
             case, "out", report=False, progress=lambda stage, t, depth: depths.append(depth)
         )

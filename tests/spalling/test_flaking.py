@@ -8,7 +8,7 @@ from pytest import approx
 
 from spall_fenics import run
 from spall_fenics.report.headline import verdict
-from spall_fenics.verdict.odds import odds_of
+from spall_fenics.verdict.odds import ModelRun, odds_of
 from tests.helpers import CLOSED, FIRE, refusal, shipped, wall
 
 FLAKING = ("spalling.model=flaking", "mechanics.restraint=free")
@@ -116,7 +116,7 @@ def test_the_headline_has_the_odds_and_the_pit_bares_the_steel():
 
 
 def test_outside_the_tests_the_range_is_wider():
-    same = {"peak_failure": 1.2, "spalling_depth_mm": 20.0}
+    same = ModelRun(peak_failure=1.2, mean_depth_mm=20.0)
     inside, outside = (
         odds_of(wall({"concrete.compressive_strength_MPa": f}), same) for f in (60, 150)
     )

@@ -35,8 +35,8 @@ def test_the_least_board_is_found_on_two_ranks():
     least = json.loads(Path("out/design.json").read_text())["value"]
     assert passes("out/designed.toml", {})
     assert not passes("out/designed.toml", {key: 0.98 * least})
-    assert "The least that passes" in said
-    assert "The least that passes" in Path("out/report.html").read_text()
+    assert "The least that holds" in said
+    assert "The least that holds" in Path("out/report.html").read_text()
 
 
 def test_of_a_load_the_greatest_is_found():

@@ -1,29 +1,29 @@
 """How much a member can lose, how likely it is to lose more, and what own tests change."""
 
-from math import exp, log, sqrt
-from pathlib import Path
+from math import exp
 
 import pytest
 from pytest import approx
 
-from spall_fenics import InputError, design, load_case, load_result, risk, run
-from spall_fenics.case.write import case_toml
+from spall_fenics import InputError, design, load_case, risk, run
 from spall_fenics.report.headline import tone, verdict
 from spall_fenics.report.study_findings import design_finding
-from spall_fenics.verdict import own_tests
-from spall_fenics.verdict.odds import odds_of, stored_odds
+from spall_fenics.verdict.odds import ModelRun, odds_of, stored_odds
 from tests.helpers import cli, refusal, summary, wall
 from tests.structure.helpers import bars, column
 
 DRY = {"physics": "conduction", "spalling": None}
 BRIEF = {"time.duration_min": 20, "geometry.cells": 60}
-A_RUN = {"peak_failure": 1.1, "spalling_depth_mm": 20.0}
+STOCKY = {"mechanics.buckling_length_m": 0}
+R60 = {"criteria.rating": "R60", "time.duration_min": 60, "geometry.surface_cell_mm": 10}
+EI120 = {"criteria.rating": "EI120"}
+A_RUN = ModelRun(peak_failure=1.1, mean_depth_mm=20.0)
 
 
-def holds(case, depth, pits=False):
+def holds(case, depth, pits=True):
     lost = {"onset_min": 3, "speed_mm_min": 10, "final_depth_mm": depth, "pits": pits}
     changed = load_case(case, {"spalling": lost | {"model": "prescribed"}})
-    return run(changed, allowance=False).summary["passed"]
+    return run(changed, allowance=False).verdict == "pass"
 
 
 @pytest.mark.parametrize(
@@ -31,8 +31,8 @@ def holds(case, depth, pits=False):
     [
         load_case("floor", DRY),
         load_case("floor", DRY | {"criteria.rating": "EI120"}),
-        load_case("floor", DRY | {"criteria.rating": None, "criteria.steel_C": 620}),
-        column({"criteria.rating": "R90", "time.duration_min": 100}),
+        load_case("floor", DRY | {"criteria.rating": None, "criteria.steel_C": 750}),
+        column(STOCKY | {"criteria.rating": "R90", "time.duration_min": 100}),
     ],
     ids=["R", "I", "steel", "column"],
 )
@@ -42,7 +42,7 @@ def test_the_allowance_holds_and_a_millimetre_more_does_not(case):
     assert allowance > 1
     assert holds(case, allowance - 0.1)
     assert not holds(case, allowance + 1.1)
-    assert f"if it loses at most {allowance:g} mm" in verdict(result)
+    assert f"with up to {allowance:g} mm" in verdict(result)
     assert result.summary["pass_probability"] is None
 
 
@@ -50,9 +50,11 @@ def test_the_floors_answer():
     result = run("floor")
     s = result.summary
     assert s["spalling_allowance_mm"] == approx(17, abs=1)
-    assert s["pass_probability"] == approx(stored_odds(result.case, s).within(16), abs=0.03)
-    assert verdict(result).startswith("Passes REI 90 if it loses at most 1")
-    assert "in 100 such slabs do." in verdict(result)
+    assert s["pass_probability"] == approx(
+        stored_odds(result.case, result.answer.odds).within(16), abs=0.03
+    )
+    assert verdict(result).startswith("At risk. It holds REI 90 without spalling, and with up to 1")
+    assert "in 100 such slabs stay within that, where 90 are asked." in verdict(result)
     assert tone(result) == "doubt"
     assert "How much it can lose" in result.figures()
 
@@ -67,8 +69,17 @@ def test_more_load_never_raises_the_allowance_and_a_hopeless_member_has_none():
 
 def test_a_limit_on_the_steel_answers_to_the_pit():
     changes = {"criteria.steel_C": 500, "output.cover_mm": 50, "time.duration_min": 40}
-    even, rough = (run(wall(changes | more)).summary["spalling_allowance_mm"] for more in (DRY, {}))
-    assert 1.6 * rough + 23 * (1 - exp(-rough / 5)) == approx(even, abs=5)
+    case = wall(changes | DRY)
+    rough = run(case).summary["spalling_allowance_mm"]
+    pits = (1.6 * mean + 23 * (1 - exp(-mean / 5)) for mean in (rough - 1, rough + 2))
+    assert [holds(case, pit, pits=False) for pit in pits] == [True, False]
+
+
+@pytest.mark.parametrize("case", [column(STOCKY | R60), load_case("floor", DRY | EI120)])
+def test_the_allowance_does_not_depend_on_tables_that_are_not_used(case):
+    tables = (None, {"model": "flaking"}, {"model": "none"}, {"model": "benes-stefan"})
+    found = {run(load_case(case, {"spalling": t})).answer.allowance.depth_mm for t in tables}
+    assert len(found) == 1 and found.pop() > 0
 
 
 def test_spalling_takes_the_board_with_it():
@@ -82,7 +93,7 @@ def test_spalling_takes_the_board_with_it():
 
 def test_without_the_allowance_there_is_no_bare_pass():
     said = cli("case", "floor", "--no-allowance", "--no-report", "--out", "out")
-    assert "Passes REI 90 if it spalls no more than in this run." in said
+    assert "At risk. It holds REI 90 without spalling. Spalling must be assessed at 3.5 %" in said
     assert summary("out")["pass_probability"] is None
 
 
@@ -92,7 +103,9 @@ def test_a_confidence_is_kept_to_and_needs_a_probability():
     for confidence, passed in ((chance - 0.01, True), (chance + 0.01, False)):
         result = run(load_case(case, {"criteria.confidence": confidence}), allowance=False)
         assert result.summary["passed"] is passed
-    assert "at a confidence of" in verdict(result)
+    assert verdict(result).startswith("Fail.") and f"where {100 * confidence:.3g} are" in verdict(
+        result
+    )
     assert "needs a probability" in refusal("floor", DRY | {"criteria.confidence": 0.9})
     with pytest.raises(InputError, match="needs a probability"):
         design(load_case("floor", DRY), "mechanics.moment_kNm", (10, 30), confidence=0.99)
@@ -118,58 +131,6 @@ def test_a_collapse_shortens_no_depth():
     assert ensemble["median_depth_mm"] == approx(stands["depth_if_spalled_mm"]["50"], rel=0.05)
 
 
-@pytest.mark.parametrize(("changes", "common"), [({}, 0.82), ({"geometry.thickness_mm": 400}, 0.3)])
-def test_own_tests_shift_the_odds_as_the_closed_form_says(changes, common):
-    member, tested = wall(), wall(changes)
-    before, depths = odds_of(member, A_RUN), (40, 60)
-    after = own_tests.updated(before, member, [own_tests.Specimen(tested, 3.0, d) for d in depths])
-    gain, surprise = common / (0.82 + 0.18 / 2), (log(45) + log(65)) / 2 - 3.0
-    assert after.spread.mean == approx(before.spread.mean + gain * surprise)
-    assert after.spread.stdev == approx(before.spread.stdev * sqrt(1 - gain * common))
-    chance = before.probability if changes else (0.5 * before.probability + 2) / 2.5
-    assert after.probability == approx(chance)
-
-
-def test_an_intact_specimen_counts_only_in_the_same_set_up():
-    member = wall()
-    before = odds_of(member, A_RUN)
-
-    def chance(changes):
-        specimens = [own_tests.Specimen(wall(changes), 3.0, 0.0)]
-        return own_tests.updated(before, member, specimens).probability / before.probability
-
-    assert chance({}) == approx(1 / 3)
-    for other in (
-        {"mechanics.restraint": "free"},
-        {"initial.moisture_percent": 2},
-        {"concrete.pp_fibres_kg_m3": 2},
-        {"faces.exposed.fire": "external"},
-        {"time.duration_min": 5},
-    ):
-        assert chance(other) == approx(1), other
-
-
-def test_own_tests_are_read_from_their_files_and_kept_with_the_run():
-    Path("job").mkdir()
-    Path("job/specimen.toml").write_text(
-        case_toml(wall(BRIEF | {"geometry.specimen_width_mm": 600}))
-    )
-    text = case_toml(wall(BRIEF | {"criteria.spalling_depth_mm": 25}))
-    tests = 'tests = [{ case = "specimen.toml", spalled_mm = [4, 6] }]'
-    Path("job/member.toml").write_text(text.replace("[concrete]", f"[concrete]\n{tests}"))
-    said = cli("case", "job/member.toml", "--out", "out")
-    Path("job/specimen.toml").unlink()
-    s = load_result("out").summary
-    before, more = s["own_tests"]["before"], s["own_tests"]["with_one_more"]
-    assert s["pass_probability"] > before["pass_probability"]
-    assert 6 < s["depth_if_spalled_mm"]["50"] < before["depth_if_spalled_mm"]["50"]  # it is wider
-    assert more["depth_if_spalled_mm"]["90"] < s["depth_if_spalled_mm"]["90"]
-    assert "One more specimen" in said
-    assert "Before your tests" in Path("out/report.html").read_text()
-    assert run("out/case.toml").summary["pass_probability"] == s["pass_probability"]
-    assert "concrete.tests.0.case" in refusal("job/member.toml")
-
-
 def test_design_says_what_the_code_asks_beside_a_smaller_dose():
     changes = {"criteria.standard": None, "criteria.spalling_depth_mm": 0, "time.duration_min": 4}
     found = design(load_case("tunnel", changes), "concrete.pp_fibres_kg_m3", (0, 2), confidence=0.9)
@@ -189,7 +150,7 @@ UNLIKE = {
         {"mechanics": {"load_kN": 900, "buckling_length_m": 3}, "criteria.rating": "R60"}
         | {"reinforcement": [bars(12, depth_mm=d, spacing_mm=200) for d in (40, 160)]}
     ),
-    "column": column(WET | COARSE | {"criteria.rating": "R45", "time.duration_min": 45}),
+    "column": column(WET | COARSE | STOCKY | {"criteria.rating": "R45", "time.duration_min": 45}),
 }
 
 

@@ -67,7 +67,7 @@ def test_a_slab_of_ones_own_by_keyboard_has_the_command_lines_numbers(site, page
     expect(button(page, "Run")).to_be_in_viewport()
     expect(drawing).to_be_in_viewport(ratio=1)
     go(page, lambda: button(page, "Run").press("Enter"), "/run/")
-    expect(verdict := page.get_by_text("Passes REI 90 if it loses")).to_be_visible()
+    expect(verdict := page.get_by_text("Pass. It holds REI 90 without spalling")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
     changes = ("--set", "geometry.thickness_mm=180", "--set", "initial.moisture_percent=3.5")
     assert verdict.inner_text() in cli("case", "new-slab", *changes, "--out", "out", "--no-report")
@@ -162,7 +162,7 @@ def test_a_schedule_a_design_and_a_comparison(site, page):
         "S1,new-slab,conduction,I30,30\nS2,../../../mine.toml,,,\nS3,new-slab,mine.py,,\n"
     )
     go(page, lambda: upload(page, "A schedule", "few.csv"), "/run/")
-    said = page.get_by_text("3 members: 2 not run, 1 passing")
+    said = page.get_by_text("3 members: 2 undecided, 1 passing")
     expect(said).to_contain_text("lies outside the uploads")
     expect(said).to_contain_text("cannot be a Python file")
     Path("own.toml").write_text(
@@ -174,7 +174,7 @@ def test_a_schedule_a_design_and_a_comparison(site, page):
         go(page, lambda: upload(page, "A case file", "own.toml"), "/form")
         type_in(page, "geometry.thickness_mm", thickness)
         go(page, button(page, "Run").click, "/run/")
-        expect(page.get_by_text("Fails its criteria")).to_be_visible()
+        expect(page.get_by_text("Fail. It")).to_be_visible()
     page.get_by_label("Beside an earlier run").first.click()
     page.get_by_role("option").first.click()
     expect(page.get_by_text("geometry.thickness_mm")).to_be_visible()
