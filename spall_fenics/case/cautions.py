@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import log
 
+from spall_fenics.case.detailing import detailing_warnings
 from spall_fenics.case.faces import PARAMETRIC_RANGES
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
@@ -170,4 +171,5 @@ def _physics(case: Case) -> Iterator[str]:
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
+    found += detailing_warnings(case)
     return list(dict.fromkeys(found))

@@ -45,6 +45,10 @@ class ReinforcementTable(Table):
     kind: Literal["hot-rolled", "cold-worked", "tendon"] = key(
         "Sets the hot strength", "hot-rolled"
     )
+    ductility: Literal["A", "B", "C"] | None = key(
+        "Bar: class A starts to break at 5 % of strain, B and C at 15 %",
+        absent="A if cold-worked, or else B",
+    )
     prestress_MPa: Annotated[float, within(0, 2000)] | None = key(
         "Tendon: after its losses, where the concrete beside it has no strain"
     )
@@ -93,6 +97,8 @@ class ReinforcementTable(Table):
             raise KeyProblem("to_m", "must lie beyond from_m. Raise it")
         if is_tendon and self.prestress_MPa is None:
             raise KeyProblem("prestress_MPa", "is missing. A tendon needs it, even if it is 0")
+        if is_tendon and self.ductility:
+            raise KeyProblem("ductility", "is for bars. A tendon has its own limits: remove it")
         if self.prestress_MPa and not is_tendon:
             raise KeyProblem("prestress_MPa", 'is for kind = "tendon". Remove it, or set the kind')
         if (self.prestress_MPa or 0.0) > 0.9 * self.yield_MPa:
@@ -129,7 +135,8 @@ class ReinforcementTable(Table):
 
     def group(self, geometry: GeometryTable) -> BarGroup:
         area = 1e-6 * (self.area_mm2 or 0.25 * np.pi * self.diameter_mm**2)
-        steel = Steel(self.kind, 1e6 * self.yield_MPa, 1e6 * (self.prestress_MPa or 0.0))
+        ductility = self.ductility or ("A" if self.kind == "cold-worked" else "B")
+        steel = Steel(self.kind, 1e6 * self.yield_MPa, 1e6 * (self.prestress_MPa or 0.0), ductility)
         x = 1e-3 * self._centres(geometry)
         return BarGroup(steel, x, area * 1e3 / (self.spacing_mm or 1e3), 1e-3 * self.diameter_mm)
 

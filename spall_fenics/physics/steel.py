@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from spall_fenics.physics.ops import Array, Value
+from spall_fenics.physics.ops import Array, Flags, Value
 from spall_fenics.physics.water import ZERO_CELSIUS
 
 HEAT_CAPACITY = 7850.0 * 600.0  # J/(m³ K); EN 1993-1-2's simple value, recalled
@@ -37,6 +37,8 @@ _AFTER_COOLING = {
 """The share of f_y that comes back, by the highest °C. Recalled from Tao et al. (2013) for
 hot-rolled bars, and from Hertz for the others. Past their data it is taken to fall to nothing."""
 _YIELD_STRAIN, _FLOOR = 0.02, 1e-6
+_END_OF_PLATEAU = {"A": 0.05, "B": 0.15, "C": 0.15}
+"""ε_st of bars by their ductility class: Figure 3.3, recalled."""
 _RUPTURE = 0.05
 """The strain over which the stress falls from its plateau to nothing."""
 
@@ -48,6 +50,7 @@ class Steel:
     """Pa: f_y of a bar, f_pk of a tendon."""
     prestress: float = 0.0
     """Pa, where the concrete beside it has no strain."""
+    ductility: str = "B"
 
     @property
     def modulus(self) -> float:
@@ -61,9 +64,9 @@ class Steel:
         return np.where(c <= 750.0, -2.416e-4 + 1.2e-5 * c + 0.4e-8 * c * c, beyond)
 
     def end_of_plateau(self, T: Array) -> Value:
-        """ε_st of class B bars, or a tendon's ε_pt from Table 3.3; recalled."""
+        """ε_st of bars, or a tendon's ε_pt from Table 3.3; recalled."""
         if self.kind != "tendon":
-            return 0.15
+            return _END_OF_PLATEAU[self.ductility]
         return np.interp(T - ZERO_CELSIUS, [200.0, 1200.0], [0.05, 0.10])
 
     def limits(self, T: Array, T_max: Array) -> tuple[Array, Array, Array]:
@@ -95,6 +98,15 @@ class SteelFibres:
     def heated(self, T: Array, T_max: Array) -> Self:
         return replace(self, T=T, T_max=np.maximum(self.T_max, T_max))
 
+    def renewed(self, which: Flags, T_max: Array) -> Self:
+        """These bars forget their strains, and have been no hotter than `T_max`."""
+        return replace(
+            self,
+            T_max=np.where(which, T_max, self.T_max),
+            plastic=np.where(which, 0.0, self.plastic),
+            yielded=np.where(which, 0.0, self.yielded),
+        )
+
     @cached_property
     def _properties(self) -> Array:
         """Rows of f_y, f_p, E, the end of the plateau, and the strain that leaves it unstressed."""
@@ -117,6 +129,11 @@ class SteelFibres:
     @property
     def free_strain(self) -> Array:
         return self._properties[4]
+
+    @property
+    def unbroken(self) -> Array:
+        """From 1 up to the end of the plateau, to 0 once it has broken."""
+        return np.clip(1.0 - (self.yielded - self._properties[3]) / _RUPTURE, 0.0, 1.0)
 
     @cached_property
     def _ellipse(self) -> tuple[Array, Array, Array, Array]:

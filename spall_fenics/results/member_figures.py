@@ -1,55 +1,164 @@
-"""The summary's figures of shear, of a whole member, and of how it fails."""
+"""The figures of a member's checks, of its forces, and of how it fails."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.deflection import failure_minutes, share_of_limits
-from spall_fenics.structure.readings import COURSE, FACE_STRESS, SAG, SAG_AT
-from spall_fenics.structure.watch import Findings
+from spall_fenics.codes import deflection
+from spall_fenics.structure import checks
+from spall_fenics.structure.findings import Failure, Findings, LocalCheck, Uplift
+from spall_fenics.structure.readings import COURSE, FACE_STRESS, SAG, SAG_AT, sag_unit
+
+_SAME_TIME = 1e-4  # min
 
 
-def _failure(findings: Findings, summary: dict[str, Any]) -> dict[str, Any] | None:
-    if findings.course:
-        course = np.transpose(findings.course)
-        if minutes := failure_minutes(course[0] / 60.0, course[SAG]):
-            at = course[SAG_AT, np.searchsorted(course[0], 60.0 * minutes - 1e-6)]
-            place = f"{at:.2f} m from the left end"
-            return {"minutes": minutes, "manner": "the limits on deflection", "place": place}
-    if summary["status"] == "collapsed":
-        unknown = {"manner": "loss of equilibrium", "place": ""}
-        return {"minutes": summary["end_time_min"]} | (findings.collapse or unknown)
-    return None
+@dataclass(frozen=True)
+class Extremes:
+    """Of a whole member, over the whole run. Compression and sagging are positive."""
+
+    force_kN: float
+    max_moment_kNm: float
+    min_moment_kNm: float
+    deflection_mm: float
 
 
-def member_figures(case: Case, findings: Findings, summary: dict[str, Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {"failure": _failure(findings, summary)}
-    if shears := findings.shears:
-        due = max(case.required_minutes.values(), default=summary["end_time_min"])
-        until_then = [check for check in shears if check["time_min"] <= due + 1e-4]
-        worst = max(reversed(until_then), key=lambda check: check["utilisation"])
-        found |= {"shear_capacity_kN": shears[-1]["V_Rd_kN"], "shear": worst}
-        if summary["utilisation"] is not None:
-            found["utilisation"] = max(summary["utilisation"], worst["utilisation"])
-    if findings.course:
-        readings = zip(COURSE, np.transpose(findings.course)[1:], strict=False)
-        for name, values in readings:
-            ends = {"max_moment_kNm": values.max(), "min_moment_kNm": values.min()}
-            found[name] = float(ends.get(name, values[np.abs(values).argmax()]))
-        times, course = np.transpose(findings.course)[[0, SAG]]
-        if case.member and case.member.kind == "span":
-            until_then = times <= max(case.required_times, default=times[-1]) + 1e-3
-            shares = share_of_limits(times / 60.0, course)[until_then]
-            found["deflection_utilisation"] = float(shares.max())
-        found["shapes"] = [*findings.shapes]
+@dataclass(frozen=True)
+class ShearFigures:
+    capacity_kN: float
+    """At the end of the run."""
+    worst: dict[str, Any]
+    """The figures of the worst check that it stood up to the required time, as released."""
+
+
+@dataclass(frozen=True)
+class MemberFigures:
+    failure: Failure | None
+    checks: tuple[LocalCheck, ...]
+    """The worst of each kind up to the required time, or without one in the whole run. One that
+    ended the run by then is among them."""
+    shear: ShearFigures | None
+    extremes: Extremes | None
+    deflection_utilisation: float | None
+    """Of a span, up to the required time."""
+    uplift: Uplift | None
+    shapes: tuple[dict[str, Any], ...]
+
+
+def _deflection_failure(case: Case, findings: Findings) -> Failure | None:
+    if not findings.course:
+        return None
+    course = np.transpose(findings.course)
+    times, sags = course[0] / 60.0, course[SAG]
+    if not (minutes := deflection.failure_minutes(times, sags)):
+        return None
+    past = int(np.searchsorted(times, minutes - 1e-8))  # the first reading beyond the limit
+    at, when = float(course[SAG_AT, past]), float(times[past])
+    place = f"{at:.2f} m from the left end"
+    limit = deflection.deciding_limit(times[: past + 1], sags[: past + 1])
+    mm = 1e3 * sag_unit(case, at)
+    effect, resistance = mm * limit.value, mm * limit.allowed
+    unit = "mm/min" if limit.is_rate else "mm"
+    name = "rate of deflection" if limit.is_rate else "deflection"
+    check = LocalCheck(name, deflection.CLAUSE, effect, resistance, unit, when, place)
+    return Failure(minutes, "the limits on deflection", place, check)
+
+
+def _collapse(findings: Findings, minutes: float) -> Failure:
+    found = findings.collapse
+    check = LocalCheck.from_plain(found["check"]) if found.get("check") else None
+    manner, place = found.get("manner", "loss of equilibrium"), found.get("place", "")
+    return Failure(minutes, manner, place, check)
+
+
+def _worst_of_each_kind(found: list[LocalCheck]) -> tuple[LocalCheck, ...]:
+    """Of equal ones, the latest."""
+    worst: dict[str, LocalCheck] = {}
+    for check in found:
+        if check.name not in worst or check.utilisation >= worst[check.name].utilisation:
+            worst[check.name] = check
+    return tuple(worst.values())
+
+
+def _extremes(findings: Findings) -> Extremes | None:
+    if not findings.course:
+        return None
+    course = dict(zip(COURSE, np.transpose(findings.course)[1:].tolist(), strict=False))
+    return Extremes(
+        force_kN=max(course["force_kN"], key=abs),
+        max_moment_kNm=max(course["max_moment_kNm"]),
+        min_moment_kNm=min(course["min_moment_kNm"]),
+        deflection_mm=max(course["deflection_mm"]),
+    )
+
+
+def _deflection_utilisation(case: Case, findings: Findings, due_min: float) -> float | None:
+    if not (findings.course and case.member and case.member.kind == "span"):
+        return None
+    seconds, sags = np.transpose(findings.course)[[0, SAG]]
+    shares = deflection.share_of_limits(seconds / 60.0, sags)
+    return float(shares[seconds / 60.0 <= due_min].max())
+
+
+def member_figures(
+    case: Case, findings: Findings, end_min: float, has_collapsed: bool
+) -> MemberFigures:
+    due = max(case.required_minutes.values(), default=end_min) + _SAME_TIME
+    collapse = _collapse(findings, end_min) if has_collapsed else None
+    shears = [found for found in findings.shears if found["time_min"] <= due]
+    made = [checks.shear(case, found) for found in shears]
+    made += [LocalCheck.from_plain(found) for found in findings.checks if found]
+    if collapse and collapse.check:
+        made.append(collapse.check)
+    shear = None
+    if shears:
+        worst = max(reversed(shears), key=lambda found: found["utilisation"])
+        shear = ShearFigures(findings.shears[-1]["V_Rd_kN"], worst)
+    return MemberFigures(
+        failure=_deflection_failure(case, findings) or collapse,
+        checks=_worst_of_each_kind([check for check in made if check.time_min <= due]),
+        shear=shear,
+        extremes=_extremes(findings),
+        deflection_utilisation=_deflection_utilisation(case, findings, due),
+        uplift=Uplift(**findings.uplift) if findings.uplift else None,
+        shapes=tuple(findings.shapes),
+    )
+
+
+def summary_keys(figures: MemberFigures, utilisation: float | None) -> dict[str, Any]:
+    """As in summary.json. `utilisation` is that of the load, where it is known."""
+    found: dict[str, Any] = {"failure": None}
+    if failure := figures.failure:
+        found["failure"] = vars(failure) | {"check": failure.check and failure.check.plain()}
+    if figures.shear:
+        found |= {"shear_capacity_kN": figures.shear.capacity_kN, "shear": figures.shear.worst}
+    if utilisation is not None:  # the load's own has bars that stop in it, with redistribution
+        others = (c.utilisation for c in figures.checks if c.name != checks.BARS_THAT_STOP)
+        found["utilisation"] = max([utilisation, *others])
+    if figures.extremes:
+        found |= vars(figures.extremes)
+        if figures.deflection_utilisation is not None:
+            found["deflection_utilisation"] = figures.deflection_utilisation
+        found["shapes"] = [*figures.shapes]
     return found
+
+
+def uplift_warning(case: Case, uplift: Uplift) -> str:
+    unit = "kN/m" if case.is_wall else "kN"
+    return (
+        f"The support at {uplift.support_m:g} m pulls the member down, with up to "
+        f"{uplift.force_kN:.1f} {unit} at {uplift.time_min:.0f} min. The analysis takes it to "
+        "hold. Tie the member down there, or it will lift off."
+    )
 
 
 def member_warnings(case: Case, findings: Findings) -> Iterator[str]:
     if case.member and case.member.kind == "ring":
         yield "Rings are verified against closed forms, but no test of a ring validates them."
+    if findings.uplift:
+        yield uplift_warning(case, Uplift(**findings.uplift))
     if not (findings.course and case.predicts_spalling and case.spalling_model.fitted):
         return
     course, most = np.transpose(findings.course), case.spalling_model.fitted["load"][1]

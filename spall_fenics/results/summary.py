@@ -14,7 +14,7 @@ from spall_fenics.models.base import Routine
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
 from spall_fenics.results.gauges import isotherm_depth
-from spall_fenics.results.member_figures import member_figures, member_warnings
+from spall_fenics.results.member_figures import member_figures, member_warnings, summary_keys
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import FORMAT
 from spall_fenics.runtime.libraries import versions
@@ -118,7 +118,9 @@ def _judged(recorder: Recorder, state: State, summary: Summary) -> Summary:
     case, notes = recorder.case, recorder.notes
     structure = _capacities(recorder, state, summary)
     if structure or recorder.watch.findings.course:  # a brief run may have no capacity
-        structure |= member_figures(case, recorder.watch.findings, summary | structure)
+        has_collapsed = summary["status"] == "collapsed"
+        figures = member_figures(case, recorder.watch.findings, state.time / 60.0, has_collapsed)
+        structure |= summary_keys(figures, structure.get("utilisation"))
     odds = odds_of(case, summary | structure)
     found: Summary = odds.figures() if odds else dict(NO_ODDS)
     if layers := list(_layers(case, notes.peaks)):
@@ -159,7 +161,7 @@ def _warnings(recorder: Recorder, summary: Summary) -> Iterator[str]:
     ):
         yield "The steel is still warming as the run ends. It peaks later, even if the fire cools."
     if case.bars and summary["cover_exposed_min"] is not None and law.deepest_pit(1.0) > 1.0:
-        then = "The capacity takes every bar to lie under such a pit."
+        then = "The capacity takes that pit to lie in the worst place of the section."
         if case.is_wall:
             then = "A slab or a wall shares its load, so its capacity rests on the mean depth."
         yield f"The deepest pit bares steel from {summary['cover_exposed_min']:.0f} min. {then}"

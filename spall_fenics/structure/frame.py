@@ -136,16 +136,6 @@ class Frame:
     def strains(self, x: Array) -> Array:
         return self._kinematics(x)[0]
 
-    def cracks(self, x: Array) -> Array:
-        """Stations × the width of a crack at the top and at the bottom, in m."""
-        stretch, _, curvature = self.strains(x).T
-        bending, heat = (
-            0.5 * self.depth * curvature,
-            self.section.slack_strain * self.plan.is_heated,
-        )
-        faces = np.column_stack([stretch - bending, stretch + bending - heat])
-        return faces * np.minimum(self.plan.lengths, self.depth)[:, None]
-
     def _planes(self, strains: Array) -> Array:
         planes = np.zeros((len(strains), len(self.section.concrete.levers)))
         planes[:, 0], planes[:, -1] = strains[:, AXIAL], strains[:, BENDING]
@@ -175,6 +165,12 @@ class Frame:
     def forces(self, x: Array) -> Array:
         """Stations × (N, V, M). Tension is positive."""
         return self._of_stations(self.strains(x))[0]
+
+    def reactions(self, x: Array, forces: Array) -> Array:
+        """At each node, the force in N with which a support pushes it up."""
+        _, along, across = self._kinematics(x)
+        upwards = forces[:, AXIAL] * along[:, 1] + forces[:, SLIP] * across[:, 1]
+        return np.append(0.0, upwards) - np.append(upwards, 0.0) - self.plan.loads[:, 1]
 
     def _of_elements(self, x: Array, is_elastic: bool) -> tuple[Array, Array]:
         plan, (strains, along, across) = self.plan, self._kinematics(x)

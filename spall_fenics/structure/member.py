@@ -6,6 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.detailing import (
+    bottom_and_top,
+    depth_of,
+    effective_depth,
+    links_too_far_apart,
+)
 from spall_fenics.case.member import MemberTable
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError
@@ -14,15 +20,18 @@ from spall_fenics.physics.concrete_fibres import ConcreteFibres
 from spall_fenics.physics.ops import Array
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
+from spall_fenics.structure.curtailment import Curtailment
 from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_factors
 from spall_fenics.structure.fibres import lay_out
-from spall_fenics.structure.frame import Frame
-from spall_fenics.structure.plans import ring_plan, span_plan
+from spall_fenics.structure.findings import utilisation_of
+from spall_fenics.structure.frame import AXIAL, BENDING, Frame, Plan
+from spall_fenics.structure.plans import ring_plan, span_plan, supports
 from spall_fenics.structure.readings import Readings
 from spall_fenics.structure.section import Fibres, FibreSection, levers
 from spall_fenics.structure.shear import Shear, ShearSection
 
-_NO_SHEAR = _NO_MOMENT = 10.0  # N and N m: the rounding of an equilibrium
+_AT = 0.011  # m: a station this near to the end of a bar is that end's
+_NO_MOMENT = 10.0  # N m: the rounding of an equilibrium
 _DIAGRAM_RAYS = 25
 _USUAL_ARM = 0.2
 """Of the depth: an N–M diagram is about this wide for its height."""
@@ -40,7 +49,7 @@ class Stance:
     """The structure with the memory that it had before."""
     x: Array
 
-    @property
+    @cached_property
     def section(self) -> FibreSection:
         """With the memory of this state too."""
         return self.trial.section.committed(self.trial.planes(self.x))
@@ -79,6 +88,10 @@ class Member:
         self.readings: Readings | None = None
         self._bar_areas = bars.areas[None]
         """For each station."""
+        self.cut_offs: list[int] = []
+        """The stations at which bottom bars no longer count, being within `shift` of their end."""
+        self.shift = effective_depth(case, is_low=True)
+        self._effective_depth = max(self.shift, effective_depth(case, is_low=False))
         if case.member:
             self._set_on_supports(case.member)
         else:
@@ -87,16 +100,27 @@ class Member:
         self._factor = float(case.is_loaded)
         self.unit, self.load = case.measured_load
 
+    def _lay_out_spans(self, table: MemberTable, depth: float) -> Plan:
+        """With the bars that count at each station."""
+        bars = self.bars
+        is_low = bars.x[:, -1] < 0.5 * sum(bottom_and_top(self.case))
+        curtailment = Curtailment(self.case, bars, is_low, float(supports(table)[-1]))
+        low_ends = curtailment.changes(is_low=True)
+        plan = span_plan(table, depth, low_ends + curtailment.changes(is_low=False))
+        middles = plan.lengths.cumsum() - 0.5 * plan.lengths
+        self._bar_areas = bars.areas * np.array([curtailment.counted(at) for at in middles])
+        for end in low_ends:
+            if len(beside := np.flatnonzero(np.abs(plan.along - end) < _AT)):
+                self.cut_offs.append(int(beside[(self._bar_areas[beside] @ is_low).argmin()]))
+        return plan
+
     def _set_on_supports(self, table: MemberTable) -> None:
-        case, layout, cold = self.case, self.layout, self.as_cast
-        depth = case.area if case.is_wall else float(np.ptp(case.geometry.rings()[0][0][:, 1]))
-        extents = np.array([bars.extent for bars in case.reinforcement or ()]).reshape(-1, 2)
-        plan = (
-            ring_plan(table) if table.kind == "ring" else span_plan(table, depth, extents.ravel())
-        )
-        middles = (plan.lengths.cumsum() - 0.5 * plan.lengths)[:, None]
-        starts, ends = (self.bars.each(column) for column in extents.T)
-        self._bar_areas = self.bars.areas * ((starts < middles) & (middles < ends))
+        case, layout, cold, depth = self.case, self.layout, self.as_cast, depth_of(self.case)
+        if table.kind == "ring":
+            plan = ring_plan(table)
+            self._bar_areas = np.tile(self.bars.areas, (len(plan.lengths), 1))
+        else:
+            plan = self._lay_out_spans(table, depth)
         if cold.steel:
             steel = replace(cold.steel, areas=self._bar_areas[plan.is_heated])
             self.as_cast = replace(cold, steel=steel)
@@ -110,20 +134,23 @@ class Member:
         """At the station that is the most used. Empty if no shear is given or computed."""
         if not self.shear:
             return {}
-        case, structure = self.case, stance.trial
-        if isinstance(structure, Frame):
+        case, structure, areas = self.case, stance.trial, self._bar_areas.copy()
+        if isinstance(structure, Frame) and self.readings:
             forces, is_heated = stance.forces, structure.plan.is_heated
-            cracks = structure.cracks(stance.x)
+            shears = self.readings.design_shears(forces, self._effective_depth)
+            if steel := stance.section.steel:
+                areas[is_heated] *= steel.material.unbroken
         else:
-            given = [-case.force, 1e3 * (case.mechanics.shear_kN or 0.0), case.moments[1]]
-            forces, is_heated, cracks = np.array([given]), np.array([True]), np.zeros((1, 2))
+            shears, is_heated = np.array([1e3 * (case.mechanics.shear_kN or 0.0)]), np.array([True])
+            forces = np.array([[-case.force, shears[0], case.moments[1]]])
         checks: list[dict[str, Any]] = []
         for station, (N, V, M) in enumerate(forces.tolist()):
             section = hot if hot and is_heated[station] else self.shear.cold
-            areas, sags = self._bar_areas[station], M > -_NO_MOMENT
-            check = self.shear.working(section, -N, sags, areas, cracks[station])
-            used = 1e-3 * abs(V) / max(check["V_Rd_kN"], 1e-3 * _NO_SHEAR)
-            checks.append(check | {"V_Ed_kN": 1e-3 * abs(V), "utilisation": used})
+            V_Ed = float(shears[station])
+            eased = V_Ed / abs(V) if 0.0 < V_Ed < abs(V) else 1.0
+            check = self.shear.working(section, -N, M > -_NO_MOMENT, areas[station], eased)
+            used = utilisation_of(1e-3 * V_Ed, check["V_Rd_kN"])
+            checks.append(check | {"V_Ed_kN": 1e-3 * V_Ed, "utilisation": used})
         worst = max(range(len(checks)), key=lambda station: checks[station]["utilisation"])
         if self.readings and isinstance(structure, Frame):
             checks[worst]["place"] = self.readings.place(float(structure.plan.along[worst]))
@@ -164,6 +191,18 @@ class Member:
     def load_factor_afresh(self, section: FibreSection) -> float:
         """The same for a member that is loaded only now, whether or not it stands its loads."""
         return float(_from_no_load(self.structure.made_of(section), least_only=True).min())
+
+    def section_factors(self, stance: Stance, stations: list[int]) -> Array:
+        """By which the forces at these stations of a span could grow, were it loaded only now."""
+        section = _without_strains(stance.trial.section)
+        if section.steel:
+            steel = replace(section.steel, areas=self._bar_areas[stations, None])
+            section = replace(section, steel=steel)
+        loads = np.zeros((len(stations), 1, len(section.concrete.levers)))
+        loads[:, 0, 0] = stance.forces[stations, AXIAL]
+        loads[:, 0, -1] = stance.forces[stations, BENDING]
+        alone = Column(section, loads, self.layout.depth, self.case.squash_load)
+        return _from_no_load(alone, least_only=False)
 
     def interaction(self, section: FibreSection) -> tuple[Array, Array]:
         """N in kN and M in kNm that the section alone carries, if it is loaded only now."""
@@ -224,10 +263,15 @@ def refuse_overload(case: Case) -> None:
     except Unsettled:  # it is at its very limit
         stance = None
     if stance and (shear := member.shear_check(stance)).get("utilisation", 0.0) > 1.0:
+        fix = (
+            "Lower the load, or add more links."
+            if case.links
+            else "Lower the load, or add [links]."
+        )
         raise OverloadError(
             f"{case._name}: {'member' if case.member else 'mechanics.shear_kN'}: it cannot carry "
             f"a shear of {shear['V_Ed_kN']:.4g} kN before the fire. Its cold resistance is "
-            f"{shear['V_Rd_kN']:.4g} kN. Lower the load, or add [links]."
+            f"{shear['V_Rd_kN']:.4g} kN. {links_too_far_apart(case) or fix}"
         )
     if stance:
         return

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from math import ceil
 
 import numpy as np
 
@@ -17,6 +18,8 @@ in one element, so that element keeps this length however many others there are.
 _WITH_NEIGHBOUR, _NEIGHBOUR = 4.0, 5.0 / 9.0
 """The next element is three hinges long, with its station here. The two stations are then Radau's,
 and integrate an elastic curvature exactly (Scott and Fenves, 2006; recalled)."""
+_ROOMY, _CRAMPED = 10.0, 2.2
+"""In hinges: a stretch with room for two such neighbours, and one with room for nothing else."""
 _FALLEN = 0.25  # of the longest span, or of the radius
 _NEAREST = 0.01  # m, between the end of a bar and a support or another end
 
@@ -30,6 +33,21 @@ def _shares(lengths: Array) -> Array:
     return 0.5 * (np.append(lengths, 0.0) + np.append(0.0, lengths))
 
 
+def _stretch(start: float, end: float, hinge: float, size: float) -> tuple[Array, list[float]]:
+    """The nodes after `start` and the stations up to `end`, with a hinge at each end and elements
+    of about this `size` between. Hinges keep their length wherever there is room for two."""
+    if (end - start) / hinge >= _ROOMY - 1e-9:
+        first, last = start + _WITH_NEIGHBOUR * hinge, end - _WITH_NEIGHBOUR * hinge
+        count = 2 * max(1, round(0.5 * (last - first) / size))
+        nodes = [start + hinge, *np.linspace(first, last, count + 1), end - hinge, end]
+        return np.array(nodes), [0.0, _NEIGHBOUR, *[0.5] * count, 1.0 - _NEIGHBOUR, 1.0]
+    if (end - start) / hinge < _CRAMPED:
+        return np.array([0.5 * (start + end), end]), [0.0, 1.0]
+    count = ceil((end - start - 2.0 * hinge) / size)
+    between = np.linspace(start + hinge, end - hinge, count + 1)
+    return np.append(between, end), [0.0, *[0.5] * count, 1.0]
+
+
 def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) -> Plan:
     """Sections are weakest at supports and where bars stop, so stations lie exactly there."""
     held_at = supports(table)
@@ -40,11 +58,10 @@ def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) 
     x, stations = [0.0], []
     for start, end in pairwise(sorted(breaks)):
         span = np.diff(held_at)[np.searchsorted(held_at, start, "right") - 1]
-        hinge = min(_HINGE * depth, (end - start) / 10.0)
-        first, last = start + _WITH_NEIGHBOUR * hinge, end - _WITH_NEIGHBOUR * hinge
-        count = 2 * max(1, round(0.5 * (table.elements or _IN_A_SPAN) * (last - first) / span))
-        x += [start + hinge, *np.linspace(first, last, count + 1), end - hinge, end]
-        stations += [0.0, _NEIGHBOUR, *[0.5] * count, 1.0 - _NEIGHBOUR, 1.0]
+        hinge, size = min(_HINGE * depth, span / _ROOMY), span / (table.elements or _IN_A_SPAN)
+        more_nodes, more_stations = _stretch(start, end, hinge, size)
+        x += more_nodes.tolist()
+        stations += more_stations
     nodes = np.column_stack([x, np.zeros(len(x))])
     is_held, loads = np.zeros((len(x), 3), dtype=bool), np.zeros((len(x), 3))
     is_held[0, 0], is_held[:, 1] = True, np.isin(x, held_at)

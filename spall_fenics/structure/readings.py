@@ -1,17 +1,28 @@
 """What is read off a whole member as it stands: its forces, its deflection, and where it gives."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from spall_fenics.case.detailing import depth_of
 from spall_fenics.case.member import MemberTable
+from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array
-from spall_fenics.structure.frame import AXIAL, BENDING, Frame
+from spall_fenics.structure.findings import Uplift
+from spall_fenics.structure.frame import AXIAL, BENDING, SLIP, Frame
 from spall_fenics.structure.plans import supports
 
 COURSE = ("force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm")
 """The columns of a row of the course, after its time. Those of `Readings.row` follow them."""
 SAG, SAG_AT, FACE_STRESS = -3, -2, -1
+_NO_PULL = 1e-3  # of the whole load
+
+
+def sag_unit(case: Case, along: float) -> float:
+    """L²/d in m, of the span in which this place lies."""
+    held_at = supports(case.member) if case.member else np.zeros(1)
+    return float(np.diff(held_at)[np.searchsorted(held_at[1:-1], along)] ** 2 / depth_of(case))
 
 
 class Readings:
@@ -38,6 +49,27 @@ class Readings:
         heated = forces[self._plan.is_heated]
         N, _, M = heated[self._face_stresses(heated).argmax()]
         return float(N), float(M)
+
+    def design_shears(self, forces: Array, d: float) -> Array:
+        """The size of V at each station. Within `d` of a span's support it is that at `d`, since
+        the spread load there goes straight into the support: EN 1992-1-1, 6.2.1(8), recalled."""
+        shears, lengths = forces[:, SLIP].copy(), self._plan.lengths
+        middles = lengths.cumsum() - 0.5 * lengths
+        for left, right in pairwise(supports(self._table)):
+            own, reach = (left < middles) & (middles < right), min(d, 0.25 * (right - left))
+            places = self._plan.along[own].clip(left + reach, right - reach)
+            shears[own] = np.interp(places, middles[own], shears[own])
+        return np.abs(shears)
+
+    def uplift(self, frame: Frame, x: Array, forces: Array, time: float) -> Uplift | None:
+        """Of the support that pulls down hardest, if any does."""
+        if not self._table.load_kN_m:
+            return None
+        pulls = -frame.reactions(x, forces) * self._plan.is_held[:, 1]
+        if pulls.max() <= -_NO_PULL * self._plan.loads[:, 1].sum():
+            return None
+        at = float(self._plan.nodes[pulls.argmax(), 0])
+        return Uplift(1e-3 * float(pulls.max()), at, time / 60.0)
 
     def _deflections(self, frame: Frame, x: Array) -> Array:
         """Downwards in a span, and inwards in a ring."""

@@ -1,11 +1,13 @@
 """A state of the solver as the member sees it, and how much it may change unnoticed."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from spall_fenics.geometry.grid import Domain
+from spall_fenics.physics.ops import Flags
 from spall_fenics.structure.bars import BarHeat
 
 
@@ -47,8 +49,18 @@ class Seen[S: Heat]:
     state: S
     under_mean: BarHeat
     under_pit: BarHeat
-    carrying: BarHeat
-    """The one of those that the capacity rests on."""
+    is_pitted: Flags
+    """For each bar, whether the capacity takes it to lie under the pit."""
+
+    @cached_property
+    def carrying(self) -> BarHeat:
+        """The bars that the capacity rests on."""
+        pit, mean = self.under_pit, self.under_mean
+        return BarHeat(
+            np.where(self.is_pitted, pit.T, mean.T),
+            np.where(self.is_pitted, pit.T_max, mean.T_max),
+            np.where(self.is_pitted, pit.cover, mean.cover),
+        )
 
     def mark(self) -> list[Any]:
         return [self.state.time, self.state.domain.spalling_depth, self.carrying.T.tolist()]

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spall_fenics.case.detailing import links_too_far_apart
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.shear import FRICTION, with_links, without_links
+from spall_fenics.codes.links import LEAST_STEEL, proof_share
+from spall_fenics.codes.shear import best_cot, with_links, without_links
 from spall_fenics.geometry.grid import Domain
-from spall_fenics.physics.ops import Array
-from spall_fenics.physics.steel import Steel
+from spall_fenics.physics.ops import Array, Flags
+from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.reduced import Reduced, Reducer, characteristic_MPa
 
@@ -16,9 +18,6 @@ _WEB = (0.25, 0.75)
 """Of d, from the bars: where the least width is sought. Nearer to them, a corner may have none."""
 _TENSION_AREA, _MOST_TENSION_AREA = 2.5, 0.25
 """EN 1992-1-1, 7.3.2: 2.5 (h − d), and at most (h − x)/3, here with x = h/4."""
-_OPEN_CRACK = 2e-3
-"""m; our choice. Where no bar crosses a wider crack, as at the end of top bars that stop too soon,
-its faces no longer interlock. Only the share of (6.2) that the compression gives is left."""
 _PLAIN = 0.8  # d/h, of a section without bars
 
 
@@ -30,26 +29,35 @@ class ShearSection:
     bar_shares: Array
     """Of their cold strength."""
     links_T: tuple[float, float]
-    """In K, where it hogs and where it sags."""
+    """In K under the mean face, where it hogs and where it sags."""
+    pitted_leg_T: tuple[float, float]
+    """The same of the one leg that lies under the deepest pit."""
 
 
 class Shear:
     def __init__(self, case: Case, bars: Bars) -> None:
         self._case, self._bars, self._reduce = case, bars, Reducer(case)
         self._f_ck, self._levels = characteristic_MPa(case), bars.x[:, -1]
-        start = case.initial.temperature
-        self.cold = ShearSection(self._reduce.as_cast(), np.ones(len(bars.x)), (start, start))
+        start = (case.initial.temperature, case.initial.temperature)
+        self.cold = ShearSection(self._reduce.as_cast(), np.ones(len(bars.x)), start, start)
         self._bottom, self._top = (self.cold.reduced.edge(top) or 0.0 for top in (False, True))
         self._is_low = self._levels < 0.5 * (self._bottom + self._top)
-        self._link_points = self._place_links() if case.links else []
+        height = self._top - self._bottom
+        web = self.cold.reduced.least_width(*(self._bottom + share * height for share in _WEB))
+        self._least_steel = LEAST_STEEL * web * _PLAIN * height
+        self._links = None if links_too_far_apart(case) else case.links
+        self._link_points = self._place_links() if self._links else []
 
     def _place_links(self) -> list[Array]:
         """Their outer legs at the top of each effective tension area, and then at both faces."""
         links, height = self._case.links, self._top - self._bottom
         inset = 1e-3 * (self._case.link_cover_mm + 0.5 * (links.diameter_mm if links else 0.0))
 
-        def tension_area(axis_distances: Array) -> float:
-            deepest = _TENSION_AREA * axis_distances.mean() if len(axis_distances) else height
+        def tension_area(own: Flags, face: float) -> float:
+            deepest = height
+            if own.any():
+                centroid = np.average(self._levels[own], weights=self._bars.areas[own])
+                deepest = _TENSION_AREA * abs(float(centroid) - face)
             return max(min(deepest, _MOST_TENSION_AREA * height), inset)
 
         def legs(level: float) -> Array:
@@ -65,18 +73,20 @@ class Shear:
                 [[min(left + inset, middle), level], [max(right - inset, middle), level]]
             )
 
-        hogging = self._top - tension_area(self._top - self._levels[~self._is_low])
-        sagging = self._bottom + tension_area(self._levels[self._is_low] - self._bottom)
+        hogging = self._top - tension_area(~self._is_low, self._top)
+        sagging = self._bottom + tension_area(self._is_low, self._bottom)
         return [
             legs(level) for level in (hogging, sagging, self._bottom + inset, self._top - inset)
         ]
 
-    def _links_T(self, domain: Domain, T_max: Array, time: float) -> tuple[float, float]:
+    def _links_T(
+        self, domain: Domain, T_max: Array, time: float, pit: float
+    ) -> tuple[float, float]:
         case, points = self._case, self._link_points
-        if not case.links:
+        if not self._links:
             return self.cold.links_T
-        pit = 0.0 if case.is_wall else case.spalling_model.pit_beyond(domain.spalling_depth)
-        cover = domain.clearance(np.concatenate(points)).min() - pit - 5e-4 * case.links.diameter_mm
+        cover = domain.clearance(np.concatenate(points)).min() - pit
+        cover -= 5e-4 * self._links.diameter_mm
         if domain.spalling_depth and cover <= 0.0 and case.fires():
             fire = max(fire.hottest_until(time) for fire in case.fires().values())
             return fire, fire
@@ -88,20 +98,43 @@ class Shear:
     def heated(self, domain: Domain, T_max: Array, bars: BarHeat, time: float) -> ShearSection:
         """Nothing recovers as it cools."""
         cold, hot = (self._bars.fibres(T).strength for T in (self._bars.start, bars.T_max))
-        return ShearSection(
-            self._reduce(domain, T_max), hot / cold, self._links_T(domain, T_max, time)
-        )
+        case = self._case
+        mean = pitted = self._links_T(domain, T_max, time, 0.0)
+        if not case.is_wall and (pit := case.spalling_model.pit_beyond(domain.spalling_depth)):
+            pitted = self._links_T(domain, T_max, time, pit)
+        return ShearSection(self._reduce(domain, T_max), hot / cold, mean, pitted)
+
+    def _acts_as_sagging(self, sags: bool, areas: Array) -> bool:
+        """A face that is in tension but all but unreinforced carries no moment to speak of. The
+        member is as if pinned there, and the other face's bars are those that tie the crack."""
+        pulled, other = (areas[self._is_low == side].sum() for side in (sags, not sags))
+        return not sags if pulled < min(self._least_steel, other) else sags
+
+    def _of_links(
+        self, section: ShearSection, sags: bool, b_w: float, d: float
+    ) -> dict[str, float]:
+        if not (links := self._links):
+            return {}
+        mean, pitted = (T[sags] - ZERO_CELSIUS for T in (section.links_T, section.pitted_leg_T))
+        share = ((links.legs - 1.0) * proof_share(mean) + proof_share(pitted)) / links.legs
+        f_yw = share * links.yield_MPa
+        force_per_mm = links.legs * 0.25 * np.pi * links.diameter_mm**2 * f_yw / links.spacing_mm
+        return {
+            "links_C": max(mean, pitted),
+            "f_yw_MPa": f_yw,
+            "cot_theta": best_cot(self._f_ck, b_w, force_per_mm),
+            "V_Rd_s_kN": 1e-3 * with_links(self._f_ck, b_w, d, force_per_mm),
+        }
 
     def working(
-        self, section: ShearSection, compression: float, sags: bool, areas: Array, cracks: Array
+        self, section: ShearSection, compression: float, sags: bool, areas: Array, eased: float
     ) -> dict[str, float]:
-        """The resistance and its steps, under a `compression` in N, with these areas of bars, and
-        `cracks` of this width at its top and its bottom."""
-        for is_low, width in zip((False, True), cracks, strict=True):
-            if width > _OPEN_CRACK and not areas[self._is_low == is_low].any():
-                return {"V_Rd_kN": 1e-3 * FRICTION * max(compression, 0.0)}
-        if not (areas[self._is_low == sags] > 0.0).any():  # as near a pinned end
-            sags = not sags
+        """The resistance and its steps, under a `compression` in N, with these areas of bars.
+
+        `eased` is the shear that is checked over the station's own. Beside a support the struts
+        still carry all of it, so they count with that share of their width.
+        """
+        sags = self._acts_as_sagging(sags, areas)
         pulled, reduced = areas * (self._is_low == sags), section.reduced
         if (pressed := reduced.edge(is_top=sags)) is None:
             return {"V_Rd_kN": 0.0}
@@ -116,14 +149,5 @@ class Shear:
         A_sl, sigma_cp = 1e6 * float(pulled @ section.bar_shares), 1e-6 * compression / reduced.area
         found = {"b_w_mm": b_w, "d_mm": d, "A_sl_mm2": A_sl, "sigma_cp_MPa": sigma_cp}
         found["V_Rd_c_kN"] = 1e-3 * without_links(self._f_ck, b_w, d, A_sl, sigma_cp)
-        if links := self._case.links:
-            T = np.array([section.links_T[sags]])
-            f_yw = 1e-6 * float(Steel("hot-rolled", 1e6 * links.yield_MPa, 0.0).limits(T, T)[0][0])
-            A_sw = links.legs * 0.25 * np.pi * links.diameter_mm**2
-            carried = with_links(self._f_ck, b_w, d, A_sw * f_yw / links.spacing_mm)
-            found |= {
-                "links_C": float(T[0]) - 273.15,
-                "f_yw_MPa": f_yw,
-                "V_Rd_s_kN": 1e-3 * carried,
-            }
+        found |= self._of_links(section, sags, eased * b_w, d)
         return found | {"V_Rd_kN": max(found["V_Rd_c_kN"], found.get("V_Rd_s_kN", 0.0))}

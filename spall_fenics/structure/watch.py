@@ -5,7 +5,7 @@ nor on what is written out.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,41 +14,27 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.runtime.ranks import Backlog, Comm
+from spall_fenics.structure import checks
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled
+from spall_fenics.structure.findings import Findings as Findings
+from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance, memory
+from spall_fenics.structure.pit import worst_place
 from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
 from spall_fenics.structure.seen import CAPACITY, COUPLED_STEP, STEP, Heat, Seen
 
 COLLAPSE_WITHIN = 1.0  # s
 _MOST_HELD_BACK = 10  # states
+_SPENT = 1.03
+"""The load factor below which a member that finds no further equilibrium has collapsed."""
 
 
 def _is_among(time: float, times: list[float]) -> bool:
     return any(abs(time - other) < 1e-3 for other in times)
-
-
-@dataclass
-class Findings:
-    """Plain data, for a checkpoint."""
-
-    capacities: list[list[float]] = field(default_factory=list)
-    """Rows of a time, the load factor and the deflection."""
-    diagrams: list[dict[str, Any]] = field(default_factory=list)
-    mark: list[Any] = field(default_factory=list)
-    """The state when the capacity was last worked out."""
-    course: list[list[float]] = field(default_factory=list)
-    """A whole member's readings after each step, with their time first."""
-    shapes: list[dict[str, Any]] = field(default_factory=list)
-    shears: list[dict[str, Any]] = field(default_factory=list)
-    """The check of the shear, with each capacity."""
-    collapse: dict[str, str] = field(default_factory=dict)
-    """Its manner and its place."""
-    reduced: dict[str, Any] = field(default_factory=dict)
-    """The reduced section and the bars at the required time, for the second opinion."""
 
 
 def _capacity(member: Member, stance: Stance, time: float) -> list[float]:
@@ -59,6 +45,11 @@ def _capacity(member: Member, stance: Stance, time: float) -> list[float]:
 def _diagram(member: Member, stance: Stance, time: float) -> dict[str, Any]:
     N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
     return {"time_min": time / 60.0, "N_kN": N, "M_kNm": M}
+
+
+def _bars_that_stop(member: Member, stance: Stance, time: float) -> dict[str, Any]:
+    check = checks.bars_that_stop(member, stance, time)
+    return check.plain() if check else {}
 
 
 class Watch[S: Heat]:
@@ -78,7 +69,9 @@ class Watch[S: Heat]:
         self._case, self._between, self._brief, self.bars = case, between, brief, Bars(case)
         self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
         first = self.bars.at_first(start.domain)
-        self.last = Seen(start, first, first, first)
+        self._is_pitted = np.zeros(len(self.bars.x), dtype=bool)
+        self.last = Seen(start, first, first, self._is_pitted)
+        self._under_pit: LocalCheck | None = None
         self.findings = Findings()
         self.stance = self.member.stance(self.member.as_cast) if self.member else None
         self._cold = self._before = self.stance
@@ -93,12 +86,13 @@ class Watch[S: Heat]:
         mean = pit = self.bars.warmed(before.under_mean, domain, state.fields["T"], step)
         if beyond := case.spalling_model.pit_beyond(domain.spalling_depth):
             pit = self.bars.warmed(before.under_pit, domain, state.fields["T"], step, beyond)
-        # The bars of a slab or a wall share its load across the width, so a pit over some of them
-        # counts through the mean. A beam or a column has few, and is as strong as its worst place.
-        return Seen(state, mean, pit, mean if case.is_wall else pit)
+        return Seen(state, mean, pit, self._is_pitted)
 
     def _heated(self, member: Member, section: FibreSection, seen: Seen[S]) -> FibreSection:
         fields = seen.state.fields
+        if section.steel and (relieved := self.last.is_pitted & ~seen.is_pitted).any():
+            steel = section.steel.material.renewed(relieved, seen.carrying.T_max)
+            section = replace(section, steel=replace(section.steel, material=steel))
         return member.heated(
             section, seen.state.domain, fields["T"], fields["T_max"], seen.carrying
         )
@@ -114,6 +108,9 @@ class Watch[S: Heat]:
         forces = stance.forces
         if not findings.course or findings.course[-1][0] < time:
             findings.course.append([time, *readings.row(frame, stance.x, forces, self._cold.x)])
+        uplift = readings.uplift(frame, stance.x, forces, time)
+        if uplift and uplift.force_kN > findings.uplift.get("force_kN", 0.0):
+            findings.uplift = vars(uplift)
         if is_drawn and not self._brief:
             findings.shapes.append(
                 readings.shape(frame, stance.x, forces) | {"time_min": time / 60.0}
@@ -126,12 +123,16 @@ class Watch[S: Heat]:
             return readings.driving(stance.forces)
         return None
 
-    def _check_shear(self, member: Member, stance: Stance, seen: Seen[S]) -> dict[str, Any]:
+    def _check(
+        self, member: Member, stance: Stance, seen: Seen[S]
+    ) -> tuple[dict[str, Any], LocalCheck | None]:
+        """The figures of the shear, and the check of a ring under its deepest pit."""
         if not member.shear:
-            return {}
-        state = seen.state
-        hot = member.shear.heated(state.domain, state.fields["T_max"], seen.carrying, state.time)
-        return member.shear_check(stance, hot)
+            return {}, None
+        domain, time = seen.state.domain, seen.state.time
+        hot = member.shear.heated(domain, seen.state.fields["T_max"], seen.carrying, time)
+        under_pit = checks.under_the_pit(self._case, hot.reduced, domain.spalling_depth, time)
+        return member.shear_check(stance, hot) | {"time_min": time / 60.0}, under_pit
 
     def _reduced(self, seen: Seen[S]) -> dict[str, Any]:
         reduced = Reducer(self._case)(seen.state.domain, seen.state.fields["T_max"])
@@ -142,11 +143,13 @@ class Watch[S: Heat]:
             "bars_MPa": (1e-6 * self.bars.fibres(seen.carrying.T_max).strength).tolist(),
         }
 
-    def _giving_way(self, member: Member, stance: Stance) -> dict[str, str]:
-        if isinstance(stance.trial, Frame) and member.readings and self._before:
-            manner, place = member.readings.giving_way(stance.trial, stance.x, self._before.x)
-            return {"manner": f"loss of equilibrium, by {manner}", "place": place}
-        return {"manner": "loss of equilibrium", "place": ""}
+    def _giving_way(self, member: Member, stance: Stance) -> dict[str, Any]:
+        if not (isinstance(stance.trial, Frame) and member.readings and self._before):
+            return {"manner": "loss of equilibrium", "place": ""}
+        manner, place = member.readings.giving_way(stance.trial, stance.x, self._before.x)
+        found: dict[str, Any] = {"manner": f"loss of equilibrium, by {manner}", "place": place}
+        cut_off = _bars_that_stop(member, stance, self.last.state.time)
+        return found | {"check": cut_off if cut_off.get("place") == place else None}
 
     def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
         member, findings, time = self.member, self.findings, seen.state.time
@@ -158,7 +161,12 @@ class Watch[S: Heat]:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
             is_due = is_due or seen.has_changed(findings.mark, CAPACITY)
         if is_due:
-            findings.shears += [self._shear | {"time_min": time / 60.0}] * bool(self._shear)
+            if self._shear:
+                findings.shears.append(self._shear | {"time_min": time / 60.0})
+            if self._under_pit:
+                findings.checks.append(self._under_pit.plain())
+            if member.cut_offs:
+                self._later.add(findings.checks, partial(_bars_that_stop, member, stance, time))
             self._later.add(findings.capacities, partial(_capacity, member, stance, time))
             findings.mark = seen.mark()
         if not self._brief and _is_among(time, self._case.required_times):
@@ -170,24 +178,45 @@ class Watch[S: Heat]:
         """Complete the findings. All ranks must call it."""
         self._later.work_off()
 
+    def _failing(self, shear: dict[str, Any], under_pit: LocalCheck | None) -> dict[str, Any]:
+        """The collapse, if either check fails."""
+        if shear.get("utilisation", 0.0) > 1.0:
+            check = checks.shear(self._case, shear)
+            return {"manner": "shear", "place": check.place, "check": check.plain()}
+        if under_pit and under_pit.utilisation > 1.0:
+            manner = "crushing under the deepest pit"
+            return {"manner": manner, "place": "", "check": under_pit.plain()}
+        return {}
+
     def _stands(self, seen: Seen[S]) -> bool:
         """If it does, that state is committed."""
         if self.member and self.stance:
             section = self._heated(self.member, self.stance.section, seen)
+            self.findings.collapse = {}
             try:
                 stance, self.ending = self.member.stance(section, self.stance.x), "collapsed"
             except Unsettled:
                 stance, self.ending = None, "unsettled"
             if stance is None:
-                self.findings.collapse = self._giving_way(self.member, self.stance)
                 return False
-            if (shear := self._check_shear(self.member, stance, seen)).get("utilisation", 0) > 1.0:
-                self.findings.collapse = {"manner": "shear", "place": shear.get("place", "")}
+            shear, under_pit = self._check(self.member, stance, seen)
+            if collapse := self._failing(shear, under_pit):
+                self.findings.collapse = collapse
                 return False
-            self._before, self.stance, self._shear, self.ending = self.stance, stance, shear, ""
+            self._before, self.stance, self.ending = self.stance, stance, ""
+            self._shear, self._under_pit = shear, under_pit
             self._note(seen, stance)
         self.last = seen
         return True
+
+    def _end(self) -> None:
+        """It does not stand a moment longer. A search that showed neither an equilibrium nor a
+        collapse is taken for a collapse only if the member has no capacity to spare."""
+        if self.ending == "unsettled" and self.load_factor() <= _SPENT:
+            self.ending = "collapsed"
+        if self.member and self.stance and not self.findings.collapse:
+            self.findings.collapse = self._giving_way(self.member, self.stance)
+        self._note(self.last, self.stance, is_last=True)
 
     def _creep_up_to(self, end: Seen[S]) -> None:
         """Halve the step that it does not stand, until it does or the collapse is found."""
@@ -211,14 +240,16 @@ class Watch[S: Heat]:
             before = self.last
             self._creep_up_to(seen)
             if self.ending:
-                self._note(self.last, self.stance, is_last=True)
-                return held[:count] + [self.last] * (self.last is not before)
+                self._end()
+                return held[:count] if self.last is before else [*held[:count], self.last]
         return held
 
     def batches(self, states: Iterator[S], is_last: Callable[[S], bool]) -> Iterator[list[Seen[S]]]:
         """States are held back until the member is known to stand at the end of them."""
         held: list[Seen[S]] = []
         for state in () if self.ending else states:
+            if self.member and self.stance and not held:
+                self._is_pitted = worst_place(self.member, self.stance, self.last)
             held.append(seen := self._see(held[-1] if held else self.last, state))
             is_due = not self.member or len(held) >= _MOST_HELD_BACK or is_last(state)
             is_due = is_due or _is_among(state.time, self._case.marks)
@@ -238,25 +269,34 @@ class Watch[S: Heat]:
         """What a checkpoint must keep, beside the findings."""
         heats = {"mean": self.last.under_mean, "pit": self.last.under_pit}
         found = {f"bars_{n}": np.array([h.T, h.T_max, h.cover]) for n, h in heats.items()}
+        found["is_pitted"] = self.last.is_pitted
         if self.stance:
             found |= memory(self.stance.trial.section) | {"stance": self.stance.x}
         return found
 
     def resume(self, state: S, arrays: dict[str, Any], findings: Findings) -> None:
-        """A run that was stored without its strains is loaded anew, at its present heat."""
-        self.findings, member = findings, self.member
+        """A run that was stored without its strains, or before bars that stop were shifted, is
+        loaded anew at its present heat."""
+        self.findings, member, case = findings, self.member, self._case
+        self._is_pitted = arrays.get("is_pitted", np.full(len(self.bars.x), not case.is_wall))
         if "bars_mean" in arrays:
             mean, pit = (BarHeat(*arrays[f"bars_{name}"]) for name in ("mean", "pit"))
-            self.last = Seen(state, mean, pit, mean if self._case.is_wall else pit)
+            self.last = Seen(state, mean, pit, self._is_pitted)
         else:
             T = arrays.get("bars", self.bars.start)
             stored = BarHeat(T, T, self.bars.radii)
-            self.last = self._see(Seen(state, stored, stored, stored), state)
-        if member and "stance" in arrays:
+            self.last = self._see(Seen(state, stored, stored, self._is_pitted), state)
+        bars_stop = any(table.from_m or table.to_m for table in case.reinforcement or ())
+        has_other_stations = bars_stop and "is_pitted" not in arrays
+        if member and "stance" in arrays and not has_other_stations:
             section = self._heated(member, member.remembered(arrays), self.last)
             self.stance = self._before = Stance(member.structure.made_of(section), arrays["stance"])
-            self._shear = self._check_shear(member, self.stance, self.last)
         elif member:
             findings.mark = self.last.mark()
-            self.stance = member.stance(self._heated(member, member.as_cast, self.last))
-            self.ending = "" if self.stance else "collapsed"
+            try:
+                self.stance = member.stance(self._heated(member, member.as_cast, self.last))
+                self.ending = "" if self.stance else "collapsed"
+            except Unsettled:
+                self.stance, self.ending = None, "unsettled"
+        if member and self.stance:
+            self._shear, self._under_pit = self._check(member, self.stance, self.last)

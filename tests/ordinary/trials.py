@@ -1,0 +1,67 @@
+"""Runs ordinary members, whole and spoilt. `python -m tests.ordinary.trials` prints the figures."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from spall_fenics import load_case
+from spall_fenics.errors import OverloadError
+from spall_fenics.runner import Job
+from spall_fenics.runtime.ranks import alone
+from spall_fenics.structure.member import refuse_overload
+from tests.ordinary.generator import ordinary
+from tests.ordinary.members import Beam
+
+COUNT = 300
+KINDS = ("Simple slabs", "Continuous slabs", "Simple beams", "Continuous beams", "Columns")
+WET = (("physics", "hygrothermal"), ("spalling.model", "none"), ("initial.moisture_percent", 2.5))
+
+
+@cache
+def lasts(member, changes=()):
+    """Its time of R over its class; 0 if it is overloaded before the fire.
+
+    The run is brief: it finds the same failure as a whole one, without the course of the capacity.
+    """
+    case = load_case(member.case(), dict(changes))
+    try:
+        refuse_overload(case)
+    except OverloadError:
+        return 0.0
+    summary = Job(case, alone()).simulate(brief=True).result.summary
+    assert summary["status"] in ("completed", "collapsed"), (member, summary["warnings"][0])
+    return summary["rating"]["R"]["minutes"] / member.minutes
+
+
+def spoilt(member):
+    """In one way. The ways take turns within each kind of member."""
+    ways = [member.with_half_the_cover, member.with_twice_the_load]
+    if isinstance(member, Beam):
+        ways.append(member.without_links)
+    return ways[member.seed // len(KINDS) % len(ways)]()
+
+
+def wired(member):
+    return replace(member, has_wire=True)
+
+
+def main():
+    members = [ordinary(seed) for seed in range(COUNT)]
+    for first, kind in enumerate(KINDS):
+        own = members[first :: len(KINDS)]
+        times, worse, with_wire = (
+            np.array([lasts(member) for member in group])
+            for group in (own, map(spoilt, own), map(wired, own))
+        )
+        print(
+            f"{kind}: least {times.min():.2f}, median {np.median(times):.2f}; of {len(own)}, "
+            f"{(times >= 0.8).sum()} last 0.8 and {(times >= 1).sum()} their class. Spoilt, at "
+            f"most {(worse / times).max():.3f} times as long. With a wire, within "
+            f"{np.abs(with_wire / times - 1).max():.1%}.",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
