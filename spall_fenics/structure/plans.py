@@ -48,6 +48,19 @@ def _stretch(start: float, end: float, hinge: float, size: float) -> tuple[Array
     return np.append(between, end), [0.0, *[0.5] * count, 1.0]
 
 
+def _free_of_hinges(stations: list[float]) -> None:
+    """A pinned end has no hinge, so its elements get their stations in the middle.
+
+    At the pin itself there is no moment, and only the slight pull that a sloping end gets from its
+    reaction. A section without top bars would tear under that, though a real end cannot.
+    """
+    stations[0] = stations[-1] = 0.5
+    if stations[1] == _NEIGHBOUR:
+        stations[1] = 0.5
+    if stations[-2] == 1.0 - _NEIGHBOUR:
+        stations[-2] = 0.5
+
+
 def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) -> Plan:
     """Sections are weakest at supports and where bars stop, so stations lie exactly there."""
     held_at = supports(table)
@@ -62,6 +75,8 @@ def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) 
         more_nodes, more_stations = _stretch(start, end, hinge, size)
         x += more_nodes.tolist()
         stations += more_stations
+    if table.ends != "fixed":
+        _free_of_hinges(stations)
     nodes = np.column_stack([x, np.zeros(len(x))])
     is_held, loads = np.zeros((len(x), 3), dtype=bool), np.zeros((len(x), 3))
     is_held[0, 0], is_held[:, 1] = True, np.isin(x, held_at)

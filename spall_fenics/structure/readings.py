@@ -40,13 +40,20 @@ class Readings:
             return f"{along:.2f} m from the left end"
         return f"{180.0 * along / self._plan.lengths.sum():.0f}° from the crown"
 
+    def _at_the_pins(self, forces: Array) -> tuple[Array, Array]:
+        """The stations' places and forces, with the outermost moved on to the pinned ends."""
+        along, forces = self._plan.along.copy(), forces.copy()
+        if self._table.kind == "span" and self._table.ends != "fixed":
+            along[[0, -1]], forces[[0, -1], BENDING] = (0.0, self._plan.lengths.sum()), 0.0
+        return along, forces
+
     def _face_stresses(self, forces: Array) -> Array:
         """Compression, as if the section were elastic."""
         return -forces[:, AXIAL] / self._area - forces[:, BENDING] / self._face_modulus
 
     def driving(self, forces: Array) -> tuple[float, float]:
         """N and M at the heated station whose exposed face is the most compressed."""
-        heated = forces[self._plan.is_heated]
+        heated = self._at_the_pins(forces)[1][self._plan.is_heated]
         N, _, M = heated[self._face_stresses(heated).argmax()]
         return float(N), float(M)
 
@@ -82,6 +89,7 @@ class Readings:
         """The course; the sag since the state `cold`, over L²/d, and where; the face's stress."""
         now = self._deflections(frame, x)
         sags = (now - self._deflections(frame, cold)) * self._depth / self._span_of_node**2
+        _, forces = self._at_the_pins(forces)
         N, _, M = 1e-3 * forces.T
         stress = self._face_stresses(forces[self._plan.is_heated]).max()
         course = [-N.min(), M.max(), M.min(), 1e3 * np.abs(now).max()]
@@ -89,11 +97,12 @@ class Readings:
 
     def shape(self, frame: Frame, x: Array, forces: Array) -> dict[str, Any]:
         """For the report. Compression is positive."""
+        along, forces = self._at_the_pins(forces)
         N, V, M = 1e-3 * forces.T
         arrays = {
             "nodes_m": self._plan.nodes,
             "moved_mm": 1e3 * frame.displacements(x),
-            "along_m": self._plan.along,
+            "along_m": along,
             "force_kN": -N,
             "shear_kN": np.abs(V),
             "moment_kNm": M,

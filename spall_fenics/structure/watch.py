@@ -275,7 +275,7 @@ class Watch[S: Heat]:
         return found
 
     def resume(self, state: S, arrays: dict[str, Any], findings: Findings) -> None:
-        """A run that was stored without its strains, or before bars that stop were shifted, is
+        """A run that was stored without its strains, or a span from before the shift rule, is
         loaded anew at its present heat."""
         self.findings, member, case = findings, self.member, self._case
         self._is_pitted = arrays.get("is_pitted", np.full(len(self.bars.x), not case.is_wall))
@@ -286,8 +286,8 @@ class Watch[S: Heat]:
             T = arrays.get("bars", self.bars.start)
             stored = BarHeat(T, T, self.bars.radii)
             self.last = self._see(Seen(state, stored, stored, self._is_pitted), state)
-        bars_stop = any(table.from_m or table.to_m for table in case.reinforcement or ())
-        has_other_stations = bars_stop and "is_pitted" not in arrays
+        is_span = case.member and case.member.kind == "span"
+        has_other_stations = is_span and "is_pitted" not in arrays
         if member and "stance" in arrays and not has_other_stations:
             section = self._heated(member, member.remembered(arrays), self.last)
             self.stance = self._before = Stance(member.structure.made_of(section), arrays["stance"])

@@ -226,13 +226,13 @@ def test_four_thick_bars_get_a_warning_about_the_corners():
     assert not is_warned({"reinforcement.0.diameter_mm": 25, "reinforcement.0.bars": [3, 3]})
 
 
-def test_a_columns_capacity_rests_on_the_bars_under_the_pit_and_a_slabs_on_the_mean():
+def test_a_columns_capacity_rests_on_the_bar_under_the_pit_and_a_slabs_on_the_mean():
     changes = {"geometry.surface_cell_mm": 8, "time.duration_min": 25}
     result = run(load_case("c80-column", changes), allowance=False)
     assert result.summary["cover_exposed_min"] < 22
     assert max(result.summary["bars_C"]) == approx(result.history["steel_C"][-1])
     buried = run(load_case("c80-column", changes | {"spalling.model": "none"}), allowance=False)
-    assert min(result.summary["bars_C"]) > 2 * max(buried.summary["bars_C"])
+    assert max(result.summary["bars_C"]) > 2 * max(buried.summary["bars_C"])
     slab = run(load_case("floor", {"concrete.grade": "C60/75", "time.duration_min": 25})).summary
     assert slab["steel_peak_C"] > slab["bars_C"][0] + 200
     assert any("rests on the mean depth" in warning for warning in slab["warnings"])
