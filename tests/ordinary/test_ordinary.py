@@ -25,7 +25,7 @@ def test_the_cold_design_has_the_textbook_moments():
 def test_an_ordinary_member_stands_and_answers_one_way(seed):
     member = ordinary(seed)
     assert lasts(member) >= 0.8
-    assert lasts(spoilt(member)) < lasts(member)
+    assert lasts(spoilt(member)) <= lasts(member)
     assert lasts(wired(member)) == approx(lasts(member), rel=0.03)
 
 

@@ -148,11 +148,13 @@ def test_statics_hold_as_the_fire_moves_the_moments_to_the_support():
         assert approx(17 * x * (5 - x) / 2 + M[-1] * x / 5, abs=0.5) == M
 
 
-def test_top_bars_that_stop_too_soon_shorten_its_time():
+def test_where_top_bars_stop_too_soon_a_hinge_forms_and_it_stands():
     short = shipped("two-span", *HEAVY, "reinforcement.1.from_m=3.6", "reinforcement.1.to_m=6.4")
-    usual = shipped("two-span", *HEAVY).summary["failure"]
+    at_an_hour = short.summary["shapes"][2]
+    x, M = at_an_hour["along_m"], at_an_hour["moment_kNm"]
+    assert abs(np.interp(3.6 + 0.169, x, M)) < 0.15 * -min(M)
     assert short.summary["failure"]["manner"] != "shear"
-    assert short.summary["failure"]["minutes"] < 0.95 * usual["minutes"]
+    assert short.summary["failure"]["minutes"] > 90
 
 
 def test_restraint_presses_a_span_and_makes_it_spall_more():
