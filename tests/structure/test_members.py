@@ -227,10 +227,10 @@ def test_slabs_beside_opensees(slab):
     ours, theirs = pair.deflections([30, 60, 90])
     assert ours == approx(theirs, rel=0.15)
     failure = pair.result.summary["failure"]
-    if slab == "simple":
+    if slab != "two-span":
         assert failure["minutes"] == approx(pair.failure_minutes, rel=0.1)
     else:  # ours gives way at a support, which none of OpenSees' sections can
-        assert failure["place"][:4] in ("0.00", "4.00")
+        assert failure["place"].startswith("4.00")
         assert failure["minutes"] < (pair.failure_minutes or pair.minutes[-1])
 
 
