@@ -15,6 +15,7 @@ from spall_fenics.physics.ops import Flags
 from spall_fenics.structure.bars import Bars
 
 _BESIDE = 1e-4  # m
+_SLIVER = 0.01  # m. A gap as short as this is the rounding of a length.
 _AS_STRONG = 1.0 + 1e-9
 
 
@@ -36,7 +37,7 @@ class Curtailment:
         shift, there = self.shifts[is_low], self._is_there & (self._is_low == is_low)
         starts, stops = self._edges[:-1], self._edges[1:]
         own = min(int(np.searchsorted(stops, along)), len(stops) - 1)
-        is_near = (starts < along + shift) & (along - shift < stops)
+        is_near = (starts < along + shift) & (along - shift < stops) & (stops - starts > _SLIVER)
         forces = np.where(is_near, there @ self._forces, np.inf)
         counted: Flags = there[own if forces[own] <= _AS_STRONG * forces.min() else forces.argmin()]
         return counted

@@ -133,7 +133,7 @@ def test_bars_that_stop_carry_the_moment_of_a_depth_further_on(stop, load):
     assert check.effect == approx(load * x * (6 - x) / 2, rel=0.02)
 
 
-@pytest.mark.parametrize("lap", [0, 0.3])
+@pytest.mark.parametrize("lap", [-1e-9, 0, 0.3])
 def test_bars_that_others_take_over_from_leave_no_gap(lap):
     through = slab(200, [mat(12, 36, 150)], [5], 9)
     spliced = slab(200, [mat(12, 36, 150, to_m=2 + lap), mat(12, 36, 150, from_m=2)], [5], 9)
