@@ -20,7 +20,7 @@ from spall_fenics.methods.isotherm import HotSection
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.answer import Answer, Propped
-from spall_fenics.results.checkpoint import EARLIER_MECHANICS, Checkpoint
+from spall_fenics.results.checkpoint import EARLIER_CHECKS, EARLIER_MECHANICS, Checkpoint
 from spall_fenics.results.comparison import convergence, gauge_errors
 from spall_fenics.results.measure import measure
 from spall_fenics.results.recorder import Recorder
@@ -111,7 +111,7 @@ class Job:
             checks=checks_of(case, answer),
             stopped_in=THE_FIRE if status == "interrupted" else None,
             estimated=estimated,
-            earlier_mechanics_min=self.kept.get(EARLIER_MECHANICS),
+            earlier_mechanics_min=self.kept.get(EARLIER_CHECKS, self.kept.get(EARLIER_MECHANICS)),
         )
 
     def _captured(self, answer: Answer, recorder: Recorder, state: State) -> Checkpoint:

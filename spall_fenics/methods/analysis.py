@@ -8,16 +8,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from spall_fenics.case.schema import Case
+from spall_fenics.codes import deflection
 from spall_fenics.member.load_cases import GIVEN_LOAD
 from spall_fenics.methods.criteria import lacks_a_length
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.recorder import INSULATION_RISES
+from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.wording import CRITERIA
 
 _ADVANCED, _SEPARATING = "EN 1992-1-2, 4.3.3", "EN 1992-1-2, 2.1.2"
-_DEFLECTION, _SHEAR = "EN 1363-1, 11.1", "EN 1992-1-2, Annex D; EN 1992-1-1, 6.2"
 _LIMITED = {
     "surface_C": "the concrete's surface",
     "steel_C": "the steel",
@@ -37,6 +38,20 @@ def _load_name(case: Case) -> str:
     if unit == "kNm":
         return "Hogging moment" if load < 0.0 else "Sagging moment"
     return "Load" if case.member else "Axial load, with its moments"
+
+
+def _local(check: Check, local: LocalCheck) -> Check:
+    return replace(
+        check,
+        name=local.name.capitalize(),
+        effect=local.effect,
+        resistance=local.resistance,
+        unit=local.unit,
+        clause=local.clause,
+        time_min=local.time_min,
+        place=local.place,
+        steps=local.steps,
+    )
 
 
 @dataclass(frozen=True)
@@ -64,27 +79,19 @@ class _Run:
             yield replace(self._load(check, capacity.least), time_min=capacity.least_min)
             return
         yield self._load(check, capacity.rated if capacity else None)
-        if shear := answer.shear:
-            yield replace(
-                check,
-                name="Shear",
-                effect=shear["V_Ed_kN"],
-                resistance=shear["V_Rd_kN"],
-                unit="kN/m" if self.case.is_wall else "kN",
-                clause=_SHEAR,
-                time_min=shear["time_min"],
-                place=shear.get("place", ""),
-            )
+        yield from (_local(check, local) for local in answer.local_checks)
         if (share := answer.deflection_utilisation) is not None:
             yield replace(
-                check, name="Deflection", effect=share, resistance=1.0, clause=_DEFLECTION
+                check, name="Deflection", effect=share, resistance=1.0, clause=deflection.CLAUSE
             )
 
     def _fallen(self, check: Check) -> Check:
         if not (failure := self.answer.failure):
             return replace(check, reason=self._how_it_ended)
-        # At a collapse, the capacity has come down to the load.
-        fallen = self._load(check, self.case.measured_load[1])
+        if failure.check:
+            fallen = replace(_local(check, failure.check), time_min=check.time_min)
+        else:  # it has lost its equilibrium, so its capacity has come down to its load
+            fallen = self._load(check, self.case.measured_load[1])
         return replace(fallen, reason=f"it fails by {failure.manner}", place=failure.place)
 
     def _bearing(self, check: Check) -> Iterator[Check]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from spall_fenics.structure.findings import Failure, LocalCheck
 from spall_fenics.verdict.allowance import Allowance
 from spall_fenics.verdict.check import Check
 from spall_fenics.verdict.criteria import Criterion
@@ -62,13 +63,6 @@ class Capacity:
     residual: float | None = None
     rated: float | None = None
     """The least up to the required time, if it stood so long."""
-
-
-@dataclass(frozen=True)
-class Failure:
-    minutes: float
-    manner: str
-    place: str
 
 
 @dataclass(frozen=True)
@@ -157,6 +151,8 @@ class Answer:
     bars_C: list[float] | None = None
     interaction: tuple[Diagram, ...] | None = None
     failure: Failure | None = None
+    local_checks: tuple[LocalCheck, ...] = ()
+    """The worst of each kind up to the required time. The summary has them among its checks."""
     shear_capacity_kN: float | None = None
     shear: dict[str, Any] | None = None
     force_kN: float | None = None

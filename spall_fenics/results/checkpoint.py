@@ -18,10 +18,12 @@ from spall_fenics.results.files import replacing
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.results.summary import answer_of
 
-FORMAT = 3
+FORMAT = 4
 NAME = "checkpoint.npz"
 EARLIER_MECHANICS = "earlier_mechanics_min"
 """Among the kept keys: until when the capacity was that of format 2."""
+EARLIER_CHECKS = "earlier_checks_min"
+"""And until when its shear, its pits and its hinges were those of format 3."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,8 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     kept = meta["kept"] if "kept" in meta else _kept_from_format_1(result)
     if meta["format"] <= 2:
         kept |= _kept_from_format_2(result)
+    if meta["format"] == 3 and case.is_structural:
+        kept[EARLIER_CHECKS] = result.answer.end_time_min
     return Checkpoint(result, meta["progress"], solver, kept)
 
 

@@ -16,7 +16,6 @@ from spall_fenics.results.answer import (
     Balance,
     Capacity,
     Diagram,
-    Failure,
     Isotherm,
     LayerPeak,
 )
@@ -26,6 +25,7 @@ from spall_fenics.results.recorder import SAME_TIME, Recorder
 from spall_fenics.results.run_warnings import run_warnings
 from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
+from spall_fenics.structure.checks import BARS_THAT_STOP
 from spall_fenics.verdict.rating import Rating, rating
 
 _FALLING = 2e-3  # of the capacity: more than its own error
@@ -121,10 +121,25 @@ def _with_member(recorder: Recorder, answer: Answer) -> Answer:
     findings = recorder.watch.findings
     if not (answer.capacity or findings.course):  # a brief run may have no capacity
         return answer
-    known = {"status": answer.status, "end_time_min": answer.end_time_min}
-    found = member_figures(recorder.case, findings, known | {"utilisation": answer.utilisation})
-    found["failure"] = found["failure"] and Failure(**found["failure"])
-    return replace(answer, **found)
+    has_collapsed = answer.status == "collapsed"
+    found = member_figures(recorder.case, findings, answer.end_time_min, has_collapsed)
+    answer = replace(answer, failure=found.failure, local_checks=found.checks)
+    if answer.utilisation is not None:  # the load's own has the bars that stop in it
+        others = (check.utilisation for check in found.checks if check.name != BARS_THAT_STOP)
+        answer = replace(answer, utilisation=max([answer.utilisation, *others]))
+    if shear := found.shear:
+        answer = replace(answer, shear_capacity_kN=shear.capacity_kN, shear=shear.worst)
+    if extremes := found.extremes:
+        answer = replace(
+            answer,
+            force_kN=extremes.force_kN,
+            max_moment_kNm=extremes.max_moment_kNm,
+            min_moment_kNm=extremes.min_moment_kNm,
+            deflection_mm=extremes.deflection_mm,
+            deflection_utilisation=found.deflection_utilisation,
+            shapes=[*found.shapes],
+        )
+    return answer
 
 
 def _rating(recorder: Recorder, answer: Answer) -> Rating:

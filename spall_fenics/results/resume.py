@@ -10,7 +10,7 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.results.checkpoint import EARLIER_MECHANICS, Checkpoint
+from spall_fenics.results.checkpoint import EARLIER_CHECKS, EARLIER_MECHANICS, Checkpoint
 from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
@@ -97,7 +97,7 @@ def restore(saved: Checkpoint, recorder: Recorder) -> State:
 
 def as_begun(case: Case, kept: Mapping[str, Any]) -> tuple[Case, list[str]]:
     """The case with the laws that its stored run began with, and warnings that say so."""
-    changes = {key: value for key, value in kept.items() if key != EARLIER_MECHANICS}
+    changes = {key: value for key, value in kept.items() if key in _CORRECTED}
     warnings = []
     if laws := "; ".join(words for key, words in _CORRECTED.items() if key in kept):
         warnings.append(
@@ -109,5 +109,11 @@ def as_begun(case: Case, kept: Mapping[str, Any]) -> tuple[Case, list[str]]:
             f"Up to {minutes:.4g} min, the capacity came from mechanics that have since been "
             "corrected. They could miss a collapse, a weak axis, a pit and the damage of cooling. "
             "Run it again from the start, with --overwrite."
+        )
+    if (minutes := kept.get(EARLIER_CHECKS)) is not None:
+        warnings.append(
+            f"Up to {minutes:.4g} min, its checks followed rules that have since been corrected: "
+            "those of shear, of links, of bars that stop, of hinges and of pits. Run it again "
+            "from the start, with --overwrite."
         )
     return load_case(case, changes) if changes else case, warnings

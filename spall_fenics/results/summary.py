@@ -81,6 +81,8 @@ def _keys_of(answer: Answer, name: str, value: Any) -> Summary:
     """Those that one field of the answer gives."""
     found: Summary = {}
     match name:
+        case "local_checks":
+            pass
         case "odds":
             found = _NO_ODDS | (value or {})
         case "isotherms":

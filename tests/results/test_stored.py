@@ -13,10 +13,13 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case, load_result, run, sweep
+from spall_fenics.report.headline import verdict
+from spall_fenics.report.run_page import report_page
 from tests.helpers import ROOT, cli, summary
 
 STORED = ROOT / "tests" / "stored"
 RUNS = sorted(path.name for path in (STORED / "3ceae83").glob("run-*"))
+ALLOWANCE = {"spalling_allowance_mm", "allowance_trials"}
 SLAB = "inputs/slab.toml"
 GAUGES = "--measured inputs/gauges.csv --fit concrete.conductivity_W_mK"
 STUDIES = {
@@ -62,6 +65,35 @@ def test_a_stored_run_of_every_kind_opens_and_goes_on(name):
         assert after.history[column][:rows] == approx(values[:rows], nan_ok=True), column
     assert load_result("old").summary == json.loads(json.dumps(after.summary))
     assert ("comes back as it cools" in " ".join(after.summary["warnings"])) == ("cool" in name)
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [
+        ("run-floor", "Passes REI 90 if it loses at most 16 mm. 89 in 100 such slabs do."),
+        ("run-span", "Passes REI 15 if it loses at most 30 mm. 98 in 100 such slabs do."),
+        ("run-column", "Passes R 15 if it loses at most 66 mm."),
+    ],
+)
+def test_a_stored_verdict_is_shown_as_it_was_and_judged_anew_if_it_goes_on(name, said):
+    unpack(f"bc4e8dd/{name}")
+    before = load_result("old")
+    assert before.summary == summary("old")
+    assert verdict(before).startswith(said) and "since been corrected" in verdict(before)
+    assert before.verdict == "pass" and said in report_page(before)
+    longer = load_case("old", {"time.duration_min": before.case.time.duration_min + 2})
+    after = run(longer, "old", resume=True, report=False, allowance=False)
+    assert after.summary.keys() >= before.summary.keys() - ALLOWANCE
+    assert after.summary["verdict"] == ("pass" if name == "run-column" else "at risk")
+    assert "rules that have since been corrected: those of shear" in " ".join(
+        after.summary["warnings"]
+    )
+
+
+def test_a_stored_schedule_is_shown_as_it_was():
+    unpack("bc4e8dd/study-schedule")
+    said = cli("report", "old")
+    assert "1 failing, 1 passing" in said and "Passes REI 15 if it loses" in said
 
 
 def test_a_stored_run_resumes_by_its_first_command():
