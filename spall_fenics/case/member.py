@@ -61,6 +61,12 @@ class MemberTable(Table):
         return self
 
     @property
+    def is_simple(self) -> bool:
+        """Whether it is one span that is free to turn and to lengthen."""
+        is_free = self.ends != "fixed" and not self.axial_stiffness_kN_m
+        return len(self.spans_m or ()) == 1 and is_free
+
+    @property
     def load(self) -> float:
         """In kN/m or kPa: the one in which its capacity is stated."""
         return self.load_kN_m or self.vertical_kPa or self.horizontal_kPa or 0.0

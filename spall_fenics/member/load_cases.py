@@ -41,8 +41,6 @@ def other_load_cases(case: Case) -> list[LoadCase]:
     if not (member and member.spans_m and member.load_kN_m):
         return []
     weight = own_weight_kN_m(case)
-    is_simple = len(member.spans_m) == 1 and member.ends != "fixed"
-    is_free = is_simple and not member.axial_stiffness_kN_m
-    if weight == member.load_kN_m or (is_free and weight < member.load_kN_m):
+    if weight == member.load_kN_m or (member.is_simple and weight < member.load_kN_m):
         return []
     return [LoadCase(OWN_WEIGHT, {"member.load_kN_m": weight})]

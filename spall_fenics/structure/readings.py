@@ -52,9 +52,14 @@ class Readings:
         return -forces[:, AXIAL] / self._area - forces[:, BENDING] / self._face_modulus
 
     def driving(self, forces: Array) -> tuple[float, float]:
-        """N and M at the heated station whose exposed face is the most compressed."""
+        """N and M at the heated station whose exposed face is the most compressed.
+
+        A simple span takes those where it sags most, as its section alone would. Only a loss
+        there can bring it down in bending.
+        """
         heated = self._at_the_pins(forces)[1][self._plan.is_heated]
-        N, _, M = heated[self._face_stresses(heated).argmax()]
+        measure = heated[:, BENDING] if self._table.is_simple else self._face_stresses(heated)
+        N, _, M = heated[measure.argmax()]
         return float(N), float(M)
 
     def design_shears(self, forces: Array, d: float) -> Array:

@@ -19,6 +19,7 @@ from spall_fenics.spalling.base import Scatter
 OFFSET = 5.0  # mm
 FULL_WIDTH = 1200.0
 """mm. The cold rim and the free edges of a narrower specimen relieve it. A slab has no relief."""
+_NARROWEST = 400.0  # mm, among the tests. A narrower section gets no more relief than they had.
 _USUAL_DEPTH = 3.3  # of the logarithm: the model's answer for a typical test
 _HIGHEST_LOAD = 0.5  # of the strength, over both directions: the highest among the tests
 _PER_DISTANCE, _IN_A_SECTION = 2.0, 0.25
@@ -85,8 +86,9 @@ def load_level(case: Case, force_kN: float = 0.0) -> float:
 
 def width_mm(case: Case) -> float:
     """The shorter side of its heated face: a specimen's, or the longer side of a section."""
-    width = case.geometry.specimen_width_mm if case.is_wall else case.geometry.sides_mm[1]
-    return min(width or inf, FULL_WIDTH)
+    if case.is_wall:
+        return min(case.geometry.specimen_width_mm or inf, FULL_WIDTH)
+    return min(max(case.geometry.sides_mm[1], _NARROWEST), FULL_WIDTH)
 
 
 def predictors(case: Case, model_depth_mm: float, force_kN: float = 0.0) -> tuple[float, ...]:

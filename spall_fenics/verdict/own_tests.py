@@ -66,8 +66,7 @@ def _restraint(case: Case) -> str:
     """A ring, or a span that is continuous or held, is like a specimen that cannot bend."""
     if not (table := case.member):
         return case.mechanics.restraint
-    is_simple = len(table.spans_m or ()) == 1 and table.ends != "fixed"
-    return "free" if is_simple and not table.axial_stiffness_kN_m else "no-bending"
+    return "free" if table.is_simple else "no-bending"
 
 
 def is_same_mix(a: Case, b: Case) -> bool:
