@@ -8,7 +8,7 @@ from spall_fenics import load_case, run
 from spall_fenics.case.corners import heated_corners
 from spall_fenics.report.answers import findings
 from spall_fenics.verdict.odds import OFFSET, ModelRun, odds_of
-from tests.helpers import shipped
+from tests.helpers import FIRE, section, shipped
 from tests.ordinary.generator import ordinary
 from tests.structure.helpers import column, polygon
 
@@ -20,8 +20,8 @@ def test_corners_are_convex_and_heated_on_both_sides():
     for corners in (ell, ell[::-1]):
         assert len(heated_corners(polygon(corners, [100 + 100j]))) == 5
     assert heated_corners(load_case("new-beam"))[:, 1].tolist() == [0, 0]
-    round_ = {"geometry": {"shape": "circle", "diameter_mm": 300}, "reinforcement": None}
-    assert not len(heated_corners(column(round_ | {"faces": {"around": {"fire": "iso834"}}})))
+    circle = section({"shape": "circle", "diameter_mm": 300}, {"around": FIRE}, 1)
+    assert not len(heated_corners(circle))
 
 
 def test_a_sections_odds_are_those_of_its_draws():
