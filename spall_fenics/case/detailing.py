@@ -16,6 +16,7 @@ from spall_fenics.codes.links import (
 
 _GRAVITY = 9.81  # m/s²
 _DEEP_BARS_MM = 70.0  # of axis distance; EN 1992-1-2, 4.5.2, recalled
+_TRACE = 0.01
 _JUST_PAST = 1e-3  # m
 
 
@@ -33,8 +34,8 @@ def depth_of(case: Case) -> float:
     return top - bottom
 
 
-def effective_depth(case: Case, is_low: bool) -> float:
-    """d in m as cast, to the centroid of the bars in the lower or the upper half; 0 without any."""
+def _face(case: Case, is_low: bool) -> tuple[float, float]:
+    """The area of the bars in the lower or the upper half, and d to their centroid, as cast."""
     bottom, top = bottom_and_top(case)
     area = moment = 0.0
     for group in case.bars:
@@ -42,12 +43,23 @@ def effective_depth(case: Case, is_low: bool) -> float:
             if (level < 0.5 * (bottom + top)) == is_low:
                 area += group.area
                 moment += group.area * (top - level if is_low else level - bottom)
-    return moment / area if area else 0.0
+    return area, moment / area if area else 0.0
+
+
+def effective_depth(case: Case, is_low: bool) -> float:
+    """d in m, of the bottom or of the top bars; 0 without any."""
+    return _face(case, is_low)[1]
+
+
+def greater_effective_depth(case: Case) -> float:
+    """Of the two. A face with only a trace of the steel has none."""
+    faces = [_face(case, is_low) for is_low in (True, False)]
+    steel = sum(area for area, _ in faces)
+    return max(d for area, d in faces if area >= _TRACE * steel)
 
 
 def greatest_link_spacing_mm(case: Case) -> int:
-    d = max(effective_depth(case, is_low) for is_low in (True, False))
-    return ceil(round(1e3 * GREATEST_SPACING * d, 6))
+    return ceil(round(1e3 * GREATEST_SPACING * greater_effective_depth(case), 6))
 
 
 def links_too_far_apart(case: Case) -> str:

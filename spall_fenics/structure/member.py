@@ -10,6 +10,7 @@ from spall_fenics.case.detailing import (
     bottom_and_top,
     depth_of,
     effective_depth,
+    greater_effective_depth,
     links_too_far_apart,
 )
 from spall_fenics.case.member import MemberTable
@@ -91,7 +92,7 @@ class Member:
         self.cut_offs: list[int] = []
         """The stations at which bottom bars no longer count, being within `shift` of their end."""
         self.shift = effective_depth(case, is_low=True)
-        self._effective_depth = max(self.shift, effective_depth(case, is_low=False))
+        self._effective_depth = greater_effective_depth(case)
         if case.member:
             self._set_on_supports(case.member)
         else:

@@ -29,6 +29,11 @@ def test_an_ordinary_member_stands_and_answers_one_way(seed):
     assert lasts(wired(member)) == approx(lasts(member), rel=0.03)
 
 
+def test_a_wire_at_a_bare_top_lends_the_shear_no_depth():
+    member = ordinary(177)
+    assert lasts(wired(member)) == approx(lasts(member), rel=NOISE)
+
+
 @pytest.mark.slow
 def test_ordinary_slabs_and_beams_last_their_class():
     times = np.array([lasts(member) for member in SPANNING])
