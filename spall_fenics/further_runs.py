@@ -19,6 +19,7 @@ from spall_fenics.methods.trials import trial_of
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.results.answer import Answer, LoadCaseRun
+from spall_fenics.results.member_figures import uplift_warning
 from spall_fenics.runtime.ranks import Comm, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
@@ -109,6 +110,9 @@ class FurtherRuns:
             else:
                 run = self._without_spalling(load)
             self._add_checks(run, load)
+            if run.uplift and not self.answer.uplift:
+                warning = f"Under {load.words}: {uplift_warning(self.case, run.uplift)}"
+                self.answer = replace(self.answer, uplift=run.uplift).warned(warning)
             if load.name == OWN_WEIGHT:
                 found = LoadCaseRun(load.changes["member.load_kN_m"], run.status, run.failure)
                 self.answer = replace(self.answer, under_own_weight=found)

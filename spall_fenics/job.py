@@ -30,14 +30,12 @@ from spall_fenics.runtime.ranks import Comm, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
-from spall_fenics.structure.watch import Watch
+from spall_fenics.structure.watch import SPENT, Watch
 from spall_fenics.verdict.criteria import asks_for_burnout
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
 
-_SPENT = 1.03
-"""The load factor below which the stresses that drive spalling may be first to find no balance."""
 _CHECKPOINT_GAP, _CHECKPOINT_COST = 1.0, 0.01  # s at the least, and a share of the run at the most
 
 
@@ -139,7 +137,7 @@ class Job:
         """The status, and the reason for a failure. A search that fails is no collapse."""
         lost = watch.ending == "unsettled"
         if simulation.status == "collapsed" and watch.member and not watch.ending:
-            lost = not self.case.is_loaded or watch.load_factor() > _SPENT
+            lost = not self.case.is_loaded or watch.load_factor() > SPENT
         if lost:
             return "failed", (
                 f"The run ends at {watch.last.state.time / 60:.1f} min: neither an equilibrium nor "

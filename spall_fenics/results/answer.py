@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from spall_fenics.structure.findings import Failure, LocalCheck
+from spall_fenics.structure.findings import Failure, LocalCheck, Uplift
 from spall_fenics.verdict.allowance import Allowance
 from spall_fenics.verdict.check import Check
 from spall_fenics.verdict.criteria import Criterion
@@ -160,6 +160,7 @@ class Answer:
     min_moment_kNm: float | None = None
     deflection_mm: float | None = None
     deflection_utilisation: float | None = None
+    uplift: Uplift | None = None
     shapes: list[dict[str, Any]] | None = None
 
     rating: Rating | None = None

@@ -119,7 +119,7 @@ def _with_capacity(recorder: Recorder, state: State, answer: Answer) -> Answer:
 
 def _with_member(recorder: Recorder, answer: Answer) -> Answer:
     findings = recorder.watch.findings
-    if not (answer.capacity or findings.course):  # a brief run may have no capacity
+    if not recorder.case.is_structural:
         return answer
     has_collapsed = answer.status == "collapsed"
     found = member_figures(recorder.case, findings, answer.end_time_min, has_collapsed)
@@ -137,6 +137,7 @@ def _with_member(recorder: Recorder, answer: Answer) -> Answer:
             min_moment_kNm=extremes.min_moment_kNm,
             deflection_mm=extremes.deflection_mm,
             deflection_utilisation=found.deflection_utilisation,
+            uplift=found.uplift,
             shapes=[*found.shapes],
         )
     return answer

@@ -6,7 +6,8 @@ import numpy as np
 
 from spall_fenics.case.detailing import links_too_far_apart
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.links import LEAST_STEEL, proof_share
+from spall_fenics.codes.en1992_1_2_2004.steel import proof_share
+from spall_fenics.codes.links import LEAST_STEEL
 from spall_fenics.codes.shear import best_cot, with_links, without_links
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.ops import Array, Flags
@@ -116,7 +117,9 @@ class Shear:
         if not (links := self._links):
             return {}
         mean, pitted = (T[sags] - ZERO_CELSIUS for T in (section.links_T, section.pitted_leg_T))
-        share = ((links.legs - 1.0) * proof_share(mean) + proof_share(pitted)) / links.legs
+        share = (
+            (links.legs - 1.0) * proof_share(mean).value + proof_share(pitted).value
+        ) / links.legs
         f_yw = share * links.yield_MPa
         force_per_mm = links.legs * 0.25 * np.pi * links.diameter_mm**2 * f_yw / links.spacing_mm
         return {

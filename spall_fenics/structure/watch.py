@@ -29,7 +29,7 @@ from spall_fenics.structure.seen import CAPACITY, COUPLED_STEP, STEP, Heat, Seen
 
 COLLAPSE_WITHIN = 1.0  # s
 _MOST_HELD_BACK = 10  # states
-_SPENT = 1.03
+SPENT = 1.03
 """The load factor below which a member that finds no further equilibrium has collapsed."""
 
 
@@ -212,7 +212,7 @@ class Watch[S: Heat]:
     def _end(self) -> None:
         """It does not stand a moment longer. A search that showed neither an equilibrium nor a
         collapse is taken for a collapse only if the member has no capacity to spare."""
-        if self.ending == "unsettled" and self.load_factor() <= _SPENT:
+        if self.ending == "unsettled" and self.load_factor() <= SPENT:
             self.ending = "collapsed"
         if self.member and self.stance and not self.findings.collapse:
             self.findings.collapse = self._giving_way(self.member, self.stance)
