@@ -26,8 +26,9 @@ _LEFT_OUT_IF_NONE = {
     "spalled_area_mm2", "mean_depth_mm", "if_propped", "own_tests", "mean_warming_K",
     "peak_warming_K", "layers", "still_weakening", "bars_C", "interaction", "shear_capacity_kN",
     "shear", "force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm",
-    "deflection_utilisation", "uplift", "shapes", "rating", "rating_without_spalling", "under_own_weight",
-    "second_opinions", "measured", "convergence", "earlier_mechanics_min", "not_assessed",
+    "deflection_utilisation", "uplift", "shapes", "rating", "rating_without_spalling",
+    "under_own_weight", "second_opinions", "measured", "convergence", "earlier_mechanics_min",
+    "not_assessed",
 }  # fmt: skip
 _OF_A_STRUCTURE = ("utilisation", "failure")
 _NO_ODDS = dict.fromkeys(("spalling_probability", "depth_range_mm", "depth_if_spalled_mm"))

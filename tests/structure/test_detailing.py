@@ -11,7 +11,7 @@ from pytest import approx
 
 from spall_fenics import InputError, load_case, run
 from spall_fenics.case.cautions import input_warnings
-from spall_fenics.codes.links import proof_share
+from spall_fenics.codes.en1992_1_2_2004.steel import proof_share
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.equilibrium import Unsettled
@@ -68,7 +68,9 @@ def test_a_pinned_end_has_its_links_and_bottom_bars():
     found = briefly(beam(550, [bars(20, depth_mm=50, bars=[4, 1])], "R15", 90, **on([6], 29)))
     assert found["failure"] is None
     assert found["shear"]["V_Ed_kN"] == approx(29 * (3 - 0.5), rel=0.01)
-    assert found["shear"]["V_Rd_kN"] == approx(283 * proof_share(found["shear"]["links_C"]), 0.02)
+    assert found["shear"]["V_Rd_kN"] == approx(
+        283 * proof_share(found["shear"]["links_C"]).value, 0.02
+    )
 
 
 def test_a_simple_beam_without_top_bars_fails_in_its_span_and_not_at_its_pins():
@@ -190,7 +192,9 @@ def test_a_t_beam_fails_when_its_links_and_its_web_are_spent():
 
 
 def test_links_take_the_proof_curve():
-    assert [proof_share(c) for c in (20, 250, 500, 600, 1200)] == approx([1, 0.85, 0.57, 0.335, 0])
+    assert [proof_share(c).value for c in (20, 250, 500, 600, 1200)] == approx(
+        [1, 0.85, 0.57, 0.335, 0]
+    )
 
     def under(shear):
         forces, links = {"moment_kNm": 100, "shear_kN": shear}, LINKS | {"spacing_mm": 220}
