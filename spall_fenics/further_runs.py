@@ -10,11 +10,11 @@ import numpy as np
 
 from spall_fenics.case.given_spalling import with_given_spalling
 from spall_fenics.case.load import load_case, specimen_case
+from spall_fenics.case.load_cases import GIVEN, OWN_WEIGHT, LoadCase, other_load_cases
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
 from spall_fenics.judgement import is_judged_by_its_own_run
-from spall_fenics.member.load_cases import GIVEN, OWN_WEIGHT, LoadCase, other_load_cases
 from spall_fenics.methods.trials import trial_of
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.physics.water import AIR_PRESSURE

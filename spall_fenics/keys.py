@@ -53,6 +53,14 @@ class Table(BaseModel):
             if (value := getattr(self, key)) is not None
         }
 
+    def derive(self, name: str, value: Any) -> None:
+        """Fill in a key that follows from others. It stays marked as not given, so that a changed
+        copy of the case derives it anew."""
+        vars(self)[name] = value
+
+    def is_given(self, name: str) -> bool:
+        return name in self.model_fields_set
+
     def __getstate__(self) -> dict[Any, Any]:
         """Without what is cached, which other ranks work out again."""
         own = {key: getattr(self, key) for key in type(self).model_fields}

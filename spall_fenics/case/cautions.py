@@ -129,7 +129,8 @@ def _criteria(case: Case) -> Iterator[str]:
         is_weak = convection < face.defaults()["convection_W_m2K"] or emissivity < _EMISSIVITY
         if face.fire and is_weak and case.required_minutes:
             yield f"The face {name} takes less heat from its fire than the Eurocodes assume."
-    if case.links and not (case.member or case.mechanics.shear_kN):
+    places_the_bars = any(table.cover_mm for table in case.reinforcement or ())
+    if case.links and not (case.role.is_whole or case.mechanics.shear_kN or places_the_bars):
         yield "[links] is not used: no shear is given. Set mechanics.shear_kN."
     if case.mechanics.load_MPa and not (case.is_wet or case.is_structural):
         yield "Conduction does not use load_MPa alone. Give load_kN or bars, for a capacity."
@@ -139,7 +140,9 @@ def _bars(case: Case) -> Iterator[str]:
     tables = case.reinforcement or ()
     if any(table.kind == "tendon" and table.bonded is None for table in tables):
         yield "The tendons are taken as bonded. An unbonded one is not modelled, and fails sooner."
-    depths = [(table.depth_mm, table.extent) for table in tables if table.spacing_mm]
+    depths = [
+        (table.depth_mm, table.is_on_top, table.extent) for table in tables if table.spacing_mm
+    ]
     if len(set(depths)) < len(depths):
         yield "Two groups of bars have the same depth. Both count, as if they lay side by side."
     diameters = [group.diameter for group in case.bars for _ in group.x]

@@ -13,11 +13,6 @@ NO_PROBABILITY = (
     'needs a probability, which only model = "flaking" gives, and not by conduction. Choose that '
     "model, or go by the allowance"
 )
-_OF_A_DETERMINATE_MEMBER = (
-    "load_MPa", "load_kN", "moment_kNm", "eccentricity_mm", "side_moment_kNm",
-    "side_eccentricity_mm", "shear_kN", "buckling_length_m",
-)  # fmt: skip
-_THINNEST_RING = 3.0  # its radius over its thickness, for beam elements
 
 
 def check_faces(case: Described) -> None:
@@ -40,7 +35,7 @@ def check_faces(case: Described) -> None:
 def check_wall(case: Described) -> None:
     thickness = case.geometry.thickness_mm or 0.0
     beyond = f"the wall is only {thickness:g} mm thick"
-    for name in ("side_moment_kNm", "side_eccentricity_mm"):
+    for name in ("side_moment_kNm", "side_eccentricity_mm", "side_buckling_length_m"):
         if getattr(case.mechanics, name):
             raise KeyProblem(f"mechanics.{name}", "is for sections. Remove it")
     for depth in case.output.depths_mm or ():
@@ -109,29 +104,22 @@ def check_output(case: Described) -> None:
         raise KeyProblem("output.field_interval_s", f"{message}. Raise it")
 
 
-def check_member(case: Described) -> None:
-    member = case.member
-    length = sum(member.spans_m or ()) if member else 0.0
+def check_steel(case: Described) -> None:
+    spans = case.role.spans
+    length = sum(spans.lengths_m) if spans else 0.0
     for number, table in enumerate(case.reinforcement or ()):
         for name in sorted(table.given().keys() & {"from_m", "to_m"}):
             if not length:
-                message = 'is for a [member] of kind = "span". Remove it'
+                message = "is for a slab or a beam with member.spans_m. Remove it"
                 raise KeyProblem(f"reinforcement.{number}.{name}", message)
             if getattr(table, name) > length + 1e-6:
                 message = f"lies beyond the member's end at {length:g} m. Lower it"
                 raise KeyProblem(f"reinforcement.{number}.{name}", message)
+        if table.direction == "cross" and not (spans and spans.cross):
+            message = "is for a slab with member.cross_span_m. Leave out bars that only distribute"
+            raise KeyProblem(f"reinforcement.{number}.direction", message)
     if case.links and not (case.bars and case.link_cover_mm > 0.0):
         raise KeyProblem("links", "need [[reinforcement]] to go round, with room in its cover")
-    if not member:
-        if case.mechanics.shear_kN and not case.is_loaded:
-            message = "needs the moment or the load that goes with it. Give moment_kNm too"
-            raise KeyProblem("mechanics.shear_kN", message)
-        return
-    for name in _OF_A_DETERMINATE_MEMBER:
-        if getattr(case.mechanics, name):
-            raise KeyProblem(f"mechanics.{name}", "a [member] works out its own forces. Remove it")
-    if member.radius_m and not case.is_wall:
-        raise KeyProblem("member.kind", 'a ring is made of a wall. Set geometry.shape = "wall"')
-    if member.radius_m and member.radius_m < _THINNEST_RING * case.area:
-        message = f"must be at least {_THINNEST_RING:g} times the thickness. Raise it"
-        raise KeyProblem("member.radius_m", message)
+    if case.mechanics.shear_kN and not case.is_loaded:
+        message = "needs the moment or the load that goes with it. Give moment_kNm too"
+        raise KeyProblem("mechanics.shear_kN", message)

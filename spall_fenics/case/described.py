@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import (
     BeforeValidator,
     Field,
+    PrivateAttr,
     StrictStr,
 )
 
@@ -15,6 +16,7 @@ from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.loads import LoadsTable, NationalTable
 from spall_fenics.case.member import LinksTable, MemberTable
 from spall_fenics.case.project import ProjectTable
 from spall_fenics.case.reinforcement import (
@@ -24,9 +26,11 @@ from spall_fenics.case.reinforcement import (
     BarGroup,
     ReinforcementTable,
 )
+from spall_fenics.case.role import Size, role_of
 from spall_fenics.case.shape import GeometryTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.keys import KeyProblem, Table, key, spelt
+from spall_fenics.member.kinds import Role
 from spall_fenics.physics import eurocode
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.fires import OUT, Fire
@@ -38,11 +42,12 @@ FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 COLD_WITHIN = 10.0  # K of the surroundings
 _USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
-_DERIVED = (
-    ("mechanics", "strength"),
-    ("mechanics", "buckling_length_m"),
-    ("output", "critical_temperature_C"),
-)
+_DERIVED = {
+    "mechanics": ("strength", "buckling_length_m", "load_kN", "moment_kNm"),
+    "member": ("load_kN_m",),
+    "time": ("duration_min",),
+    "output": ("critical_temperature_C",),
+}
 
 
 def _known_format(value: Any) -> Any:
@@ -75,16 +80,32 @@ class Described(Table):
     ) = None
     links: LinksTable | None = None
     member: MemberTable | None = None
+    loads: LoadsTable | None = None
+    national: NationalTable | None = None
     criteria: CriteriaTable | None = None
-    time: tables.TimeTable
+    time: tables.TimeTable = Field(default_factory=tables.TimeTable)
     output: tables.OutputTable = Field(default_factory=tables.OutputTable)
 
     # Where the case came from, and what its readers had to assume.
     _name: str = "case"
     _notes: tuple[str, ...] = ()
+    _origins: dict[str, str] = PrivateAttr(default_factory=dict)
+    """Of the keys that the user did not give, such as those that the member's kind has set."""
+
+    @cached_property
+    def role(self) -> Role:
+        """The member as an engineer sees it: its kind, its supports and its loads."""
+        size = Size(self.area, is_strip=self.is_wall)
+        is_pressed = bool(self.mechanics.load_kN or self.mechanics.load_MPa)
+        return role_of(self.member, self.loads, self.national_values, size, is_pressed)
+
+    @property
+    def national_values(self) -> NationalTable:
+        return self.national or NationalTable()
 
     @property
     def is_wall(self) -> bool:
+        """Whether it is solved through its thickness alone, on a mesh of intervals."""
         return self.geometry.shape == "wall"
 
     @property
@@ -170,7 +191,13 @@ class Described(Table):
 
     @property
     def is_loaded(self) -> bool:
-        return bool(self.force or self.moments.any() or (self.member and self.member.load))
+        return bool(self.force or self.moments.any() or self._carries_its_own)
+
+    @property
+    def _carries_its_own(self) -> bool:
+        """Whether a whole member has a load."""
+        spans = self.role.spans
+        return spans.is_loaded if spans else bool(self.member and self.member.load)
 
     @property
     def is_bent(self) -> bool:
@@ -188,8 +215,8 @@ class Described(Table):
     @property
     def measured_load(self) -> tuple[str, float]:
         """The unit and the size of the load in which the capacity is stated."""
-        if self.member:
-            return "kN_m" if self.member.kind == "span" else "kPa", self.member.load or 1.0
+        if self.member and self.role.is_whole:
+            return "kN_m" if self.role.spans else "kPa", self.member.load or 1.0
         if self.force:
             return "kN", 1e-3 * self.force
         return "kNm", self.mechanics.moment_kNm or self.mechanics.side_moment_kNm or 1.0
@@ -232,20 +259,31 @@ class Described(Table):
 
     @property
     def derived_keys(self) -> list[str]:
-        """Those that were not given, and whose default differs from the same value given."""
-        return [f"{t}.{k}" for t, k in _DERIVED if k not in getattr(self, t).model_fields_set]
+        """Those that follow from others, or whose default differs from the same value given."""
+        owners: dict[str, Table | None] = {name: getattr(self, name) for name in _DERIVED}
+        found = [(name, table, _DERIVED[name]) for name, table in owners.items() if table]
+        for number, bars in enumerate(self.reinforcement or ()):
+            found.append((f"reinforcement.{number}", bars, ("yield_MPa", "depth_mm")))
+        if not self.loads:
+            found = [(name, t, tuple(set(keys) - {"moment_kNm"})) for name, t, keys in found]
+        return sorted(
+            f"{name}.{key}"
+            for name, table, keys in found
+            for key in keys
+            if not table.is_given(key) and getattr(table, key) is not None
+        )
 
     @property
     def is_structural(self) -> bool:
         """Whether its capacity is computed. A load in MPa alone only drives the spalling."""
         table, rated = self.mechanics, "R" in self.required_minutes
         loaded = table.load_kN or table.buckling_length_m or (rated and table.load_MPa)
-        return bool(self.reinforcement or self.is_bent or loaded or self.member)
+        return bool(self.reinforcement or self.is_bent or loaded or self.role.is_whole)
 
     @property
     def interaction_times(self) -> list[float]:
         if (minutes := self.output.interaction_times_min) is None:
-            minutes = () if self.member else _USUAL_MINUTES
+            minutes = () if self.role.is_whole else _USUAL_MINUTES
         return sorted(60.0 * time for time in minutes if self.is_structural)
 
     @property

@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 
+from spall_fenics.case.load_cases import own_weight_kN_m
 from spall_fenics.case.schema import Case
 from spall_fenics.codes.links import (
     GREATEST_SPACING,
@@ -14,7 +15,6 @@ from spall_fenics.codes.links import (
     top_steel_share,
 )
 
-_GRAVITY = 9.81  # m/s²
 _DEEP_BARS_MM = 70.0  # of axis distance; EN 1992-1-2, 4.5.2, recalled
 _TRACE = 0.01
 _JUST_PAST = 1e-3  # m
@@ -72,19 +72,26 @@ def links_too_far_apart(case: Case) -> str:
     )
 
 
+def lacks_a_length(case: Case) -> bool:
+    """Whether it is compressed, and nothing was said of its buckling."""
+    return bool(case.force) and not (
+        case.role.storey or case.mechanics.is_given("buckling_length_m")
+    )
+
+
 def _own_weight(case: Case) -> Iterator[str]:
-    load = case.member and case.member.load_kN_m
-    weight = round(1e-3 * _GRAVITY * case.bulk[0] * case.area, 2)
+    load, weight = case.member and case.member.load_kN_m, own_weight_kN_m(case)
     if load and load < weight:
-        unit = "kN/m²" if case.is_wall else "kN/m"
+        unit = case.role.spread_unit
+        fix = "remove loads.own_weight" if case.loads else "include it in member.load_kN_m"
         yield (
             f"The load of {load:g} {unit} is less than the member's own weight of {weight:.1f} "
-            f"{unit}. The weight is not added for you: include it in member.load_kN_m."
+            f"{unit}. The weight has not been added: {fix}."
         )
 
 
 def _no_bars(case: Case) -> Iterator[str]:
-    if case.member and case.member.kind == "span" and not case.bars:
+    if case.role.spans and not case.bars:
         yield (
             "This span has no bars, so it rests wholly on the thrust of its supports, and falls "
             "if they give way. Add its [[reinforcement]], or make sure of "

@@ -102,7 +102,7 @@ def explain(failure: ValidationError, origin: Origin) -> InputError:
     path = [
         str(part)
         for part, before in zip(place, ("", *place), strict=False)
-        if isinstance(part, str) or before in ("layers", "reinforcement", "tests")
+        if isinstance(part, str) or before in ("layers", "reinforcement", "tests", "points")
     ]
     kind, context = error["type"], error.get("ctx", {})
     if path[-1:] in (["str"], ["int"]):  # the branch of a union

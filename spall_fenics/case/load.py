@@ -14,15 +14,24 @@ from pydantic import ValidationError
 
 from spall_fenics.case.confinement import OUTSIDE, check_confined, is_allowed
 from spall_fenics.case.drawn import read_section
-from spall_fenics.case.explain import Origin, explain
-from spall_fenics.case.overrides import Data, Overrides, override, parse_overrides, plain
+from spall_fenics.case.explain import Origin, explain, general_key
+from spall_fenics.case.overrides import Data, Overrides, holder_of, override, parse_overrides, plain
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import SHIPPED, by_name, shipped
+from spall_fenics.case.usual import add_usual, add_usual_faces
 from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem, spelt
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
+STARTERS = SHIPPED / "starters"
+USUAL = "usual for its kind"
+_OF_A_SECTION = (
+    "mechanics.load", "mechanics.moment", "mechanics.shear", "mechanics.buckling",
+    "reinforcement.depth_mm", "reinforcement.at_mm", "reinforcement.from_drawing",
+    "member.load_kN_m", "member.kind", "geometry.shape", "geometry.file",
+)  # fmt: skip
+_OF_A_MEMBER = ("loads", "reinforcement.cover_mm", "reinforcement.face", "member.height_m")
 type Source = str | os.PathLike[str] | Mapping[str, Any] | Case
 
 
@@ -38,6 +47,15 @@ def _find(name: str | os.PathLike[str]) -> Path:
     close = get_close_matches(str(name), cases, 1)
     hint = f"Did you mean {close[0]}? " if close else ""
     raise InputError(f"{name}: no such file or shipped case. {hint}Shipped: {', '.join(cases)}.")
+
+
+def _gives_a_section(changes: Data) -> bool:
+    """Whether these changes to a starter are of one section under its forces, and not of a member
+    with its loads and its cover. The starters were such sections once."""
+    keys = [general_key(key) for key in changes]
+    keys += [f"{k}.{inner}" for k, v in changes.items() if isinstance(v, dict) for inner in v]
+    is_new = any(key.startswith(_OF_A_MEMBER) for key in keys)
+    return not is_new and any(key.startswith(_OF_A_SECTION) for key in keys)
 
 
 def _parse(path: Path, text: str) -> Data:
@@ -140,12 +158,23 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def _unchanged(origins: Mapping[str, str], changes: Data) -> dict[str, str]:
+    return {
+        key: origin
+        for key, origin in origins.items()
+        if not any(f"{key}.".startswith(f"{changed}.") for changed in changes)
+    }
+
+
 def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text: str = "") -> Case:
     changes = plain(parse_overrides(overrides))
     origin = Origin(file or name, text, tuple(changes))
     data = {"title": name} | copy.deepcopy(data)
+    # A change to a face starts from what the member's kind gives it.
+    usual = add_usual_faces(data) if any(key.startswith("faces") for key in changes) else []
     for key, value in changes.items():
         override(data, key, value, origin)
+    usual += add_usual(data)
     _add_base(data, origin)
     case = _validate(data, origin)
     try:
@@ -161,6 +190,7 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     except KeyProblem as problem:
         raise origin.error(problem.key, str(problem)) from None
     case._name, case._notes = name, tuple(notes)
+    case._origins = _unchanged(dict.fromkeys(usual, USUAL), changes)
     return case
 
 
@@ -168,8 +198,8 @@ def case_data(case: Case) -> Data:
     """The tables of a case as plain data, from which `build_case` makes it again."""
     data = case.model_dump(exclude_none=True, mode="json")
     for key in case.derived_keys:
-        table, name = key.split(".")
-        del data[table][name]
+        table, name = holder_of(data, key)
+        del table[name]
     if "grade" in data.get("concrete", {}):
         del data["concrete"]["compressive_strength_MPa"]
     for face in data["faces"].values():
@@ -195,10 +225,13 @@ def load_case(source: Source, overrides: Overrides = None) -> Case:
     if isinstance(source, Case):
         case = build_case(case_data(source), overrides, source._name)
         case._notes = tuple(dict.fromkeys(source._notes + case._notes))
+        case._origins |= _unchanged(source._origins, parse_overrides(overrides))
         return case
     if isinstance(source, Mapping):
         return build_case(plain(source), overrides, "case")
     path = _find(source)
+    if path.parent == STARTERS and _gives_a_section(parse_overrides(overrides)):
+        path = next((SHIPPED / "starters" / "sections").glob(path.name), path)
     text = read_text(path)
     data = _parse(path, text)
     _anchor_paths(data, path.parent)

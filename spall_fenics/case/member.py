@@ -1,35 +1,55 @@
-"""The [member] and [links] tables: a whole span or ring, and the steel that carries shear."""
+"""The [member] and [links] tables: a member's kind and supports, and its steel for shear."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
-from spall_fenics.keys import METRES, KeyProblem, Table, key, within
+from spall_fenics.keys import METRES, KeyProblem, Table, choices, key, spelt, within
+from spall_fenics.member.supports import End, Ends
 
 _IN_MM = {"in mm": 1e-3}
 _NEEDS = {
-    "span": ("spans_m", "load_kN_m"),
+    "span": ("spans_m",),
     "ring": ("radius_m", "ground_modulus_MPa", "vertical_kPa", "horizontal_kPa"),
 }
+_OF_SPANS = ("spans_m", "ends", "load_kN_m", "axial_stiffness_kN_m", "elements")
 _MAY_HAVE = {
-    "span": ("ends", "axial_stiffness_kN_m"),
-    "ring": ("ground_tension", "joints", "heated_deg"),
+    "slab": (*_OF_SPANS, "cross_span_m", "cross_ends"),
+    "beam": _OF_SPANS,
+    "span": _OF_SPANS,
+    "column": ("height_m", "ends"),
+    "wall": ("height_m", "ends"),
+    "ring": ("ground_tension", "joints", "heated_deg", "elements"),
 }
 type Pressure = Annotated[float, within(0, 20_000, {"in Pa": 1e-3})]
-type Spans = Annotated[
-    tuple[Annotated[float, within(0.2, 60, _IN_MM)], ...], Field(min_length=1, max_length=8)
-]
+type Length = Annotated[float, within(0.2, 60, _IN_MM)]
+type Lengths = Annotated[tuple[Length, ...], Field(min_length=1, max_length=8)]
+
+
+def _both(ends: End | Ends | None) -> Ends:
+    return ends if isinstance(ends, tuple) else (ends or "pinned", ends or "pinned")
 
 
 class MemberTable(Table):
-    kind: Literal["span", "ring"] = key("A slab or a beam on supports, or a tunnel's lining", ...)
-    spans_m: Spans | None = key("Span: the length of each, from the left")
-    ends: Literal["pinned", "fixed"] | None = key("Span: fixed against rotation", absent="pinned")
+    kind: Literal["slab", "beam", "column", "wall", "ring", "span"] = key(
+        "It sets the usual heated faces. A span is a slab or a beam, by its shape", ...
+    )
+    spans_m: Lengths | None = key("Slab or beam: the length of each span, from the left")
+    ends: End | Ends | None = key(
+        "One word for both ends, or a list of two: left and right, or foot and head. A free end "
+        "makes a cantilever",
+        absent="pinned",
+    )
+    cross_span_m: Length | None = key("Slab: its other span, if it is supported on four edges")
+    cross_ends: End | Ends | None = key(
+        "Slab: the two edges of that span", absent="as ends if that is one word, or else pinned"
+    )
+    height_m: Length | None = key("Column or wall: between its floors")
     load_kN_m: Annotated[float, within(0, 10_000)] | None = key(
-        "Span: downwards, with its own weight; per m² on a wall, whose exposed face is the soffit"
+        "Slab or beam, in place of [loads]: the whole load in the fire; per m² on a slab"
     )
     axial_stiffness_kN_m: Annotated[float, within(0, 1e12)] | None = key(
-        "Span: of the surroundings, at the centroid; per metre of a wall", absent="0"
+        "Slab or beam: of the surroundings, at the centroid; per metre of a slab", absent="0"
     )
     radius_m: Annotated[float, within(0.3, 20, _IN_MM)] | None = key(
         "Ring: to the middle of the lining, whose exposed face is the inside"
@@ -50,21 +70,44 @@ class MemberTable(Table):
         "In each span, or in half of the ring", absent="16 in a span, 36 in a ring"
     )
 
+    @field_validator("spans_m", mode="before")
+    @classmethod
+    def _one_span(cls, spans: Any) -> Any:
+        return [spans] if isinstance(spans, int | float) else spans
+
+    @field_validator("ends", "cross_ends", mode="before")
+    @classmethod
+    def _one_word_or_two(cls, ends: Any) -> Any:
+        known = choices(End)
+        words = [spelt(end, known) for end in (ends if isinstance(ends, list | tuple) else [ends])]
+        if len(words) not in (1, 2) or any(word not in known for word in words):
+            fix = 'must be pinned, fixed or free, or two of them, as in ["fixed", "free"]'
+            raise ValueError(f"{fix}, not {ends!r:.60}")
+        return words[0] if len(words) == 1 else words
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for name in _NEEDS[self.kind]:
-            if getattr(self, name) is None:
+        needed, given = _NEEDS.get(self.kind, ()), self.given().keys()
+        for name in needed:
+            if name not in given:
                 raise KeyProblem(name, f"is missing. A {self.kind} needs it")
-        own = {"kind", "elements", *_NEEDS[self.kind], *_MAY_HAVE[self.kind]}
-        for name in sorted(self.given().keys() - own):
+        for name in sorted(given - {"kind", *needed, *_MAY_HAVE[self.kind]}):
             raise KeyProblem(name, f"is not for a {self.kind}. Remove it")
+        length = "height_m" if self.kind in ("column", "wall") else "spans_m"
+        if self.kind != "ring" and length not in given:
+            for name in sorted(given - {"kind"}):
+                raise KeyProblem(length, f"is missing, and {name} needs it")
+        if self.cross_ends and not self.cross_span_m:
+            raise KeyProblem("cross_span_m", "is missing, and cross_ends needs it")
         return self
 
     @property
-    def is_simple(self) -> bool:
-        """Whether it is one span that is free to turn and to lengthen."""
-        is_free = self.ends != "fixed" and not self.axial_stiffness_kN_m
-        return len(self.spans_m or ()) == 1 and is_free
+    def both_ends(self) -> Ends:
+        return _both(self.ends)
+
+    @property
+    def both_cross_ends(self) -> Ends:
+        return _both(self.cross_ends or (self.ends if isinstance(self.ends, str) else None))
 
     @property
     def load(self) -> float:

@@ -11,14 +11,26 @@ from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
 from spall_fenics.keys import spelt
 
-_LISTS = ("layers", "reinforcement", "holes", "tests")
+_LISTS = ("layers", "reinforcement", "holes", "tests", "points")
 _RIVALS = {
     "concrete.grade": "compressive_strength_MPa",
     "concrete.compressive_strength_MPa": "grade",
     "mechanics.load_kN": "load_MPa",
     "mechanics.load_MPa": "load_kN",
+    "reinforcement.depth_mm": "cover_mm",
+    "reinforcement.cover_mm": "depth_mm",
 }
 """An override of one of these replaces the other way to say the same."""
+_OF_SPANS = ("loads", "member.spans_m", "member.ends", "member.load_kN_m")
+_RIVALS_ELSEWHERE = {
+    "mechanics.load_kN": ("loads",),
+    "mechanics.load_MPa": ("loads",),
+    "member.load_kN_m": ("loads",),
+    "mechanics.buckling_length_m": ("member.height_m", "member.ends"),
+    "member.height_m": ("mechanics.buckling_length_m",),
+    "loads": ("member.load_kN_m", "mechanics.load_kN", "mechanics.load_MPa"),
+}
+"""The same, where that lies in another table."""
 type Data = dict[str, Any]
 type Overrides = Mapping[str, Any] | Iterable[str] | None
 
@@ -67,6 +79,31 @@ def _position(items: list[Any], part: str, key: str, origin: Origin) -> int:
     return int(part)
 
 
+def holder_of(data: Data, key: str) -> tuple[Data, str]:
+    """The table that has this dotted key, and its name there. Empty if there is no such table."""
+    *parents, name = key.split(".")
+    table: Any = data
+    for parent in parents:
+        if isinstance(table, list) and parent.isdecimal() and int(parent) < len(table):
+            table = table[int(parent)]
+        else:
+            table = table.get(parent) if isinstance(table, dict) else None
+    return table if isinstance(table, dict) else {}, name
+
+
+def _drop_rivals_elsewhere(data: Data, key: str, origin: Origin) -> None:
+    kind = holder_of(data, "member.kind")[0].get("kind")
+    rivals = _RIVALS_ELSEWHERE.get("loads" if key.startswith("loads.") else key, ())
+    if kind in ("slab", "beam") and key.startswith("mechanics."):
+        rivals = _OF_SPANS if key == "mechanics.moment_kNm" else ()
+    elif kind in ("span", "ring") and key.startswith("mechanics."):
+        rivals = ()
+    for rival in rivals:
+        if not any(f"{changed}.".startswith(f"{rival}.") for changed in origin.overridden):
+            table, name = holder_of(data, rival)
+            table.pop(name, None)
+
+
 def override(data: Data, key: str, value: Any, origin: Origin) -> None:
     *parents, name = key.split(".")
     is_table = not parents or parents == ["faces"]
@@ -98,8 +135,8 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
     rivals: Iterable[str] = ()
     if parents == ["initial"] and name in MOISTURE_KEYS:
         rivals = MOISTURE_KEYS
-    elif key in _RIVALS:
-        rivals = [_RIVALS[key]]
+    elif general_key(key) in _RIVALS:
+        rivals = [_RIVALS[general_key(key)]]
     elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
         rivals = table.keys() - {"pp_fibres_kg_m3", "pp_fibre_diameter_um"}
     elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s", "flux_kW_m2"):
@@ -108,3 +145,4 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         if ".".join([*parents, rival]) not in origin.overridden:
             table.pop(rival, None)
     table[name] = value
+    _drop_rivals_elsewhere(data, key, origin)

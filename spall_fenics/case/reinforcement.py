@@ -21,6 +21,7 @@ _UNBONDED = (
     "where it is hottest. Leave it out, and limit its temperature with output.cover_mm and "
     "criteria.steel_C = 350"
 )
+_USUAL_YIELD_MPA = 500.0
 type Count = Annotated[int, within(1, 100)]
 
 
@@ -32,6 +33,8 @@ class BarGroup:
     area: float
     """m² of each bar; in a wall, per m."""
     diameter: float
+    is_cross: bool = False
+    """Whether they run along the other span of a slab."""
 
 
 class ReinforcementTable(Table):
@@ -40,7 +43,7 @@ class ReinforcementTable(Table):
         "Of each, as for a strand", absent="that of the circle"
     )
     yield_MPa: Annotated[float, within(150, 2200, {"in Pa": 1e-6})] = key(
-        "f_y of a bar; f_pk of a tendon", ...
+        "f_y of a bar; f_pk of a tendon", 0.0, absent="500 for a bar"
     )
     kind: Literal["hot-rolled", "cold-worked", "tendon"] = key(
         "Sets the hot strength", "hot-rolled"
@@ -60,12 +63,23 @@ class ReinforcementTable(Table):
         "In place of at_mm: true for the small circles of the DXF, or the name of their layer. "
         "They give their own diameters; diameter_mm then picks those of one size"
     )
-    depth_mm: Annotated[float, within(1, 20_000, METRES)] | None = key(
-        "To the centres: from a wall's exposed face, or with bars from a section's faces"
+    cover_mm: Annotated[float, within(5, 300, METRES)] | None = key(
+        "The nominal cover, which is to the links where there are any"
     )
-    spacing_mm: Annotated[float, within(2, 5000, METRES)] | None = key("Wall: between the centres")
+    depth_mm: Annotated[float, within(1, 20_000, METRES)] | None = key(
+        "In place of cover_mm: the axis distance, from their face to their centres"
+    )
+    face: Literal["bottom", "top", "exposed", "unexposed", "both"] | None = key(
+        "Where they lie. A slab's bottom is its exposed face", absent="bottom, or exposed"
+    )
+    direction: Literal["main", "cross"] | None = key(
+        "Slab: cross bars run along cross_span_m, and lie inside the main ones", absent="main"
+    )
+    spacing_mm: Annotated[float, within(2, 5000, METRES)] | None = key(
+        "Slab or wall: between the centres"
+    )
     bars: tuple[Count, ...] | None = key(
-        "In place of at_mm. Round a rectangle: [across, up]; [n, 1] is a bottom row. Circle: [n]"
+        "In place of at_mm: how many in a beam's row, or round a column. Or [across, up]"
     )
 
     from_m: Annotated[float, within(0, 480, {"in mm": 1e-3})] | None = key(
@@ -78,6 +92,10 @@ class ReinforcementTable(Table):
     @property
     def extent(self) -> tuple[float, float]:
         return self.from_m or 0.0, np.inf if self.to_m is None else self.to_m
+
+    @property
+    def is_on_top(self) -> bool:
+        return self.face in ("top", "unexposed")
 
     @model_validator(mode="before")
     @classmethod
@@ -95,6 +113,12 @@ class ReinforcementTable(Table):
         is_tendon = self.kind == "tendon"
         if self.extent[1] <= self.extent[0]:
             raise KeyProblem("to_m", "must lie beyond from_m. Raise it")
+        if self.cover_mm and self.depth_mm:
+            raise KeyProblem("depth_mm", "cover_mm places the bars too. Keep one of them")
+        if not self.yield_MPa and is_tendon:
+            raise KeyProblem("yield_MPa", "is missing. A tendon needs it")
+        if not self.yield_MPa:
+            self.derive("yield_MPa", _USUAL_YIELD_MPA)
         if is_tendon and self.prestress_MPa is None:
             raise KeyProblem("prestress_MPa", "is missing. A tendon needs it, even if it is 0")
         if is_tendon and self.ductility:
@@ -112,11 +136,15 @@ class ReinforcementTable(Table):
         if self.from_drawing:
             raise KeyProblem("from_drawing", "needs a DXF drawing in geometry.file")
         given = self.given().keys() & {"at_mm", "depth_mm", "spacing_mm", "bars"}
+        if self.at_mm and (self.cover_mm or self.face):
+            name = "cover_mm" if self.cover_mm else "face"
+            raise KeyProblem(name, "at_mm places the bars too. Keep one of them")
         depth, counts = self.depth_mm or 0.0, self.bars or ()
         if geometry.shape == "wall":
             for name in sorted(given ^ {"depth_mm", "spacing_mm"}):
-                raise KeyProblem(name, "a wall's bars take depth_mm and spacing_mm, and no other")
-            return np.array([[depth]])
+                message = "a slab's or a wall's bars take spacing_mm, and cover_mm or depth_mm"
+                raise KeyProblem(name, message)
+            return self._at_its_face(np.array([[depth]]), geometry.thickness_mm or 0.0)
         if given == {"at_mm"} and self.at_mm:
             return np.array(self.at_mm)
         if given == {"depth_mm", "bars"} and geometry.diameter_mm and len(counts) == 1:
@@ -126,19 +154,28 @@ class ReinforcementTable(Table):
             x = np.linspace(depth, geometry.width_mm - depth, counts[0])
             y = np.linspace(depth, (geometry.height_mm or 0.0) - depth, counts[1])
             x = x if len(x) > 1 else np.array([0.5 * geometry.width_mm])
-            return np.array([(a, b) for b in y for a in x if a in x[[0, -1]] or b in y[[0, -1]]])
+            grid = np.array([(a, b) for b in y for a in x if a in x[[0, -1]] or b in y[[0, -1]]])
+            return self._at_its_face(grid, geometry.height_mm or 0.0) if len(y) == 1 else grid
         raise KeyProblem(
             "at_mm",
-            "a section's bars take at_mm = [[x, y], …]. Or give depth_mm with bars = [across, up] "
-            "in a rectangle, or bars = [n] in a circle",
+            "a section's bars take at_mm = [[x, y], …]. In a rectangle or a circle, give bars "
+            "instead, with cover_mm or depth_mm",
         )
+
+    def _at_its_face(self, at_the_bottom: Array, height: float) -> Array:
+        at_the_top = at_the_bottom.copy()
+        at_the_top[:, -1] = height - at_the_bottom[:, -1]
+        if self.face == "both":
+            return np.concatenate([at_the_bottom, at_the_top])
+        return at_the_top if self.is_on_top else at_the_bottom
 
     def group(self, geometry: GeometryTable) -> BarGroup:
         area = 1e-6 * (self.area_mm2 or 0.25 * np.pi * self.diameter_mm**2)
         ductility = self.ductility or ("A" if self.kind == "cold-worked" else "B")
         steel = Steel(self.kind, 1e6 * self.yield_MPa, 1e6 * (self.prestress_MPa or 0.0), ductility)
         x = 1e-3 * self._centres(geometry)
-        return BarGroup(steel, x, area * 1e3 / (self.spacing_mm or 1e3), 1e-3 * self.diameter_mm)
+        area *= 1e3 / (self.spacing_mm or 1e3)
+        return BarGroup(steel, x, area, 1e-3 * self.diameter_mm, self.direction == "cross")
 
     def check_place(self, geometry: GeometryTable) -> None:
         centres = self._centres(geometry)
@@ -152,7 +189,8 @@ class ReinforcementTable(Table):
         for centre in centres[room < 0.5 * self.diameter_mm - 1e-9][:1]:
             place = ", ".join(f"{c:g}" for c in centre)
             message = f"the bar at {place} mm is wholly or partly outside the concrete. Move it in"
-            raise KeyProblem("at_mm" if self.at_mm else "depth_mm", message)
+            name = "at_mm" if self.at_mm else "cover_mm" if self.cover_mm else "depth_mm"
+            raise KeyProblem(name, message)
         gaps = np.linalg.norm(centres[:, None] - centres, axis=2) + 1e9 * np.eye(len(centres))
         if min(gaps.min(), self.spacing_mm or np.inf) < self.diameter_mm - 1e-9:
             name = "spacing_mm" if self.spacing_mm else "at_mm" if self.at_mm else "bars"

@@ -8,8 +8,9 @@ from pydantic import (
     model_validator,
 )
 
-from spall_fenics.case import checks
+from spall_fenics.case import checks, derived
 from spall_fenics.case.described import BUILT_IN_PHYSICS, Described
+from spall_fenics.case.member_checks import check_member
 from spall_fenics.keys import KeyProblem, spelt
 from spall_fenics.spalling import MODELS
 
@@ -31,25 +32,22 @@ class Case(Described):
             names = ", ".join(f'"{name}"' for name in BUILT_IN_PHYSICS)
             message = f"must be {names} or a .py file, not {self.physics!r}"
             raise KeyProblem("physics", message)
+        derived.derive_duration(self)
+        derived.derive_axis_distances(self)
         if self.is_wet and not self.is_plugin:
             self.check_hygrothermal()
         elif self.concrete and self.initial.has_moisture:
             self.initial.pressure(self.material)
         if self.geometry.shape != "mesh":  # a mesh is checked again once it is read
+            check_member(self)
+            derived.derive_forces(self)
             checks.check_faces(self)
             checks.check_wall(self) if self.is_wall else checks.check_section(self)
             checks.check_output(self)
             checks.check_structure(self)
-            checks.check_member(self)
-        self._derive_defaults()
+            checks.check_steel(self)
+            derived.derive_defaults(self)
         return self
-
-    def _derive_defaults(self) -> None:
-        """They stay marked as not given, so that a changed copy of the case derives them anew."""
-        if self.is_design and "mechanics.strength" in self.derived_keys:
-            vars(self.mechanics)["strength"] = "characteristic"
-        if any(table.kind == "tendon" for table in self.reinforcement or ()):
-            vars(self.output)["critical_temperature_C"] = min(self.critical_temperatures_C)
 
     def check_hygrothermal(self) -> None:
         material = self.initial_state.concrete

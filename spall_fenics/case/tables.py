@@ -153,9 +153,13 @@ class MechanicsTable(Table):
         "The greatest, in the plane of moment_kNm; per metre in a wall", absent="it is not checked"
     )
     buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] = key(
-        "In the fire, in any direction; 0 for no buckling",
+        "In the fire, in place of member.height_m; 0 for no buckling",
         0.0,
         absent="0, but a compressed member then has no pass",
+    )
+    side_buckling_length_m: Annotated[float, within(0, 100, {"in mm": 1e-3})] | None = key(
+        "Section: for buckling across its width, in the plane of side_moment_kNm",
+        absent="buckling_length_m",
     )
     imperfection_mm: Annotated[float, within(0, 1000)] | None = key(
         "The initial bow, in the worst direction", absent="1/400 of the buckling length"
@@ -178,7 +182,7 @@ class MechanicsTable(Table):
 
 class TimeTable(Table):
     duration_min: Annotated[float, within(1e-4, LONGEST_RUN_MIN, {"in seconds": 1 / 60})] = key(
-        "Of the run", ...
+        "Of the run", 0.0, absent="4/3 of the rating, or the standard's own; required without them"
     )
     step_s: Annotated[float, within(1e-5, 3600)] | None = key(
         "The paper's scheme, at this step", absent="adaptive steps"

@@ -16,7 +16,7 @@ def _is_symmetric(case: Case, axis: int, position: float) -> bool:
         (table.side_moment_kNm, table.side_eccentricity_mm),
         (table.moment_kNm, table.eccentricity_mm),
     )
-    if any(bending[axis]) or (case.member and axis == 1):
+    if any(bending[axis]) or (case.role.is_whole and axis == 1):
         return False
     bars = [(group.steel, group.area, x) for group in case.bars for x in group.x]
     for steel, area, x in bars:

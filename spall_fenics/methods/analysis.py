@@ -7,10 +7,10 @@ time when it failed.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from spall_fenics.case.detailing import lacks_a_length
+from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
 from spall_fenics.codes import deflection
-from spall_fenics.member.load_cases import GIVEN_LOAD
-from spall_fenics.methods.criteria import lacks_a_length
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.recorder import INSULATION_RISES
 from spall_fenics.structure.findings import LocalCheck
@@ -27,17 +27,15 @@ _LIMITED = {
 
 
 def load_unit(case: Case) -> str:
-    unit = case.measured_load[0]
-    if case.member:
-        return "kPa" if unit == "kPa" else "kN/m²" if case.is_wall else "kN/m"
-    return f"{unit}/m" if case.is_wall else unit
+    role = case.role
+    return role.spread_unit if role.is_whole else role.unit(case.measured_load[0])
 
 
 def _load_name(case: Case) -> str:
     unit, load = case.measured_load
     if unit == "kNm":
         return "Hogging moment" if load < 0.0 else "Sagging moment"
-    return "Load" if case.member else "Axial load, with its moments"
+    return "Load" if case.role.is_whole else "Axial load, with its moments"
 
 
 def _local(check: Check, local: LocalCheck) -> Check:
@@ -100,7 +98,7 @@ class _Run:
             return
         yield from self._standing(check)
         if lacks_a_length(self.case):
-            why = "no buckling length is given. Set mechanics.buckling_length_m, be it 0"
+            why = "it has no length. Set member.height_m, or mechanics.buckling_length_m, be it 0"
             yield Check(check.criterion, "Buckling", ANALYSIS, State.OUT_OF_SCOPE, reason=why)
 
     def _separating(self, check: Check) -> Iterator[Check]:

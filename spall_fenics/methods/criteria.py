@@ -3,15 +3,11 @@
 from collections.abc import Mapping
 
 from spall_fenics.case.cautions import is_heated
+from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.schema import Case
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.criteria import Criterion, asks_for_burnout
 from spall_fenics.verdict.rating import ROUNDING, Resistance, standard_fire
-
-
-def lacks_a_length(case: Case) -> bool:
-    """Whether it is compressed, and nothing was said of its buckling."""
-    return bool(case.force) and "mechanics.buckling_length_m" in case.derived_keys
 
 
 def _why_not_assessed(case: Case, name: str, answer: Answer) -> str:

@@ -55,7 +55,7 @@ def _least_width(case: Case, minutes: float) -> Step:
 
 
 def _outside_its_scope(case: Case, minutes: float) -> Iterator[str]:
-    if case.member:
+    if case.role.is_whole:
         yield "it is a whole member, whose forces move in the fire"
         return
     try:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.schema import Case
 from spall_fenics.codes.en1992_1_1_2004.materials import concrete_design_strength
 from spall_fenics.codes.en1992_1_2_2004 import high_strength, method_a, tabulated
@@ -66,7 +67,7 @@ def opinion(case: Case) -> Opinion:
     except OutOfScope as reason:
         return METHOD_A.out_of_scope(str(reason))
     doubt, notes = "", []
-    if "buckling_length_m" not in case.mechanics.model_fields_set:
+    if lacks_a_length(case):
         doubt = "its buckling length is not given"
         notes.append("No buckling length is given, so this is an upper bound.")
     minutes = steps[-1].value

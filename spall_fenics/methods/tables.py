@@ -176,7 +176,7 @@ def _read(case: Case) -> _Reading:
     else:
         need(case.geometry.shape == "rectangle", "it is not a rectangle")
         need("top" not in case.heated, "its top is heated")
-    if case.member:
+    if case.member and case.role.is_whole:
         return _of_the_worst_span(case, case.member, bars)
     need(case.mechanics.moment_kNm >= 0.0, "it hogs")
     need(not case.mechanics.side_moment_kNm, "it is bent sideways")

@@ -155,7 +155,7 @@ class Hygrothermal(Model):
         try:
             return way.strain_of(concrete, guess)
         except Collapse:
-            if not (self.is_propped or self.case.member):  # which alone says when it falls
+            if not (self.is_propped or self.case.role.is_whole):  # which alone says when it falls
                 raise
         return past
 

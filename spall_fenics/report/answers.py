@@ -260,9 +260,9 @@ def unchecked(result: Record) -> list[str]:
     case, found = result.case, [] if result.answer.shear else ["shear"]
     found += ["bond", "anchorage", "the buckling of bare bars"]
     found += ["the splitting of its webs in shear"] * bool(case.geometry.holes)
-    if not case.member:
+    if not case.role.is_whole:
         return [*found, "continuity", "the surrounding frame"]
-    if case.member.kind == "ring":
+    if not case.role.spans:
         return [*found, "the strength of the joints and their seals", "a failure of the ground"]
     return [*found, "punching", "buckling sideways", "the supports"]
 

@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Iterator
 from typing import Any
 
+from spall_fenics.case.load_cases import GIVEN_LOAD, in_words
 from spall_fenics.case.project import ProjectTable
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
-from spall_fenics.member.load_cases import GIVEN_LOAD, in_words
 from spall_fenics.report import answers
 from spall_fenics.report.inputs import entries
 from spall_fenics.results.result import Record
@@ -41,10 +41,10 @@ def _structure(case: Case, has_shear: bool) -> Iterator[Row]:
         f"Concrete has {strength}, carries no tension, and never recovers. Partial factors are 1.",
         "EN 1992-1-2, 2.3, 3.2.2 to 3.2.4, 6.1",
     )
-    if case.member:
+    if case.role.is_whole:
         text = "Beam elements of fibres, with large displacements, are followed through the fire."
         yield "Member", text, "EN 1992-1-2, 4.3.3"
-        if case.member.kind == "span":
+        if case.role.spans:
             text = "It fails at L²/400d with a rate of L²/9000d a minute, or at 1.5 L²/400d."
             yield "Deflection", text, "EN 1363-1, 11.1"
         else:

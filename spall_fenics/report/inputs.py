@@ -113,6 +113,7 @@ def entries(case: Case) -> list[Entry]:
         "mechanics": case.mechanics if case.is_wet or case.is_structural else None,
         "links": case.links,
         "member": case.member,
+        "loads": case.loads,
         "criteria": case.criteria,
         "time": case.time,
         "output": case.output,
@@ -121,7 +122,7 @@ def entries(case: Case) -> list[Entry]:
     unused |= set() if case.is_structural else _OF_CAPACITY
     if case.is_wall or not case.is_structural:
         unused |= {"side_moment_kNm", "side_eccentricity_mm"}
-    if case.member:
+    if case.role.is_whole:
         unused |= {"restraint", "load_MPa", "side_moment_kNm", "side_eccentricity_mm"}
         unused |= _OF_CAPACITY - {"strength"}
     unused |= case.spalling.unused() if case.spalling else set()
@@ -190,7 +191,7 @@ def _member_in_words(table: MemberTable, square: str) -> str:
 
 
 def _loads_in_words(case: Case) -> str:
-    if case.member:
+    if case.member and case.role.is_whole:
         return _member_in_words(case.member, "²" * case.is_wall)
     table, per = case.mechanics, "/m" * case.is_wall
     sense = "" if case.force else ", hogging" if table.moment_kNm < 0.0 else ", sagging"

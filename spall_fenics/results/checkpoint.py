@@ -43,6 +43,7 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
         "format": FORMAT,
         "name": result.case._name,
         "notes": result.case._notes,
+        "origins": result.case._origins,
         "case": case_data(result.case),
         "summary": result.summary,
         "columns": list(result.history),
@@ -103,6 +104,7 @@ def _parse(path: Path, arrays: dict[str, Any]) -> Checkpoint:
     # Not through `load_case`, which would look for files that the case names.
     case = Case.model_validate(meta["case"])
     case._name, case._notes = meta["name"], tuple(meta["notes"])
+    case._origins = meta.get("origins", {})
     profiles, node, cell = [], 0, 0
     for time, nodes, cells in meta["profiles"]:
         fields = dict(zip(meta["fields"], arrays["fields"][:, node : node + nodes], strict=True))

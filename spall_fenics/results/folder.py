@@ -12,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from spall_fenics.case.load import case_data
+from spall_fenics.case.overrides import holder_of
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import PLUGIN_COPY, case_toml
 from spall_fenics.errors import InputError
@@ -135,7 +136,7 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
         "project": "",
         "probes": list(case.probes),
     }
-    del data["time"]["duration_min"]
+    data["time"].pop("duration_min", None)
     data["faces"] = {
         name: face.defaults() | data["faces"][name] for name, face in case.faces.items()
     }
@@ -145,11 +146,12 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
 def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> None:
     old = _comparable(saved.case, folder / PLUGIN_COPY)
     new = _comparable(case, Path(case.physics))
-    for table, name in (key.split(".") for key in case.derived_keys):
+    derived = case.model_dump(mode="json")
+    for dotted in case.derived_keys:
         # Earlier releases stored their defaults as if they had been given.
-        value = old[table].get(name)
-        if value == getattr(getattr(case, table), name) or f"{table}.{name}" in kept:
-            old[table].pop(name, None)
+        (table, name), (own, _) = holder_of(old, dotted), holder_of(derived, dotted)
+        if table.get(name) == own[name] or dotted in kept:
+            table.pop(name, None)
     if key := _first_difference(old, new):
         raise InputError(
             f"{folder}: was run with another {key}; only time.duration_min may change. "

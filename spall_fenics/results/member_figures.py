@@ -95,7 +95,7 @@ def _extremes(findings: Findings) -> Extremes | None:
 
 
 def _deflection_utilisation(case: Case, findings: Findings, due_min: float) -> float | None:
-    if not (findings.course and case.member and case.member.kind == "span"):
+    if not (findings.course and case.role.spans):
         return None
     seconds, sags = np.transpose(findings.course)[[0, SAG]]
     shares = deflection.share_of_limits(seconds / 60.0, sags)

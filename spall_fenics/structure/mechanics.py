@@ -84,7 +84,7 @@ class Mechanics:
         table, area = case.mechanics, original.weights.sum()
         self._concrete, self._restraint = case.material, table.restraint
         self._is_bent = case.is_bent and not across
-        if case.member:  # along a tunnel, the rings hold each other straight
+        if case.member and case.role.is_whole:  # along a tunnel, the rings hold each other straight
             self._restraint = "no-bending" if across and case.member.kind == "ring" else "free"
             self._is_bent = not across
         self._centroid, self._copies = original.weights @ original.x / area, original.copies

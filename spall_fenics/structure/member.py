@@ -93,11 +93,11 @@ class Member:
         """The stations at which bottom bars no longer count, being within `shift` of their end."""
         self.shift = effective_depth(case, is_low=True)
         self._effective_depth = greater_effective_depth(case)
-        if case.member:
+        if case.member and case.role.is_whole:
             self._set_on_supports(case.member)
         else:
             self.structure = Column.of(case, layout, self.as_cast, mirrors)
-        self.shear = Shear(case, bars) if case.member or case.mechanics.shear_kN else None
+        self.shear = Shear(case, bars) if case.role.is_whole or case.mechanics.shear_kN else None
         self._factor = float(case.is_loaded)
         self.unit, self.load = case.measured_load
 
@@ -269,8 +269,9 @@ def refuse_overload(case: Case) -> None:
             if case.links
             else "Lower the load, or add [links]."
         )
+        key = "member" if case.role.is_whole else "mechanics.shear_kN"
         raise OverloadError(
-            f"{case._name}: {'member' if case.member else 'mechanics.shear_kN'}: it cannot carry "
+            f"{case._name}: {key}: it cannot carry "
             f"a shear of {shear['V_Ed_kN']:.4g} kN before the fire. Its cold resistance is "
             f"{shear['V_Rd_kN']:.4g} kN. {links_too_far_apart(case) or fix}"
         )

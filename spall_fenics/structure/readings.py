@@ -29,21 +29,23 @@ class Readings:
     def __init__(self, table: MemberTable, frame: Frame, area: float, face_modulus: float) -> None:
         """`face_modulus` is I/y of the section as cast, to its exposed face or its bottom."""
         self._table, self._plan, self._depth = table, frame.plan, frame.depth
+        is_free = table.both_ends == ("pinned", "pinned") and not table.axial_stiffness_kN_m
+        self._is_simple = len(table.spans_m or ()) == 1 and is_free
         self._area, self._face_modulus = area, face_modulus
         held_at, x = supports(table), frame.plan.nodes[:, 0]
         self._span_of_node = np.full(len(x), np.inf)
-        if table.kind == "span":
+        if table.spans_m:
             self._span_of_node = np.diff(held_at)[np.searchsorted(held_at[1:-1], x)]
 
     def place(self, along: float) -> str:
-        if self._table.kind == "span":
+        if self._table.spans_m:
             return f"{along:.2f} m from the left end"
         return f"{180.0 * along / self._plan.lengths.sum():.0f}° from the crown"
 
     def _at_the_pins(self, forces: Array) -> tuple[Array, Array]:
         """The stations' places and forces, with the outermost moved on to the pinned ends."""
         along, forces = self._plan.along.copy(), forces.copy()
-        if self._table.kind == "span" and self._table.ends != "fixed":
+        if self._table.spans_m and self._table.ends != "fixed":
             along[[0, -1]], forces[[0, -1], BENDING] = (0.0, self._plan.lengths.sum()), 0.0
         return along, forces
 
@@ -58,7 +60,7 @@ class Readings:
         there can bring it down in bending.
         """
         heated = self._at_the_pins(forces)[1][self._plan.is_heated]
-        measure = heated[:, BENDING] if self._table.is_simple else self._face_stresses(heated)
+        measure = heated[:, BENDING] if self._is_simple else self._face_stresses(heated)
         N, _, M = heated[measure.argmax()]
         return float(N), float(M)
 
@@ -86,7 +88,7 @@ class Readings:
     def _deflections(self, frame: Frame, x: Array) -> Array:
         """Downwards in a span, and inwards in a ring."""
         moved = frame.displacements(x)
-        if self._table.kind == "span":
+        if self._table.spans_m:
             return -moved[:, 1]
         return -(moved * self._plan.spring_ways).sum(axis=1)
 

@@ -76,7 +76,7 @@ class Watch[S: Heat]:
         self.stance = self.member.stance(self.member.as_cast) if self.member else None
         self._cold = self._before = self.stance
         self._shear = self.member.shear_check(self.stance) if self.member and self.stance else {}
-        self._step = COUPLED_STEP if case.member and case.predicts_spalling else STEP
+        self._step = COUPLED_STEP if case.role.is_whole and case.predicts_spalling else STEP
         self._note(self.last, self.stance)
         self.ending = "collapsed" if self.member and not self.stance else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
@@ -286,7 +286,7 @@ class Watch[S: Heat]:
             T = arrays.get("bars", self.bars.start)
             stored = BarHeat(T, T, self.bars.radii)
             self.last = self._see(Seen(state, stored, stored, self._is_pitted), state)
-        is_span = case.member and case.member.kind == "span"
+        is_span = case.role.spans is not None
         has_other_stations = is_span and "is_pitted" not in arrays
         if member and "stance" in arrays and not has_other_stations:
             section = self._heated(member, member.remembered(arrays), self.last)

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import ceil, floor, inf, isfinite
 
+from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
-from spall_fenics.member.load_cases import GIVEN_LOAD
 from spall_fenics.spalling.base import pit_of_a_rough_face
 
 _ONSET_MIN, _SPEED_MM_MIN = 3.0, 10.0

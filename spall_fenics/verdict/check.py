@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.codes.steps import Step
-from spall_fenics.member.load_cases import GIVEN_LOAD
 
 ANALYSIS = "analysis"
 """The method that decides the verdict. The simplified methods are shown beside it."""

@@ -64,9 +64,9 @@ def _heating(case: Case) -> set[object]:
 
 def _restraint(case: Case) -> str:
     """A ring, or a span that is continuous or held, is like a specimen that cannot bend."""
-    if not (table := case.member):
+    if not case.role.is_whole:
         return case.mechanics.restraint
-    return "free" if table.is_simple else "no-bending"
+    return "free" if case.role.spans and case.role.spans.is_simple else "no-bending"
 
 
 def is_same_mix(a: Case, b: Case) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from spall_fenics.case.load_cases import GIVEN_LOAD, in_words
 from spall_fenics.case.schema import Case
-from spall_fenics.member.load_cases import GIVEN_LOAD, in_words
 from spall_fenics.verdict.allowance import Allowance
 from spall_fenics.verdict.check import Check, State, all_met
 from spall_fenics.verdict.criteria import asks_for_burnout, named_standard
@@ -72,11 +72,7 @@ def left_out(checks: Iterable[Check]) -> str:
 
 def members(case: Case) -> str:
     """What an engineer would call several of them."""
-    if (case.criteria and case.criteria.standard) or (case.member and case.member.radius_m):
-        return "linings"
-    if case.is_wall:
-        return "walls" if case.force else "slabs"
-    return "columns" if case.force else "beams"
+    return "linings" if case.criteria and case.criteria.standard else f"{case.role.noun}s"
 
 
 def in_a_hundred(chance: float) -> int:

@@ -80,7 +80,7 @@ def test_a_compressed_member_has_no_pass_without_a_buckling_length(member):
     case = member({"criteria.rating": "R30", "time.duration_min": 30})
     result = run(case, "out", report=False, allowance=False)
     assert (result.verdict, result.summary["passed"]) == ("undecided", None)
-    assert "Set mechanics.buckling_length_m, be it 0" in verdict(result)
+    assert "mechanics.buckling_length_m, be it 0" in verdict(result)
     assert run("out/case.toml", allowance=False).verdict == "undecided"
     stocky = load_case(case, {"mechanics.buckling_length_m": 0})
     assert run(load_case(stocky, {"title": "a copy"}), allowance=False).verdict == "pass"
