@@ -13,8 +13,8 @@ from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.further_runs import FurtherRuns
 from spall_fenics.judgement import THE_FIRE, judged
-from spall_fenics.methods import simplified
 from spall_fenics.methods.analysis import checks_of
+from spall_fenics.methods.code_answers import with_code_answers
 from spall_fenics.methods.criteria import criteria_of
 from spall_fenics.methods.isotherm import HotSection
 from spall_fenics.models.select import plugin_errors
@@ -56,23 +56,6 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> Pro
     if simulation.status == "interrupted":
         return None
     return Propped(gauges.mean_depth_mm(last), failure, of_faces)
-
-
-def _with_simplified_methods(case: Case, answer: Answer, watch: Watch[State]) -> Answer:
-    if not (simplified.applies(case) and answer.rating):
-        return answer
-    analysed = simplified.Analysed(
-        answer.rating["R"].minutes,
-        answer.capacity.rated if answer.capacity else None,
-        HotSection.of(watch.findings.reduced),
-    )
-    opinions = simplified.opinions(case, analysed)
-    return replace(
-        answer,
-        checks=(*answer.checks, *(opinion.check for opinion in opinions)),
-        second_opinions=simplified.as_second_opinions(opinions),
-        warnings=(*simplified.disagreements(opinions), *answer.warnings),
-    )
 
 
 def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
@@ -188,7 +171,7 @@ class Job:
             status, reason = self._ending(simulation, watch)
             answer = self._answer(recorder, state, status, reason)
             if answer.is_finished and not brief:
-                answer = _with_simplified_methods(case, answer, watch)
+                answer = with_code_answers(case, answer, HotSection.of(watch.findings.reduced))
             if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
                 answer = self._past_the_collapse(answer, simulation, recorder, state)
             return self._captured(answer, recorder, state)

@@ -5,14 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import StrictBool, StrictStr, model_validator
 
+from spall_fenics.codes.tunnels import TUNNEL_STANDARDS
 from spall_fenics.keys import KELVIN, PER_CENT, KeyProblem, Table, key, within
 
-STANDARDS = {
-    "nfpa502": {"surface_C": 380.0, "steel_C": 250.0, "spalling_depth_mm": 0.0},
-    "ztv-ing": {"steel_C": 300.0},
-}
-STANDARD_FIRES = {"nfpa502": {"rws": 120.0}, "ztv-ing": {"rabt-car": 140.0, "rabt-train": 170.0}}
-"""The curves that each asks for, and their minutes."""
 _LIMITS = ("surface_C", "steel_C", "spalling_depth_mm")
 _RATING = re.compile(r"(REI|RE|EI|R|E|I)[ -]?([1-9]\d{1,2})")
 
@@ -39,7 +34,7 @@ class CriteriaTable(Table):
 
     def limits(self) -> dict[str, float]:
         given = {k: v for k, v in self.given().items() if k in _LIMITS}
-        return STANDARDS.get(self.standard or "", {}) | given
+        return (TUNNEL_STANDARDS[self.standard].limits if self.standard else {}) | given
 
     def required(self) -> dict[str, float]:
         """Minutes, by the letters of the rating."""

@@ -1,8 +1,8 @@
 """The keys that follow from others: the fire's load, the axis distances, and the duration."""
 
-from spall_fenics.case.criteria import STANDARD_FIRES
 from spall_fenics.case.described import Described
 from spall_fenics.case.reinforcement import ReinforcementTable
+from spall_fenics.codes.tunnels import TUNNEL_STANDARDS
 from spall_fenics.keys import KeyProblem
 
 _BEYOND_THE_RATING = 4.0 / 3.0
@@ -18,7 +18,7 @@ def derive_duration(case: Described) -> None:
     if all(fire.curve for fire in fires) and not case.until_cold:
         minutes *= _BEYOND_THE_RATING
     if case.criteria and case.criteria.standard:
-        asked = STANDARD_FIRES[case.criteria.standard]
+        asked = TUNNEL_STANDARDS[case.criteria.standard].fires
         own = [asked[fire.curve] for fire in fires if fire.curve in asked]
         minutes = max(minutes, *own or asked.values())
     if not minutes:

@@ -20,8 +20,6 @@ from spall_fenics.case.loads import LoadsTable, NationalTable
 from spall_fenics.case.member import LinksTable, MemberTable
 from spall_fenics.case.project import ProjectTable
 from spall_fenics.case.reinforcement import (
-    CRITICAL_BAR_C,
-    CRITICAL_TENDON_C,
     MOST_GROUPS,
     BarGroup,
     ReinforcementTable,
@@ -29,6 +27,8 @@ from spall_fenics.case.reinforcement import (
 from spall_fenics.case.role import Size, role_of
 from spall_fenics.case.shape import GeometryTable
 from spall_fenics.case.thermal import ThermalTable
+from spall_fenics.codes.en1992_1_1_2004.imperfections import initial_bow, least_eccentricity_mm
+from spall_fenics.codes.en1992_1_2_2004.limits import CRITICAL_BAR_C, CRITICAL_TENDON_C
 from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.member.kinds import Role
 from spall_fenics.physics import eurocode
@@ -98,6 +98,10 @@ class Described(Table):
         size = Size(self.area, is_strip=self.is_wall)
         is_pressed = bool(self.mechanics.load_kN or self.mechanics.load_MPa)
         return role_of(self.member, self.loads, self.national_values, size, is_pressed)
+
+    def origin_of(self, key: str) -> str:
+        """Where the value of a dotted key came from, if the user did not give it."""
+        return self._origins.get(key, "")
 
     @property
     def national_values(self) -> NationalTable:
@@ -238,16 +242,15 @@ class Described(Table):
 
     @property
     def imperfection(self) -> float:
-        """m. By default l₀/400, after EN 1992-1-1, 5.2(7); recalled."""
+        """In m."""
         given = self.mechanics.imperfection_mm
-        return self.mechanics.buckling_length_m / 400.0 if given is None else 1e-3 * given
+        return initial_bow(self.mechanics.buckling_length_m) if given is None else 1e-3 * given
 
     @property
     def min_eccentricity_mm(self) -> float:
-        """In a design, EN 1992-1-1, 6.1(4); recalled."""
         if (given := self.mechanics.min_eccentricity_mm) is not None:
             return given
-        return max(self.geometry.sides_mm[1] / 30.0, 20.0) if self.is_design else 0.0
+        return least_eccentricity_mm(self.geometry.sides_mm[1]) if self.is_design else 0.0
 
     @property
     def critical_temperatures_C(self) -> list[float]:

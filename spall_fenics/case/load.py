@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,11 @@ from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import SHIPPED, by_name, shipped
 from spall_fenics.case.usual import add_usual, add_usual_faces
 from spall_fenics.errors import InputError
-from spall_fenics.keys import KeyProblem, spelt
+from spall_fenics.keys import KeyProblem, Table, spelt
 from spall_fenics.readers.text import is_legacy, read_bytes, read_text
 
 STARTERS = SHIPPED / "starters"
-USUAL = "usual for its kind"
+DEFAULT, USUAL, LIBRARY = "default", "usual for its kind", "library"
 _OF_A_SECTION = (
     "mechanics.load", "mechanics.moment", "mechanics.shear", "mechanics.buckling",
     "reinforcement.depth_mm", "reinforcement.at_mm", "reinforcement.from_drawing",
@@ -104,10 +104,11 @@ def _anchor_paths(data: Data, folder: Path) -> None:
             table[key] = str(folder / os.path.expanduser(path.replace("\\", "/")))
 
 
-def _add_base(data: Data, origin: Origin) -> None:
+def _add_base(data: Data, origin: Origin) -> list[str]:
+    """Returns the dotted keys that it has set."""
     concrete = data.get("concrete")
     if not isinstance(concrete, dict) or not isinstance(concrete.get("base"), str):
-        return
+        return []
     name, known = concrete.pop("base"), shipped("concretes")
     if name.lower() not in known:
         raise origin.error("concrete.base", f"must be one of {', '.join(known)}, not {name!r}")
@@ -117,6 +118,7 @@ def _add_base(data: Data, origin: Origin) -> None:
     if changed := [k for k, value in concrete.items() if base.get(k) != value]:
         base["source"] += f" Changed here: {', '.join(changed)}."
     data["concrete"] = base | concrete
+    return [f"concrete.{key}" for key in base if key not in concrete]
 
 
 def _validate(data: Data, origin: Origin) -> Case:
@@ -158,6 +160,20 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def _defaults(table: Any, prefix: str = "") -> Iterator[str]:
+    """The dotted keys that were not given, and have their default value."""
+    if isinstance(table, Table):
+        for name, field in type(table).model_fields.items():
+            value = getattr(table, name)
+            if value is not None and value == field.default and not table.is_given(name):
+                yield prefix + name
+            yield from _defaults(value, f"{prefix}{name}.")
+    elif isinstance(table, dict | tuple):
+        for place, inner in table.items() if isinstance(table, dict) else enumerate(table):
+            if isinstance(inner, Table):
+                yield from _defaults(inner, f"{prefix}{place}.")
+
+
 def _unchanged(origins: Mapping[str, str], changes: Data) -> dict[str, str]:
     return {
         key: origin
@@ -175,7 +191,7 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     for key, value in changes.items():
         override(data, key, value, origin)
     usual += add_usual(data)
-    _add_base(data, origin)
+    of_base = _add_base(data, origin)
     case = _validate(data, origin)
     try:
         check_confined(case)
@@ -190,7 +206,8 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     except KeyProblem as problem:
         raise origin.error(problem.key, str(problem)) from None
     case._name, case._notes = name, tuple(notes)
-    case._origins = _unchanged(dict.fromkeys(usual, USUAL), changes)
+    origins = dict.fromkeys(_defaults(case), DEFAULT) | dict.fromkeys(of_base, LIBRARY)
+    case._origins = origins | _unchanged(dict.fromkeys(usual, USUAL), changes)
     return case
 
 

@@ -14,8 +14,6 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.steel import Steel
 
 MOST_GROUPS, MOST_BARS = 50, 500
-CRITICAL_BAR_C, CRITICAL_TENDON_C = 500.0, 350.0
-"""EN 1992-1-2, 5.2(4) and (5), recalled. The second is for strands and wires."""
 _UNBONDED = (
     "an unbonded tendon is not modelled: its stress does not follow the section, and it breaks "
     "where it is hottest. Leave it out, and limit its temperature with output.cover_mm and "

@@ -148,9 +148,10 @@ def check(
         Path | None, Option(metavar="FILE.png", help="Draw the member as it was read.")
     ] = None,
 ) -> None:
-    """Check a case, and print what will run, with every default and derived value."""
+    """Print what will run, and the code's answer: the load, the cold design and the tables."""
     from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
+    from spall_fenics.report.code_answer import code_answer
     from spall_fenics.report.inputs import entries
     from spall_fenics.structure.member import refuse_overload
 
@@ -159,6 +160,8 @@ def check(
         say_table(
             [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
         )
+        say()
+        say_pairs(code_answer(loaded))
         say_warnings(input_warnings(loaded))
         if draw:
             from spall_fenics.report.sketch import save_sketch

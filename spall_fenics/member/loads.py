@@ -45,6 +45,10 @@ class Loads:
     moment: Load | None = None
     points: tuple[Load, ...] = ()
 
+    @property
+    def each(self) -> list[Load]:
+        return [self.main, *filter(None, [self.moment]), *self.points]
+
 
 def with_own_weight(added: Step, size: Step, height: Step | None = None) -> tuple[Step, ...]:
     """`size` is the thickness in m or the area in m². A column or a wall has a `height` too."""

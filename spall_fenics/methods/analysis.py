@@ -11,8 +11,8 @@ from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
 from spall_fenics.codes import deflection
+from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.results.answer import Answer
-from spall_fenics.results.recorder import INSULATION_RISES
 from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import Criterion

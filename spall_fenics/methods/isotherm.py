@@ -143,7 +143,7 @@ def opinion(case: Case, hot: HotSection | None) -> Opinion:
         return ISOTHERM.out_of_scope(str(outside))
     capacity, (unit, load) = steps[-1].value, case.measured_load
     doubt = _UPPER_BOUND if case.force else ""
-    check = ISOTHERM.against(abs(load), capacity, f"{unit}/m" if case.is_wall else unit, doubt)
+    check = ISOTHERM.against(abs(load), capacity, case.role.unit(unit), doubt)
     check = replace(check, time_min=minutes, steps=(*_first_steps(case, minutes), *steps))
     notes = (f"This is an upper bound: {doubt}.",) if doubt else ()
     return Opinion(ISOTHERM.name, check, capacity=capacity, notes=notes)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.en1992_1_1_2004.materials import concrete_design_strength
 from spall_fenics.codes.en1992_1_2_2004 import high_strength, method_a, tabulated
 from spall_fenics.codes.scope import OutOfScope, need
 from spall_fenics.codes.steps import Step
@@ -19,6 +18,7 @@ _ROUNDING = 1e-6
 
 def _need_its_scope(case: Case, bars: Sequence[Bar]) -> None:
     need(section.is_column(case), "it is not a column")
+    need(not (case.role.storey and "free" in case.role.storey.ends), "it is not braced")
     section.need_the_scope_of_section_5(case)
     shape, (short, long) = case.geometry, case.geometry.sides_mm
     need(shape.shape in ("rectangle", "circle"), "it is neither a rectangle nor a circle")
@@ -53,11 +53,14 @@ def _steps(case: Case) -> tuple[Step, ...]:
     *_, a, width = sizes = _sizes(case, bars, A_c)
     N_Ed_fi, N_Rd = section.axial_load(case), section.cold_axial_resistance(case)
     mu_fi = method_a.utilisation(N_Ed_fi, N_Rd)
-    f_cd = concrete_design_strength(section.concrete_strength(case))
-    f_yd = section.steel_design_strength(bars)
+    f_cd = section.concrete_design_strength(case)
+    f_yd = section.steel_design_strength(case, bars)
     omega = method_a.mechanical_ratio(A_s, f_yd, A_c, f_cd)
-    length = Step("l_0,fi", case.mechanics.buckling_length_m, "m")
-    terms = method_a.fire_resistance(mu_fi, omega, a, length, width, len(bars))
+    lengths = (case.mechanics.buckling_length_m, case.mechanics.side_buckling_length_m or 0.0)
+    length = Step("l_0,fi", max(lengths), "m")
+    terms = method_a.fire_resistance(
+        mu_fi, omega, a, length, width, len(bars), case.national_values.of_materials
+    )
     return (N_Ed_fi, N_Rd, mu_fi, f_cd, f_yd, A_s, A_c, omega, *sizes, length, *terms)
 
 

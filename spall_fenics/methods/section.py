@@ -11,6 +11,7 @@ from spall_fenics.codes.en1992_1_1_2004 import bending, materials
 from spall_fenics.codes.en1992_1_2_2004 import high_strength
 from spall_fenics.codes.scope import need
 from spall_fenics.codes.steps import Step
+from spall_fenics.member.kinds import Column
 from spall_fenics.structure.member import Member
 from spall_fenics.structure.reduced import characteristic_MPa
 from spall_fenics.verdict.rating import standard_fire
@@ -33,6 +34,7 @@ class Bar:
     """From the nearest heated face, to the hundredth."""
     extent: tuple[float, float]
     """Along a span, in m."""
+    is_cross: bool = False
 
     def is_at(self, along_m: float) -> bool:
         return self.extent[0] <= along_m <= self.extent[1]
@@ -59,6 +61,7 @@ def bars_of(case: Case) -> list[Bar]:
             level=1e3 * centre[-1],
             axis_distance=_axis_distance(case, centre),
             extent=table.extent,
+            is_cross=group.is_cross,
         )
         for table, group in zip(case.reinforcement or (), case.bars, strict=True)
         for centre in group.x.tolist()
@@ -71,7 +74,7 @@ def height_mm(case: Case) -> float:
 
 
 def is_column(case: Case) -> bool:
-    return bool(case.force and not case.is_wall)
+    return isinstance(case.role, Column)
 
 
 def is_prestressed(bars: Sequence[Bar]) -> bool:
@@ -86,6 +89,11 @@ def concrete_strength(case: Case) -> Step:
     return Step("f_ck", round(characteristic_MPa(case), 6), "MPa")
 
 
+def concrete_design_strength(case: Case) -> Step:
+    national = case.national_values.of_materials
+    return materials.concrete_design_strength(concrete_strength(case), national)
+
+
 def depth_factor(case: Case) -> Step | None:
     """k, if it is of high strength."""
     f_ck = concrete_strength(case).value
@@ -93,13 +101,15 @@ def depth_factor(case: Case) -> Step | None:
     return None if is_normal else high_strength.depth_factor(f_ck)
 
 
-def steel_design_strength(bars: Sequence[Bar]) -> Step:
+def steel_design_strength(case: Case, bars: Sequence[Bar]) -> Step:
     """Of bars of several steels, the mean by area."""
+
+    national = case.national_values.of_materials
 
     def of(bar: Bar) -> Step:
         if bar.kind == "tendon":
-            return materials.tendon_design_strength(Step("f_pk", bar.strength))
-        return materials.steel_design_strength(Step("f_yk", bar.strength))
+            return materials.tendon_design_strength(Step("f_pk", bar.strength), national)
+        return materials.steel_design_strength(Step("f_yk", bar.strength), national)
 
     if len({of(bar) for bar in bars}) == 1:
         return of(bars[0])
@@ -109,8 +119,8 @@ def steel_design_strength(bars: Sequence[Bar]) -> Step:
 
 def cold_bending(case: Case, bars: Sequence[Bar], sags: bool) -> tuple[Step, ...]:
     """Of a slab or a rectangle with these bars in tension. The last step is M_Rd."""
-    f_ck, f_yd, A_s = concrete_strength(case), steel_design_strength(bars), steel_area(bars)
-    f_cd = materials.concrete_design_strength(f_ck)
+    f_ck, f_cd = concrete_strength(case), concrete_design_strength(case)
+    f_yd, A_s = steel_design_strength(case, bars), steel_area(bars)
     level = sum(bar.area * bar.level for bar in bars) / A_s.value
     b = Step("b", case.geometry.width_mm or _METRE, "mm")
     d = Step("d", height_mm(case) - level if sags else level, "mm")
@@ -121,12 +131,17 @@ def axial_load(case: Case) -> Step:
     return Step("N_Ed,fi", 1e-3 * case.force, "kN")
 
 
+def cold_load_factor(case: Case) -> float:
+    """By which its loads could grow at 20 °C, with design strengths."""
+    gamma_s = case.national_values.of_materials.gamma_s.value
+    cold = Member(case, design=(1e6 * concrete_design_strength(case).value, gamma_s))
+    return cold.load_factor_afresh(cold.as_cast)
+
+
 def cold_axial_resistance(case: Case) -> Step:
     """N_Rd, with the load's eccentricity and the buckling length of the fire."""
-    f_cd = materials.concrete_design_strength(concrete_strength(case))
-    cold = Member(case, design=(1e6 * f_cd.value, materials.RECOMMENDED.gamma_s.value))
-    force = axial_load(case).value * cold.load_factor_afresh(cold.as_cast)
-    return Step("N_Rd", force, "kN", meaning="Cold, by our column with f_cd, f_yd and the same l_0")
+    force = axial_load(case).value * cold_load_factor(case)
+    return Step("N_Rd", force, "kN", meaning="By the analysis at 20 °C, with f_cd and f_yd")
 
 
 def need_the_scope_of_section_5(case: Case) -> None:

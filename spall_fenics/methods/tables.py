@@ -6,13 +6,14 @@ A load level above the tables' 0.7 adds to what they ask. A lower one earns noth
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from spall_fenics.case.member import MemberTable
 from spall_fenics.case.schema import Case
 from spall_fenics.codes.en1992_1_2_2004 import STANDARD, load_level, tables, tabulated
 from spall_fenics.codes.en1992_1_2_2004.continuity import HIGHEST_CLASS_WITH_SHORT_BARS
 from spall_fenics.codes.en1992_1_2_2004.method_a import utilisation
 from spall_fenics.codes.scope import OutOfScope, need
-from spall_fenics.codes.steps import Step
+from spall_fenics.codes.steps import Step, compute
+from spall_fenics.member.statics import Span, each_span
+from spall_fenics.member.supports import Spans
 from spall_fenics.methods import section, spans
 from spall_fenics.methods.opinion import Method, Opinion
 from spall_fenics.methods.section import Bar
@@ -42,8 +43,12 @@ class _Reading:
         return replace(self, notes=(*self.notes, note))
 
 
+def _is_low(case: Case, bar: Bar) -> bool:
+    return bar.level <= 0.5 * section.height_mm(case) + _ROUNDING
+
+
 def _low_bars(case: Case, bars: Sequence[Bar]) -> list[Bar]:
-    low = [bar for bar in bars if bar.level <= 0.5 * section.height_mm(case) + _ROUNDING]
+    low = [bar for bar in bars if _is_low(case, bar)]
     need(low, "it has no bars on its heated side")
     return low
 
@@ -60,7 +65,7 @@ def _corner_bar(case: Case, bars: Sequence[Bar]) -> Step | None:
 
 
 def _provided(case: Case, bars: Sequence[Bar]) -> tabulated.Provided:
-    if case.is_wall:
+    if case.role.is_strip:
         size = Step("b", section.height_mm(case), "mm", meaning="The thickness")
     else:
         size = Step("b", case.geometry.width_mm or 0.0, "mm", meaning="The width")
@@ -77,7 +82,7 @@ def _reading(
     more_a = more_b = None
     if theta:
         more_a = load_level.more_axis_distance(theta)
-        if not case.is_wall and (widening := load_level.more_width(theta)).value:
+        if not case.role.is_strip and (widening := load_level.more_width(theta)).value:
             more_b = widening
     k = section.depth_factor(case)
     added = tuple(step for step in (theta, more_a, more_b, k) if step)
@@ -91,17 +96,17 @@ def _of_a_strand(bars: Sequence[Bar]) -> Step | None:
 
 
 def _load_level(case: Case, bars: Sequence[Bar], moment: Step) -> tuple[Step, ...]:
-    """The last step is η_fi."""
-    cold = section.cold_bending(case, bars, sags=True)
+    """The last step is η_fi. The bars are those in tension."""
+    cold = section.cold_bending(case, bars, sags=_is_low(case, bars[0]))
     return (moment, *cold, load_level.load_level(moment, cold[-1]))
 
 
 def _simply_supported(case: Case, bars: Sequence[Bar], moment: Step) -> _Reading:
-    table = tables.ONE_WAY_SLABS if case.is_wall else tables.SIMPLE_BEAMS
+    table = tables.ONE_WAY_SLABS if case.role.is_strip else tables.SIMPLE_BEAMS
     steps, is_strand = _load_level(case, bars, moment), section.is_prestressed(bars)
     if load_level.is_tabulated(steps[-1].value):
         return _reading(case, table, bars, steps, _of_a_strand(bars))
-    ratio = load_level.stress_ratio(steps[-1], is_strand)
+    ratio = load_level.stress_ratio(steps[-1], is_strand, case.national_values.of_materials)
     theta = load_level.critical_temperature(ratio, is_strand)
     return _reading(case, table, bars, (*steps, ratio), theta)
 
@@ -112,18 +117,19 @@ def _continuous(case: Case, bars: Sequence[Bar], moment: Step) -> _Reading:
     level = steps[-1].value
     is_within = load_level.is_tabulated(level)
     need(is_within, f"its load level as a continuous span is {level:.2f}, above the tables' 0.7")
-    table = tables.CONTINUOUS_SLABS if case.is_wall else tables.CONTINUOUS_BEAMS
+    table = tables.CONTINUOUS_SLABS if case.role.is_strip else tables.CONTINUOUS_BEAMS
     return _reading(case, table, bars, steps, _of_a_strand(bars))
 
 
 def _of_a_span(
-    case: Case, bars: Sequence[Bar], span: spans.Span, hogging: Sequence[float], fault: str
+    case: Case, bars: Sequence[Bar], span: Span, hogging: Sequence[float], fault: str
 ) -> _Reading:
     """The better of its two readings. `hogging` and `fault` are as in a `Continuity`."""
+    unit = case.role.unit("kNm")
     low, readings = _low_bars(case, [bar for bar in bars if bar.is_at(span.middle)]), []
     if any(hogging):
         try:
-            continuous = _continuous(case, low, span.moment(*hogging))
+            continuous = _continuous(case, low, spans.moment_of(span, unit, *hogging))
         except OutOfScope as reason:
             fault = str(reason)
         else:
@@ -132,7 +138,7 @@ def _of_a_span(
             limited = replace(continuous, highest=HIGHEST_CLASS_WITH_SHORT_BARS)
             readings.append(limited.noting(f"Continuity counts only up to R 60: {fault}."))
     try:
-        simple = _simply_supported(case, low, span.moment())
+        simple = _simply_supported(case, low, spans.moment_of(span, unit))
     except OutOfScope as reason:
         if not readings:
             why = f"{fault}, and as a simple span {reason}" if fault else str(reason)
@@ -142,12 +148,42 @@ def _of_a_span(
     return max(readings, key=lambda reading: reading.reached)
 
 
-def _of_the_worst_span(case: Case, member: MemberTable, bars: Sequence[Bar]) -> _Reading:
-    continuity, all_spans = spans.continuity_of(case, member, bars), spans.spans_of(member)
+def _of_a_cantilever(case: Case, bars: Sequence[Bar], span: Span) -> _Reading:
+    top = [bar for bar in bars if bar.is_at(span.root) and not _is_low(case, bar)]
+    need(top, "its cantilever has no top bars")
+    reading = _simply_supported(case, top, spans.moment_of(span, case.role.unit("kNm")))
+    return reading.noting(
+        "A cantilever has no table. It is read as a simple span, by its top bars."
+    )
+
+
+def _on_four_edges(case: Case, bars: Sequence[Bar], span: float, cross_span: float) -> _Reading:
+    """By its lowest mat."""
+    low = _low_bars(case, bars)
+    is_cross_lowest = min(low, key=lambda bar: bar.level).is_cross
+    l_x, l_y = Step("l_x", min(span, cross_span), "m"), Step("l_y", max(span, cross_span), "m")
+    ratio = compute("r = l_y/l_x", "", l_y, l_x)
+    w = Step("w_Ed,fi", case.measured_load[1], "kN/m²")
+    meaning = "By yield lines at 20 °C, with design strengths"
+    w_Rd = Step("w_Rd", w.value * section.cold_load_factor(case), "kN/m²", meaning=meaning)
+    need(w_Rd.value, "it carries nothing when cold")
+    level = compute("η_fi = w_Ed,fi/w_Rd", "", w, w_Rd)
+    is_within = load_level.is_tabulated(level.value)
+    need(is_within, f"its load level is {level.value:.2f}, above the tables' 0.7")
+    lowest = [bar for bar in low if bar.is_cross == is_cross_lowest]
+    table = tables.two_way_slabs(ratio.value)
+    return _reading(case, table, lowest, (ratio, w_Rd, level), _of_a_strand(lowest))
+
+
+def _of_the_worst_span(case: Case, member: Spans, bars: Sequence[Bar]) -> _Reading:
+    continuity, all_spans = spans.continuity_of(case, member, bars), each_span(member)
     readings = []
     for number, span in enumerate(all_spans):
         hogging = continuity.moments[number : number + 2]
-        reading = _of_a_span(case, bars, span, hogging, continuity.fault)
+        if span.free_end is None:
+            reading = _of_a_span(case, bars, span, hogging, continuity.fault)
+        else:
+            reading = _of_a_cantilever(case, bars, span)
         if len(all_spans) > 1:
             reading = reading.noting(f"Span {number + 1} governs.")
         readings.append(reading)
@@ -156,7 +192,10 @@ def _of_the_worst_span(case: Case, member: MemberTable, bars: Sequence[Bar]) -> 
 
 def _of_a_wall(case: Case, bars: Sequence[Bar]) -> _Reading:
     most = tables.MOST_WALL_SLENDERNESS * section.height_mm(case)
-    need(1e3 * case.mechanics.buckling_length_m <= most, "it is over 40 times as high as thick")
+    storey = case.role.storey
+    need(not (storey and "free" in storey.ends), "it is not braced")
+    height = storey.height_m if storey else case.mechanics.buckling_length_m
+    need(1e3 * height <= most, "it is over 40 times as high as thick")
     N_Ed_fi, N_Rd = section.axial_load(case), section.cold_axial_resistance(case)
     mu_fi, sides = utilisation(N_Ed_fi, N_Rd), len(case.heated)
     table = tables.walls(max(mu_fi.value, load_level.TABULATED_LEVEL), sides)
@@ -169,18 +208,21 @@ def _read(case: Case) -> _Reading:
     need(not (case.member and case.member.kind == "ring"), "it is a ring")
     need(not section.is_column(case), "it is a column, which Method A covers")
     bars = section.bars_of(case)
-    if case.force and "exposed" in case.heated:
+    if case.force and case.role.is_strip and "exposed" in case.heated:
         return _of_a_wall(case, bars)
-    if case.is_wall:
+    if case.role.is_strip:
         need(case.heated == ("exposed",), "it is not heated on its exposed face alone")
     else:
         need(case.geometry.shape == "rectangle", "it is not a rectangle")
+        need(not case.force, "it is a beam under an axial load")
         need("top" not in case.heated, "its top is heated")
-    if case.member and case.role.is_whole:
-        return _of_the_worst_span(case, case.member, bars)
+    if (held := case.role.spans) and held.cross:
+        return _on_four_edges(case, bars, held.lengths_m[0], held.cross.length_m)
+    if held:
+        return _of_the_worst_span(case, held, bars)
     need(case.mechanics.moment_kNm >= 0.0, "it hogs")
     need(not case.mechanics.side_moment_kNm, "it is bent sideways")
-    moment = Step("M_Ed,fi", case.mechanics.moment_kNm, "kNm")
+    moment = Step("M_Ed,fi", case.mechanics.moment_kNm, case.role.unit("kNm"))
     return _simply_supported(case, _low_bars(case, bars), moment)
 
 

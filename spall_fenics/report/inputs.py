@@ -12,6 +12,7 @@ from spall_fenics.case.tables import TransportTable
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.case.write import estimates
 from spall_fenics.geometry.wall import initial_wall
+from spall_fenics.keys import Table
 from spall_fenics.physics import water
 from spall_fenics.verdict.rating import FIRE_NAMES
 
@@ -114,6 +115,7 @@ def entries(case: Case) -> list[Entry]:
         "links": case.links,
         "member": case.member,
         "loads": case.loads,
+        "national": case.national,
         "criteria": case.criteria,
         "time": case.time,
         "output": case.output,
@@ -128,15 +130,23 @@ def entries(case: Case) -> list[Entry]:
     unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
 
-    def is_default(key: str, value: Any, field: Any) -> bool:
-        return key in case.derived_keys or (value == field.default and key != "mechanics.strength")
+    def origin(key: str, table: Table, name: str) -> str:
+        """Empty for what the user gave."""
+        if found := case.origin_of(key):
+            return found
+        if key in case.derived_keys:
+            is_default = getattr(table, name) == type(table).model_fields[name].default
+            return "default" if is_default or name == "yield_MPa" else "derived"
+        if key == "concrete.compressive_strength_MPa" and case.concrete and case.concrete.grade:
+            return "derived"
+        return ""
 
     for prefix, table in tables.items():
         if table is None:
             continue
         fields = type(table).model_fields
         values = derived.get(prefix, {}) | {
-            key: (value, "default" if is_default(f"{prefix}.{key}", value, fields[key]) else "")
+            key: (value, origin(f"{prefix}.{key}", table, key))
             for key, value in table.given().items()
             if value != {} and key not in unused
         }
@@ -187,7 +197,8 @@ def _member_in_words(table: MemberTable, square: str) -> str:
         table.axial_stiffness_kN_m,
     )
     held = f"an axial spring of {spring:g} kN/m" if spring else "free to lengthen"
-    return f"{table.load_kN_m:g} kN/m{square} on {spans} m; {table.ends or 'pinned'} ends, {held}"
+    ends = " and ".join(dict.fromkeys(table.both_ends))
+    return f"{table.load_kN_m:.4g} kN/m{square} on {spans} m; {ends} ends, {held}"
 
 
 def _loads_in_words(case: Case) -> str:

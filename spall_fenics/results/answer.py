@@ -1,7 +1,9 @@
 """The answer of a run, as typed figures. Their names and units are those of summary.json."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
+
+from pydantic import Field
 
 from spall_fenics.structure.findings import Failure, LocalCheck, Uplift
 from spall_fenics.verdict.allowance import Allowance
@@ -70,6 +72,19 @@ class LoadCaseRun:
     load_kN_m: float
     status: str
     failure: Failure | None
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """What the tables say without a run, or for a column Method A."""
+
+    method: str
+    class_: Annotated[int | None, Field(validation_alias="class")]
+    """None outside its scope, and the `reason` then says why."""
+    minutes: float | None
+    clause: str
+    reason: str
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -145,6 +160,8 @@ class Answer:
     isotherms: tuple[Isotherm, ...] = ()
     layers: tuple[LayerPeak, ...] | None = None
 
+    fire_load_kN_m: float | None = None
+    fire_load_kN: float | None = None
     capacity: Capacity | None = None
     utilisation: float | None = None
     still_weakening: bool | None = None
@@ -172,6 +189,7 @@ class Answer:
     """None if it was not looked for."""
     pass_probability: float | None = None
     passed: bool | None = None
+    tables: Tabulated | None = None
     second_opinions: list[dict[str, Any]] | None = None
 
     steps: int = 0

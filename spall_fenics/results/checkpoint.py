@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.load import case_data
-from spall_fenics.case.reinforcement import CRITICAL_BAR_C
 from spall_fenics.case.schema import Case
+from spall_fenics.codes.en1992_1_2_2004.limits import CRITICAL_BAR_C
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing
 from spall_fenics.results.result import Profile, Record

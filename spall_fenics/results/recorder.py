@@ -8,6 +8,7 @@ from math import floor, isfinite
 
 import numpy as np
 
+from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
 from spall_fenics.results.gauges import GONE, Gauges, Steel
@@ -18,7 +19,6 @@ from spall_fenics.structure.readings import COURSE
 from spall_fenics.structure.seen import Seen
 from spall_fenics.structure.watch import Watch
 
-INSULATION_RISES = (140.0, 180.0)  # K, of the mean and of any point; EN 1992-1-2, 2.1.2
 SAME_TIME = 1e-3  # s
 _QUIET = 600.0  # s without a flake, after which spalling has ended
 _WHILE_COOLING = 1.1  # the ratio of the times of saved fields, past the duration

@@ -10,7 +10,8 @@ from typing import Any
 from spall_fenics.case.checks import NO_PROBABILITY
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
-from spall_fenics.codes import spalling as code
+from spall_fenics.codes.en1992_1_2_2004 import spalling as code
+from spall_fenics.codes.en1992_1_2_2023.spalling import needs_fibres_or_assessment
 from spall_fenics.errors import InputError
 from spall_fenics.judgement import needs_its_allowance
 from spall_fenics.physics.eurocode import MEAN_MARGIN
@@ -54,9 +55,7 @@ def what_the_code_asks(case: Case, key: str) -> str:
     clauses = {
         "4.5.1, from 3 % of moisture": code.moisture_needs_assessment(round(case.bulk[1], 2)),
         "6.2, above C80/95": code.strength_needs_protection(f_ck),
-        "2023 edition, from C70 or if saturated": code.needs_fibres_or_assessment_2023(
-            f_ck, saturation
-        ),
+        "2023 edition, from C70 or if saturated": needs_fibres_or_assessment(f_ck, saturation),
     }
     if not (apply := "; ".join(clause for clause, applies in clauses.items() if applies)):
         return ""

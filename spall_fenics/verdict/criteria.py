@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import inf
 
-from spall_fenics.case.criteria import STANDARD_FIRES, STANDARDS
 from spall_fenics.case.schema import Case
+from spall_fenics.codes.tunnels import TUNNEL_STANDARDS
 from spall_fenics.verdict.rating import curves, fire_name, standard_fire
-
-STANDARD_NAMES = {"nfpa502": "NFPA 502", "ztv-ing": "ZTV-ING"}
 
 
 @dataclass(frozen=True)
@@ -31,19 +29,19 @@ def _standard(case: Case) -> str:
 
 def _minutes_asked(case: Case) -> float:
     """For which the case's standard runs this case's fire; infinite if it asks for another."""
-    wanted = STANDARD_FIRES[_standard(case)]
+    wanted = TUNNEL_STANDARDS[_standard(case)].fires
     return max((wanted.get(curve, inf) for curve in curves(case)), default=inf)
 
 
 def _has_its_limits(case: Case) -> bool:
-    own = STANDARDS.get(_standard(case))
-    return bool(own and all(case.limits[name] == limit for name, limit in own.items()))
+    own = TUNNEL_STANDARDS.get(_standard(case))
+    return bool(own and all(case.limits[name] == limit for name, limit in own.limits.items()))
 
 
 def named_standard(case: Case) -> str:
     """Its name, only if its own fire and limits are used."""
     is_followed = _has_its_limits(case) and _minutes_asked(case) < inf
-    return STANDARD_NAMES[_standard(case)] if is_followed else ""
+    return TUNNEL_STANDARDS[_standard(case)].name if is_followed else ""
 
 
 def asks_for_burnout(case: Case) -> bool:
@@ -56,8 +54,10 @@ def has_criteria(case: Case) -> bool:
 
 def _fire_asked(case: Case) -> str:
     standard = _standard(case)
-    fires = (f"{minutes:g} min of {curve}" for curve, minutes in STANDARD_FIRES[standard].items())
-    return f"{STANDARD_NAMES[standard]} asks for {' or '.join(fires)}."
+    fires = (
+        f"{minutes:g} min of {curve}" for curve, minutes in TUNNEL_STANDARDS[standard].fires.items()
+    )
+    return f"{TUNNEL_STANDARDS[standard].name} asks for {' or '.join(fires)}."
 
 
 def beyond_this_fire(case: Case) -> Iterator[str]:
@@ -70,7 +70,7 @@ def beyond_this_fire(case: Case) -> Iterator[str]:
 
 def criteria_warnings(case: Case) -> Iterator[str]:
     if standard := _standard(case):
-        name = STANDARD_NAMES[standard]
+        name = TUNNEL_STANDARDS[standard].name
         if case.time.duration_min < _minutes_asked(case):
             yield f"{_fire_asked(case)} This run does not show that it is met."
         if not _has_its_limits(case):

@@ -1,7 +1,7 @@
 """Whether EN 1992-1-2:2004 lets a member go without an assessment of its spalling."""
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes import spalling as code
+from spall_fenics.codes.en1992_1_2_2004 import spalling as code
 from spall_fenics.physics.eurocode import MEAN_MARGIN
 from spall_fenics.verdict.rating import standard_fire
 

@@ -8,8 +8,8 @@ from typing import Annotated
 from pydantic import Field
 
 from spall_fenics.case.schema import Case
+from spall_fenics.codes.en13501_2_2016 import class_of
 
-CLASSES = (0, 15, 20, 30, 45, 60, 90, 120, 180, 240, 360)  # min; EN 13501-2, recalled
 ROUNDING = 1e-6
 GONE = ("consumed", "collapsed")
 FIRE_NAMES = {"iso834": "ISO 834", "astm-e119": "ASTM E119", "rws": "RWS", "hcm": "HCM"}
@@ -68,7 +68,7 @@ def rating(case: Case, end_min: float, is_gone: bool, failures: Mapping[str, flo
     found = {}
     for letter in (letter for letter in applies if applies[letter]):
         minutes = min(end_min, failures.get(letter, inf))
-        reached = max(c for c in CLASSES if c <= minutes + ROUNDING)
+        reached = class_of(minutes)
         found[letter] = Resistance(
             is_gone or minutes < end_min, minutes, reached if standard_fire(case) else None
         )

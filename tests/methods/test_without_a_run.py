@@ -9,6 +9,8 @@ import pytest
 from pytest import approx
 
 from spall_fenics import load_case
+from spall_fenics.member.statics import Span, hogging_moments
+from spall_fenics.member.supports import Spans
 from spall_fenics.methods import method_a, spans, tables
 from spall_fenics.verdict.check import State
 from tests.codes.test_steps import recomputed
@@ -71,13 +73,13 @@ def test_a_wall_by_its_fire_and_its_load():
 
 def test_the_elastic_moments_of_spans():
     def moments(count, has_fixed_ends):
-        equal = [spans.Span(2.0 * n, 2.0, 0.25) for n in range(count)]  # w l² = 1
-        return spans.elastic_support_moments(equal, has_fixed_ends)
+        end = "fixed" if has_fixed_ends else "pinned"
+        return hogging_moments(Spans((2.0,) * count, (end, end), (0.25,) * count))  # w l² = 1
 
     assert moments(1, False) == [0, 0]
     assert moments(1, True) == approx([1 / 12, 1 / 12])
     assert moments(3, False) == approx([0, 0.1, 0.1, 0])
-    assert spans.Span(0.0, 2.0, 0.25).moment(0.0, 1 / 8).value == approx(9 / 128)
+    assert spans.moment_of(Span(0.0, 2.0, 0.25), "kNm", 0.0, 1 / 8).value == approx(9 / 128)
 
 
 def two_spans(spacing=120, reach=1.5, more=()):
