@@ -103,6 +103,11 @@ def members() -> None:
     compare("kalifa, multiphase over hygrothermal", full, simple)
 
 
+def check() -> None:
+    whole = partial(case, "new-slab", allowance=True, report=True)
+    _by_turns("new-slab, its run over its check", 5, whole, partial(measure, "check", "new-slab"))
+
+
 def schedule() -> None:
     rows = ["name,base,physics,geometry.thickness_mm,mechanics.moment_kNm,mechanics.load_kN"]
     rows += [f"S{n},new-slab,conduction,{160 + 3 * n},{20 + n // 2}," for n in range(40)]
@@ -164,6 +169,7 @@ def main() -> None:
         ranks,
         fine_meshes,
         members,
+        check,
         schedule,
         browser,
         walls,

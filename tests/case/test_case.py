@@ -57,7 +57,7 @@ def test_a_mix_sheet_is_enough_and_its_estimates_are_marked():
     case = load_case("iso834", {"concrete.base": "ordinary", "initial.moisture_percent": 6.5})
     origin = {name: how for name, _, how in entries(case)}
     assert origin["concrete.permeability_m2"] == origin["concrete.porosity"] == "estimated"
-    assert origin["concrete.binder_kg_m3"] == ""
+    assert origin["concrete.binder_kg_m3"] == "library"
     assert 0.9 < case.initial_state.saturation < 1.0
 
 
@@ -67,7 +67,7 @@ def test_a_mix_sheet_is_enough_and_its_estimates_are_marked():
         ({"concrete.porosty": 0.1}, "Did you mean porosity?"),
         ({"geometry.thickness": 100}, "Did you mean thickness_mm?"),
         ({"time.duration_s": 100}, "Did you mean duration_min?"),
-        ({"cover_mm": 30}, "Did you mean output.cover_mm?"),
+        ({"cover_mm": 30}, "Did you mean reinforcement.cover_mm?"),
         ({"concrete.porosity": 10}, "per cent, write 0.1"),
         ({"concrete.permeability_m2": 1e-2}, "intrinsic permeability"),
         ({"geometry.thickness_mm": 0.15}, "in metres, write 150"),

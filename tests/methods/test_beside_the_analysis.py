@@ -28,7 +28,7 @@ def parametric(opening, fire_load):
 
 
 def test_the_isotherm_method_of_a_slab_by_hand():
-    result = shipped("new-slab", DRY, "time.duration_min=90")
+    result = shipped("new-slab", DRY, "time.duration_min=90", "mechanics.moment_kNm=30")
     table, method = result.summary["second_opinions"]
     last = result.profiles[-1]
     share = np.interp(np.interp(36, last.x_mm, last["T_C"]), [400, 500, 600], [1, 0.78, 0.47])
