@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 from spall_fenics import InputError, load_case, run
+from spall_fenics.member.limits import CANNOT_BE_COMPUTED
 from tests import reference
 from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary
 
@@ -101,3 +102,15 @@ def test_the_four_studies_as_functions_agree_with_single_runs():
     assert [run(case).verdict for case in at_and_under] == ["pass", "at risk"]
     ((key, fitted),) = found["fit"]["keys"].items()
     assert depth({key: fitted["fitted"]}) == approx(10, abs=0.5)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/members.md"])
+def test_what_cannot_be_computed_is_one_list(page):
+    listed = "".join(f"- {limit.words}\n" for limit in CANNOT_BE_COMPUTED)
+    assert f"\n\n{listed}" in (ROOT / page).read_text()
+
+
+def test_the_manuals_slab_is_the_starter():
+    text = (ROOT / "docs" / "members.md").read_text().split("```toml\n")[1].split("```")[0]
+    Path("slab.toml").write_text(text)
+    assert load_case("slab.toml").role == load_case("new-slab").role

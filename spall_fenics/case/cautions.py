@@ -9,6 +9,7 @@ from spall_fenics.case.faces import PARAMETRIC_RANGES
 from spall_fenics.case.schema import Case
 from spall_fenics.case.thermal import ThermalTable
 from spall_fenics.case.write import estimates
+from spall_fenics.member.kinds import Column
 from spall_fenics.physics import mix
 
 FAR = 0.2
@@ -116,7 +117,7 @@ def _spalling(case: Case) -> Iterator[str]:
     for name in distances(case):
         tests = _TRAITS[name].format(*case.spalling_model.fitted[name])
         yield f"{table.model} was fitted on {tests}; this case lies outside that."
-    if case.spalling_model.fitted and not case.is_wall:
+    if case.spalling_model.fitted and not case.role.is_strip:
         yield f"{table.model} was fitted on slabs. No furnace test stands behind it in a section."
     for key in sorted(table.unused()):
         if getattr(table, key) != type(table).model_fields[key].default:
@@ -146,7 +147,7 @@ def _bars(case: Case) -> Iterator[str]:
     if len(set(depths)) < len(depths):
         yield "Two groups of bars have the same depth. Both count, as if they lay side by side."
     diameters = [group.diameter for group in case.bars for _ in group.x]
-    if case.force and not case.is_wall and len(diameters) == 4 and min(diameters) >= _THICK_BAR:
+    if isinstance(case.role, Column) and len(diameters) == 4 and min(diameters) >= _THICK_BAR:
         yield (
             "Columns with only four bars of 25 mm or more have lost their corners early in tests, "
             "and failed in half the predicted time. No model here predicts that. Use more and "

@@ -32,7 +32,7 @@ def _steel(recorder: Recorder, answer: Answer) -> Iterator[str]:
     has_pits = case.spalling_model.deepest_pit(1.0) > 1.0
     if case.bars and answer.cover_exposed_min is not None and has_pits:
         then = "The capacity takes that pit to lie in the worst place of the section."
-        if case.is_wall:
+        if case.role.is_strip:
             then = "A slab or a wall shares its load, so its capacity rests on the mean depth."
         yield f"The deepest pit bares steel from {answer.cover_exposed_min:.0f} min. {then}"
 

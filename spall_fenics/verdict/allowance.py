@@ -69,7 +69,7 @@ def _first_guess(case: Case) -> float:
     if any(case.faces[name].layers for name in case.heated) or "surface_C" in case.limits:
         return 1.0
     cover = case.least_cover_mm or _COVER_IF_UNKNOWN * case.geometry.sides_mm[0]
-    answers_to_the_pit = not case.is_wall or "steel_C" in case.limits
+    answers_to_the_pit = not case.role.is_strip or "steel_C" in case.limits
     return cover * (_OF_THE_COVER_UNDER_A_PIT if answers_to_the_pit else _OF_THE_COVER)
 
 
@@ -104,7 +104,7 @@ def beyond_hope(case: Case) -> float:
     """The least whole depth that needs no trial: past its limit, or with a pit right through."""
     size = case.geometry.sides_mm[0]
     depth = floor(min(case.limits.get("spalling_depth_mm", inf), size)) + 1.0
-    if case.is_wall and case.required_minutes.keys() & {"E", "I"}:
+    if case.role.is_strip and case.required_minutes.keys() & {"E", "I"}:
         while pit_of_a_rough_face(depth - 1.0) >= size:
             depth -= 1.0
     return depth

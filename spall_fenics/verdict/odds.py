@@ -71,7 +71,7 @@ class OddsFigures:
 
 def widening(case: Case) -> float:
     """1 within the range of the model's tests, and more with the distance from it."""
-    of_shape = 0.0 if case.is_wall else _IN_A_SECTION
+    of_shape = 0.0 if case.role.is_strip else _IN_A_SECTION
     return 1.0 + _PER_DISTANCE * sum(distances(case).values()) + of_shape
 
 
@@ -86,7 +86,7 @@ def load_level(case: Case, force_kN: float = 0.0) -> float:
 
 def width_mm(case: Case) -> float:
     """The shorter side of its heated face: a specimen's, or the longer side of a section."""
-    if case.is_wall:
+    if case.role.is_strip:
         return min(case.geometry.specimen_width_mm or inf, FULL_WIDTH)
     return min(max(case.geometry.sides_mm[1], _NARROWEST), FULL_WIDTH)
 
@@ -158,7 +158,7 @@ def stored_odds(case: Case, figures: OddsFigures | None) -> Odds | None:
 def _centre(case: Case, run: ModelRun, scatter: Scatter) -> float:
     terms = predictors(case, run.mean_depth_mm, run.force_kN)
     centre = sum(weight * term for weight, term in zip(scatter.centre, terms, strict=True))
-    if case.is_wall:
+    if case.role.is_strip:
         return centre
     # A section's own run knows its width, so its narrowness may not take it below that run.
     return max(centre, log(run.mean_depth_mm + OFFSET))

@@ -80,7 +80,7 @@ def is_same_set_up(specimen: Case, member: Case) -> bool:
     """The same thickness, fire, load and restraint; and not much narrower, drier or sooner over."""
     return (
         is_same_mix(specimen, member)
-        and specimen.is_wall == member.is_wall
+        and specimen.role.is_strip == member.role.is_strip
         and isclose(specimen.geometry.sides_mm[0], member.geometry.sides_mm[0], rel_tol=0.05)
         and width_mm(specimen) >= _AS_WIDE * width_mm(member)
         and _heating(specimen) == _heating(member)
@@ -156,7 +156,11 @@ def doubts_of(specimen: Case, member: Case) -> Iterator[str]:
             f"{test} has another strength or other fibres than this member. It counts as another "
             "set-up. Remove it if it is another mix."
         )
-    if specimen is not member and specimen.is_wall and not specimen.geometry.specimen_width_mm:
+    if (
+        specimen is not member
+        and specimen.role.is_strip
+        and not specimen.geometry.specimen_width_mm
+    ):
         yield (
             f"{test} is taken to be at least 1200 mm wide. A narrower one spalls less than the "
             "member will: give its geometry.specimen_width_mm."
