@@ -7,6 +7,7 @@ from spall_fenics.report.stored_verdict import shown_verdict, stored_statement
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.comparison import is_converged
 from spall_fenics.results.result import Record
+from spall_fenics.verdict.check import State, of_analysis
 from spall_fenics.verdict.decision import SURE, Verdict
 from spall_fenics.verdict.odds import OddsFigures
 from spall_fenics.verdict.rating import standard_fire
@@ -127,7 +128,8 @@ def _ending(result: Record) -> str:
             "The wall has spalled through" if case.is_wall else "The section has split or gone"
         )
         return f"{through} at {end} (consumed)."
-    if answer.status == "collapsed":
+    is_told = any(check.state is State.NOT_MET for check in of_analysis(answer.checks))
+    if answer.status == "collapsed" and not is_told:
         return f"At {end} it can no longer carry its load (collapsed)."
     if answer.is_finished or (answer.verdict and _is_judged(result)):
         return ""

@@ -17,10 +17,11 @@ from spall_fenics.report.stored_verdict import verdict_in
 from spall_fenics.results.answer import FINISHED, Answer
 from spall_fenics.results.scores import Row
 from spall_fenics.verdict.decision import Verdict
-from spall_fenics.verdict.wording import CRITERIA, millimetres
+from spall_fenics.verdict.wording import CRITERIA, in_a_hundred, millimetres
 
 FIGURES = {
     "R_min": ("load-bearing time R", "min"),
+    "utilisation": ("utilisation", "%"),
     "spalling_depth_mm": ("spalling depth", "mm"),
     "steel_peak_C": ("hottest steel", "°C"),
     "spalling_probability": ("chance of spalling", "%"),
@@ -44,7 +45,7 @@ def varied_keys(rows: Sequence[Row]) -> list[str]:
 
 def figure_of(row: Row, key: str) -> float | None:
     value = row.get(key) if row["status"] in FINISHED else None
-    return None if value is None else value * (100.0 if key.endswith("probability") else 1.0)
+    return None if value is None else value * (100.0 if FIGURES[key][1] == "%" else 1.0)
 
 
 def shown_figures(rows: Sequence[Row]) -> list[str]:
@@ -205,7 +206,7 @@ def design_finding(found: dict[str, Any]) -> str:
         shown = _towards_safety(value, found["sought"] == "least")
         text += f"The {found['sought']} that {does}: {setting(key, shown)}."
     if statement := found.get("statement"):
-        text += f" At {amount(key, value)}: {statement}"
+        text += f" There the verdict is this. {statement}"
     elif value is not None:
         text += _as_stored(found)
     notes = [
@@ -228,7 +229,7 @@ def design_table(found: dict[str, Any]) -> list[list[str]]:
             )
             for name in names
         )
-        chance = f" ({per_cent(run['pass_probability'])})" if run["pass_probability"] else ""
+        chance = f" ({in_a_hundred(run['pass_probability'])} %)" if run["pass_probability"] else ""
         outcome = _outcome(verdict_in(run) + chance, run["status"])
         table.append([show_value(run["value"]), *values, outcome])
     return table

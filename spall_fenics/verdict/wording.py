@@ -157,8 +157,16 @@ class Statement:
         yield self._holds()
         yield from self._chance()
         is_sure = (assessment.chance or 0.0) >= (assessment.confidence or SURE)
-        if not (is_sure or assessment.is_by_own_run):
-            yield "EN 1992-1-2 asks for no assessment of its spalling."
+        if is_sure or assessment.is_by_own_run:
+            return
+        moisture = f"{self.case.bulk[1]:.2g} % of moisture"
+        if not self.case.initial.has_moisture:
+            moisture = f"an assumed {moisture}"
+        yield f"At {moisture}, EN 1992-1-2:2004 asks for no assessment of its spalling."
+        if assessment.chance is not None:
+            yield "Fibres would improve those odds."
+        elif self.case.has_odds:
+            yield "Its chance of passing was not worked out, and may put it at risk."
 
     def _of_the_odds(self) -> Iterator[str]:
         yield self._holds()

@@ -1,0 +1,27 @@
+"""The greatest load of a member that can snap through a first peak of its resistance.
+
+When a crack opens at the end of top bars, the member drops a little and then carries far more. The
+fire takes it through such a peak unharmed, so its capacity must not end there either.
+"""
+
+from spall_fenics.physics.ops import Array
+from spall_fenics.structure.equilibrium import System, Unsettled, balance, greatest_factors
+
+_PAST_THE_PEAK = 1.1
+"""Times the peak's load. A second peak that is lower than this is not looked for."""
+_MOST_SNAPS = 8
+
+
+def greatest_factor(system: System, x: Array, factor: float) -> float:
+    """From an equilibrium `x` under `factor` times the loads. What it returns has one too."""
+    greatest = float(greatest_factors(system, x, factor).min())
+    for _ in range(_MOST_SNAPS):
+        factor = _PAST_THE_PEAK * greatest
+        try:
+            beyond = balance(system, x, factor) if factor else None
+        except Unsettled:
+            break
+        if beyond is None:
+            break
+        x, greatest = beyond, float(greatest_factors(system, beyond, factor).min())
+    return greatest
