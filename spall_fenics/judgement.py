@@ -8,7 +8,7 @@ from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
 from spall_fenics.verdict.decision import Assessment, Verdict, decide
 from spall_fenics.verdict.exemption import why_spalling_is_assessed
-from spall_fenics.verdict.wording import Statement, sentence
+from spall_fenics.verdict.wording import Statement, rests_on_a_template, sentence
 
 THE_FIRE = "the fire"
 """The first stage in which a run can be stopped."""
@@ -54,7 +54,7 @@ def judged(case: Case, answer: Answer) -> Answer:
         chance=answer.pass_probability,
         confidence=case.criteria.confidence if case.criteria else None,
         is_exempt=not why_spalling_is_assessed(case),
-        not_computed=tuple(beyond_this_fire(case)),
+        not_computed=(*filter(None, [rests_on_a_template(case)]), *beyond_this_fire(case)),
         cut_short=_cut_short(case, answer),
     )
     decision = decide(assessment)

@@ -7,7 +7,18 @@ from tests.helpers import ROOT
 
 FLOORS = [
     *("version", "errors", "runtime", "keys", "physics", "readers"),
-    *("codes", "spalling", "member", "case", "geometry", "structure", "forms", "models", "solver"),
+    *(
+        "codes",
+        "spalling",
+        "member",
+        "case",
+        "sheets",
+        "geometry",
+        "structure",
+        "forms",
+        "models",
+        "solver",
+    ),
     *("verdict", "results", "methods", "judgement", "exports", "report", "further_runs", "job"),
     *("runner", "studies", "web", "cli", "__main__"),
 ]

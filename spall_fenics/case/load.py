@@ -35,7 +35,7 @@ _OF_A_MEMBER = ("loads", "reinforcement.cover_mm", "reinforcement.face", "member
 type Source = str | os.PathLike[str] | Mapping[str, Any] | Case
 
 
-def _find(name: str | os.PathLike[str]) -> Path:
+def find_case(name: str | os.PathLike[str]) -> Path:
     if not is_allowed(name):
         raise InputError(f"{name}: {OUTSIDE}.")
     path, cases = Path(name).expanduser(), shipped()
@@ -246,7 +246,7 @@ def load_case(source: Source, overrides: Overrides = None) -> Case:
         return case
     if isinstance(source, Mapping):
         return build_case(plain(source), overrides, "case")
-    path = _find(source)
+    path = find_case(source)
     if path.parent == STARTERS and _gives_a_section(parse_overrides(overrides)):
         path = next((SHIPPED / "starters" / "sections").glob(path.name), path)
     text = read_text(path)

@@ -1,4 +1,4 @@
-"""The [project] table, which heads the calculation and changes no result."""
+"""The [project] table, which heads the calculation and changes no figure."""
 
 from typing import Annotated, Any
 
@@ -22,3 +22,6 @@ class ProjectTable(Table):
     author: Text | None = key("Who made the calculation")
     checker: Text | None = key("Who checks it")
     revision: Text | None = key("Of the calculation")
+    lacks: Annotated[tuple[Text, ...], Field(max_length=20)] | None = key(
+        "What its row of a schedule left to a template. The member cannot pass while any is named"
+    )

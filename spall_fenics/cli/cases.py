@@ -8,10 +8,12 @@ from typer import Argument, Exit, Option
 
 from spall_fenics.cli import options
 from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
-from spall_fenics.cli.findings import say_study
+from spall_fenics.cli.findings import check_schedule, say_study
 from spall_fenics.errors import InputError
 from spall_fenics.runtime import signals
 from spall_fenics.runtime.ranks import is_root, on_root, world
+
+_SCHEDULES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
 def case(
@@ -136,7 +138,7 @@ def new(
 
     if is_root():
         path = write_starter(name, kind)
-        steps = ["check", "case"] if path.suffix == ".toml" else ["schedule"]
+        steps = ["check", "case" if path.suffix == ".toml" else "schedule"]
         then = ", and: ".join(f"spall-fenics {command} {path}" for command in steps)
         say(f"Wrote {path}. Edit it, then: {then}")
 
@@ -147,14 +149,22 @@ def check(
     draw: Annotated[
         Path | None, Option(metavar="FILE.png", help="Draw the member as it was read.")
     ] = None,
+    sheet: options.Sheet = None,
 ) -> None:
-    """Print what will run, and the code's answer: the load, the cold design and the tables."""
+    """Print what will run, and the code's answer: the load, the cold design and the tables.
+
+    It takes a case or a schedule.
+    """
     from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
     from spall_fenics.report.code_answer import code_answer
     from spall_fenics.report.inputs import entries
     from spall_fenics.structure.member import refuse_overload
 
+    if is_root() and source.lower().endswith(_SCHEDULES):
+        if changes or draw:
+            raise InputError("--set and --draw are for one case. Remove them to check a schedule.")
+        raise Exit(check_schedule(Path(source), sheet))
     if is_root():
         refuse_overload(loaded := load_case(source, changes))
         say_table(

@@ -67,3 +67,18 @@ def say_study(kind: str, found: Any) -> list[str]:
             has_failed = not found["converged"]
     say_warnings(found["warnings"])
     return ["failed"] * has_failed
+
+
+def check_schedule(path: Path, sheet: str | None) -> int:
+    """Say what each row will use, and the code's answer. Returns the exit status."""
+    from spall_fenics.report.preview import preview
+    from spall_fenics.sheets.schedule import read_schedule
+
+    entries, notes = read_schedule(path, sheet)
+    for entry in entries:
+        say(f"{entry.name} (row {entry.line})")
+        say_pairs([("Error", entry.case)] if isinstance(entry.case, str) else preview(entry.case))
+    say_warnings(notes)
+    bad = sum(isinstance(entry.case, str) for entry in entries)
+    say(f"{bad} of its {len(entries)} rows cannot be run." if bad else "The schedule is valid.")
+    return options.EXIT_STATUS["invalid"] if bad else 0

@@ -1,24 +1,19 @@
 """The files that `new` writes."""
 
-import csv
 import json
 import re
 from pathlib import Path
 
-from spall_fenics.case.shipped import SHIPPED, shipped
+from spall_fenics.case.shipped import shipped
 from spall_fenics.errors import InputError
 
 _SHEETS = (".csv", ".xlsx")
 
 
 def _schedule(path: Path) -> bytes:
-    text = (SHIPPED / "starters" / "schedule.csv").read_text("utf-8")
-    if path.suffix.lower() == ".csv":
-        return text.encode()
-    from spall_fenics.results.workbook import workbook
+    from spall_fenics.sheets import blank
 
-    rows = csv.reader(text.splitlines())
-    return workbook([[int(c) if c.isdecimal() else c or None for c in row] for row in rows])
+    return blank.blank_text().encode() if path.suffix.lower() == ".csv" else blank.blank_workbook()
 
 
 def _case(path: Path, template: Path) -> bytes:

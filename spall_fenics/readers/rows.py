@@ -108,25 +108,6 @@ def _sheets(path: Path, data: bytes, wanted: str | int | None) -> Iterator[Rows]
         yield Rows(f"{path}, sheet {sheet.title!r}", "", rows)
 
 
-def unsaved_formulas(path: Path, sheet: Rows) -> dict[int, list[int]]:
-    """By line, the columns whose formula has no value, as when a script has written it."""
-    import openpyxl
-
-    found: dict[int, list[int]] = {}
-    with warnings.catch_warnings(action="ignore"):
-        books = [
-            openpyxl.load_workbook(io.BytesIO(read_bytes(path)), data_only=only)
-            for only in (False, True)
-        ]
-    title = next(name for name in books[0].sheetnames if sheet.place.endswith(f"sheet {name!r}"))
-    for line, cells in sheet.rows:
-        for column in range(len(cells)):
-            written, saved = (book[title].cell(line, column + 1) for book in books)
-            if written.data_type == "f" and saved.value is None and saved.data_type == "n":
-                found.setdefault(line, []).append(column)
-    return found
-
-
 def read_rows(path: Path, sheet: str | int | None = None, separators: str = "") -> list[Rows]:
     """Of a text file; of the sheet that is named; or else of every sheet of a workbook.
 

@@ -55,8 +55,13 @@ def _cell(value: Any) -> str:
     return f"'{text}" if is_formula or text.startswith(("\t", "\r")) else text
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], for_excel: bool = False
+) -> None:
+    """Excel reads UTF-8 only after a byte order mark, which trips up some other programs."""
     text = io.StringIO()
+    if for_excel:
+        text.write("\ufeff")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)

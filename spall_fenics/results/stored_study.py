@@ -17,6 +17,7 @@ _TEXT = (
     "name",
     "verdict",
     "statement",
+    "sheet",
     "study",
     "skipped",
     "warnings",

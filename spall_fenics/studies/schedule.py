@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from spall_fenics.case.schedule import Entry, read_schedule
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
@@ -17,6 +16,7 @@ from spall_fenics.results.stored_study import MARKER
 from spall_fenics.results.workbook import workbook
 from spall_fenics.runner import run
 from spall_fenics.runtime.ranks import alone, on_root
+from spall_fenics.sheets.schedule import Entry, read_schedule
 from spall_fenics.studies.identity import Digest, run_digest
 from spall_fenics.studies.pool import Outcome, Pool, Tick, guarded, not_run
 from spall_fenics.studies.sweep import figures_of, header_of
@@ -32,6 +32,7 @@ _FIRST = (
     "pass_probability",
 )
 _WRITTEN = ("schedule.csv", "schedule.xlsx")
+_DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # names that Windows keeps for itself
 _IDENTITY = "schedule"
 """Any schedule may follow another in its folder: that is how only changed rows run again."""
 
@@ -39,7 +40,11 @@ _IDENTITY = "schedule"
 def _folder_of(name: str, names: list[str]) -> str:
     """A name that any file system takes, and tells from the others."""
     safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60]
-    if safe != name or sum(other.casefold() == name.casefold() for other in names) > 1:
+    if (
+        safe != name
+        or _DEVICES.fullmatch(safe)
+        or sum(other.casefold() == name.casefold() for other in names) > 1
+    ):
         safe += "-" + hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:6]
     return f"members/{safe}"
 
@@ -104,7 +109,7 @@ class Schedule:
         for entry in self.entries:
             if isinstance(entry.case, Case):
                 path = pool.out / _folder_of(entry.name, names)
-                keys[entry.line] = key = run_digest(entry.case, path.name)
+                keys[entry.sheet, entry.line] = key = run_digest(entry.case, path.name)
                 members[key] = _Member(entry.case, path, self.report)
         stale = (f"runs/{key}.json" for key, member in members.items() if not member.is_there())
         on_root(pool.comm, lambda: folder.remove(pool.out, stale))
@@ -113,8 +118,14 @@ class Schedule:
         rows = []
         for entry in self.entries:
             is_bad = isinstance(entry.case, str)
-            outcome = not_run("invalid", str(entry.case)) if is_bad else outcomes[keys[entry.line]]
+            outcome = (
+                not_run("invalid", str(entry.case))
+                if is_bad
+                else outcomes[keys[entry.sheet, entry.line]]
+            )
             row: dict[str, Any] = dict.fromkeys(_FIRST) | {"name": entry.name, "row": entry.line}
+            if entry.sheet:
+                row["sheet"] = entry.sheet
             if outcome.answer.status == "overloaded":  # its message names a case, not a row
                 reason = outcome.answer.warnings[0].split(": ", 1)[-1]
                 outcome = not_run("overloaded", f"Row {entry.line}: {reason}")
@@ -125,7 +136,8 @@ class Schedule:
     def write(self, out: Path, rows: list[dict[str, Any]], report: bool) -> None:
         header = header_of(rows)
         cells = [[row.get(key) for key in header] for row in rows]
-        write_csv(out / "schedule.csv", header, cells)
+        is_plain = all(row["name"].isascii() for row in rows)
+        write_csv(out / "schedule.csv", header, cells, for_excel=not is_plain)
         with replacing(out / "schedule.xlsx") as file:
             file.write(workbook([header, *cells]))
         if report:

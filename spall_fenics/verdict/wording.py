@@ -70,6 +70,14 @@ def left_out(checks: Iterable[Check]) -> str:
     return "; ".join(f"{', '.join(names)}, as {why}" for why, names in subjects.items())
 
 
+def rests_on_a_template(case: Case) -> str:
+    """Empty if it does not."""
+    if not (lacks := case.project and case.project.lacks):
+        return ""
+    names = lacks[0] if len(lacks) == 1 else f"{', '.join(lacks[:-1])} and {lacks[-1]}"
+    return f"Its row lacks the {names}, and a template's values stand in. Give them."
+
+
 def members(case: Case) -> str:
     """What an engineer would call several of them."""
     return "linings" if case.criteria and case.criteria.standard else f"{case.role.noun}s"
@@ -237,6 +245,6 @@ class Statement:
 
     def __str__(self) -> str:
         sentences = [sentence(self.decision.verdict), *self._reasons()]
-        if self.decision.verdict is Verdict.FAIL and self.assessment.cut_short:
-            sentences.append(self.assessment.cut_short)
+        if self.decision.verdict is Verdict.FAIL:
+            sentences += filter(None, [self.assessment.cut_short, rests_on_a_template(self.case)])
         return " ".join(sentences)

@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 from spall_fenics import InputError, load_case, schedule, sweep
-from spall_fenics.case.schedule import read_schedule
 from spall_fenics.case.shipped import shipped
+from spall_fenics.sheets.schedule import read_schedule
 from spall_fenics.structure.member import refuse_overload
 from tests.helpers import cli, finish, start, summary, table, wait_until
 
@@ -20,14 +20,14 @@ FORMULA = '=HYPERLINK("x")<b>'
 
 
 def members(*moments):
-    rows = (f"S{n},new-slab,conduction,15,R15,{moment}\n" for n, moment in enumerate(moments))
+    rows = (f"S{n},floor,conduction,15,R15,{moment}\n" for n, moment in enumerate(moments))
     Path("floors.csv").write_text(HEAD + "".join(rows))
 
 
 def test_it_leads_with_the_failures_and_runs_only_what_has_changed():
     members(20, 50, 500, "ten")
     with open("floors.csv", "a", newline="") as file:
-        csv.writer(file).writerow([FORMULA, "new-slab", "conduction", 15, "R15", 30])
+        csv.writer(file).writerow([FORMULA, "floor", "conduction", 15, "R15", 30])
     said, out = cli("schedule", "floors.csv", status=2), Path("results/floors-schedule")
     assert "floors.csv, row 5: mechanics.moment_kNm: must be a number" in said
     order = [said.index(f"  {name} ") for name in ("S2", "S3", "S1", FORMULA, "S0")]
@@ -95,7 +95,7 @@ def test_a_schedule_in_a_random_dialect_is_read_back(seed):
 @pytest.mark.parametrize(
     ("heading", "cell", "words"),
     [
-        ("Thickness (mm)", "200", "Did you mean geometry.thickness_mm?"),
+        ("Thicknes (mm)", "200", "Did you mean Thickness?"),
         ("geometry.thicknes_mm", "200", "Did you mean thickness_mm?"),
         ("mechanics.load_kN", "1.200", "can be read in two ways"),
         ("concrete.grade", "#REF!", "concrete.grade: "),

@@ -1,0 +1,1 @@
+"""Schedules of members: from an office's spreadsheet to a case for each row."""
