@@ -9,11 +9,13 @@ from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.job import Job, Progress
+from spall_fenics.models.select import plugin_errors
 from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.result import Record
-from spall_fenics.runtime.ranks import Comm, all_arrive, on_root, world
+from spall_fenics.runtime.ranks import Comm, all_arrive, alone, on_root, world
+from spall_fenics.solver.loop import Simulation
 from spall_fenics.structure.member import refuse_overload
 
 NODES_PER_RANK = 2000
@@ -64,6 +66,10 @@ def run(
             refuse_overload(loaded)
             if path is None:
                 return loaded, gauges, None
+            useful_ranks(loaded, comm.size)  # every refusal comes before a result is removed
+            if overwrite and loaded.is_plugin:
+                with plugin_errors(loaded), Simulation(loaded, alone()):
+                    pass
             if resume and not path.is_dir():
                 raise InputError(f"{path}: there is no such folder, so no run to resume.")
             held.callback(os.close, folder.lock(path))

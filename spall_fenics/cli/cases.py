@@ -53,9 +53,7 @@ def case(
         if out or not resume:
             return loaded, out or folder.new_folder(loaded._name)
         path = Path(source).parent if Path(source).name == "case.toml" else Path(source)
-        return loaded, path if (path / "summary.json").exists() else folder.latest_folder(
-            loaded._name
-        )
+        return loaded, path if folder.is_of_a_run(path) else folder.latest_folder(loaded._name)
 
     loaded, path = on_root(world(), choose)
     from spall_fenics.runner import run

@@ -78,6 +78,7 @@ def schedule(
     no_report: options.NoReport = False,
     sheet: options.Sheet = None,
     jobs: options.Jobs = None,
+    resume: options.ResumeStudy = False,
 ) -> None:
     """Check every member of a spreadsheet. After a change, only the changed rows run again."""
     signals.listen()
@@ -196,6 +197,7 @@ def transport(
     out: options.Out = None,
     overwrite: options.Overwrite = False,
     no_report: options.NoReport = False,
+    resume: options.ResumeStudy = False,
 ) -> None:
     """Map the four ways that water moves in a case's concrete, and which is largest."""
     from spall_fenics.case.load import load_case

@@ -1,14 +1,24 @@
 """Writing an export, without harm to any file that is there."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from spall_fenics.errors import InputError
 from spall_fenics.exports.opensees import thermal_file
 from spall_fenics.exports.safir import tem_file
-from spall_fenics.results.files import write_text
+from spall_fenics.results import ledger
+from spall_fenics.results.files import set_aside, write_text
 from spall_fenics.results.result import Record
+from spall_fenics.results.unlisted import OPENSEES_MARK, SAFIR_MARK
 
 _NAMES = {"safir": "section.TEM", "opensees": "temperatures.dat"}
+
+
+def _is_an_export(path: Path, mark: bytes) -> bool:
+    try:
+        return mark in path.read_bytes()
+    except OSError:
+        return False
 
 
 def export(
@@ -22,7 +32,7 @@ def export(
     path = out / _NAMES[program] if out.is_dir() else out
     if program == "safir":
         text, notes = tem_file(result)
-        texts = {path: text}
+        texts, mark = {path: text}, SAFIR_MARK
     else:
         text, heights, notes = thermal_file(result)
         source = "".join(c if c.isalnum() or c in "._-" else f"\\{c}" for c in path.name)
@@ -30,9 +40,14 @@ def export(
         comment = "# In a Plain Linear pattern. The heights are in mm above the centroid."
         load = f"{comment}\n{command} {' '.join(f'{y:g}' for y in heights)}\n"
         texts = {path: text, path.with_name(f"{path.name}.tcl"): load}
+        mark = OPENSEES_MARK
     for file in texts:
         if file.exists() and not overwrite:
             raise InputError(f"{file}: exists already. Choose another --out, or add --overwrite.")
+    if not (ledger.folder_of(path) or _is_an_export(list(texts)[-1], mark)):
+        for file in filter(Path.is_file, texts):
+            with suppress(OSError):  # then it cannot be written either, which is reported
+                set_aside(file)
     for file, text in texts.items():
         write_text(file, text)
     if result.answer.status != "completed":

@@ -1,6 +1,7 @@
 """Writing so that a kill or a full disk never leaves half a file, and text stays text."""
 
 import csv
+import filecmp
 import io
 import json
 import os
@@ -12,12 +13,28 @@ from pathlib import Path
 from typing import IO, Any
 
 from spall_fenics.errors import RunError
+from spall_fenics.results import ledger
 
 PARTIAL = ".part"
 
 
+def set_aside(path: Path) -> None:
+    path.rename(unused_name(path.with_stem(f"{path.stem}-yours")))
+
+
+def _put_in_place(partial: Path, path: Path) -> None:
+    if ledger.folder_of(path) and os.path.lexists(path) and not ledger.is_ours(path):
+        if path.is_file() and filecmp.cmp(partial, path, shallow=False):
+            partial.unlink()  # it stays its user's
+            return
+        set_aside(path)
+    ledger.record(path, partial)
+    partial.replace(path)
+
+
 @contextmanager
 def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
+    """In a results folder, a user's file of this name is set aside."""
     partial = path.with_name(f".{path.name}{PARTIAL}")
     try:
         path.parent.mkdir(exist_ok=True)
@@ -26,7 +43,7 @@ def replacing(path: Path, durable: bool = False) -> Iterator[IO[bytes]]:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        partial.replace(path)
+        _put_in_place(partial, path)
     except OSError as error:
         with suppress(OSError):
             partial.unlink()

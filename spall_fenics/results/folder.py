@@ -3,13 +3,12 @@
 import fcntl
 import os
 import re
-import tomllib
-from collections.abc import Callable, Iterable
+import shutil
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
-
-import tomli_w
 
 from spall_fenics.case.load import case_data
 from spall_fenics.case.overrides import holder_of
@@ -17,19 +16,23 @@ from spall_fenics.case.schema import Case
 from spall_fenics.case.write import PLUGIN_COPY, case_toml
 from spall_fenics.errors import InputError
 from spall_fenics.readers.text import read_text
-from spall_fenics.results import checkpoint
-from spall_fenics.results.files import PARTIAL, unused_name, write_csv, write_json, write_text
+from spall_fenics.results import checkpoint, ledger, unlisted
+from spall_fenics.results.files import (
+    PARTIAL,
+    read_json,
+    set_aside,
+    write_csv,
+    write_json,
+    write_text,
+)
 from spall_fenics.results.result import Record
+from spall_fenics.results.stored_study import MARKER, SCHEDULE
 
 RESULTS = Path("results")
-_MADE_BY_A_RUN = (
-    checkpoint.NAME,
-    "summary.json",
-    "history.csv",
-    "report.html",
-    "fields.pvd",
-    "fields/fields_[0-9][0-9][0-9][0-9].vtu",
-)
+MEMBERS = "members"
+INPUTS = (*unlisted.CASES, PLUGIN_COPY)
+"""Files of ours that may be the input of the very command that overwrites their folder."""
+_READ_AS_RESULTS = (checkpoint.NAME, "summary.json", "report.html", MARKER)
 
 
 def _unusable(folder: Path, error: OSError) -> InputError:
@@ -81,46 +84,62 @@ def lock(folder: Path) -> int:
 
 
 def contents(folder: Path) -> set[str]:
-    return {path.name for path in folder.iterdir() if not path.name.endswith(PARTIAL)}
+    names = {path.name for path in folder.iterdir()} - {ledger.NAME}
+    return {name for name in names if not name.endswith(PARTIAL)}
 
 
-def remove(folder: Path, patterns: Iterable[str], are_ours: bool = True) -> None:
-    """Only files that we made. In a folder that holds no results of ours, any file with one of our
-    names is the user's own, and is set aside."""
+def is_of_a_run(folder: Path) -> bool:
+    """Also of one that was killed before its first checkpoint."""
+    if (folder / "summary.json").exists() or ledger.is_ours(folder / "case.toml"):
+        return True
+    return folder.is_dir() and unlisted.is_unstarted_run(folder, contents(folder) - {PLUGIN_COPY})
+
+
+def _our_files(folder: Path) -> list[Path]:
+    return ledger.our_files(folder) if ledger.is_kept_in(folder) else unlisted.our_files(folder)
+
+
+def clear(folder: Path, keep: Sequence[str] = ()) -> None:
+    """Remove what the program wrote here, but for these patterns, and keep a ledger from now on."""
+    try:
+        ours = set(_our_files(folder))
+        kept = ours & {path for pattern in keep for path in folder.glob(pattern)}
+        for path in ours - kept:
+            path.unlink()
+        ledger.begin(folder, sorted(kept))
+    except OSError as error:
+        raise _unusable(folder, error) from None
+    for name in ledger.SUBFOLDERS:
+        with suppress(OSError):
+            (folder / name).rmdir()  # only if it is empty
+
+
+def claim(folder: Path) -> None:
+    if not ledger.is_kept_in(folder):
+        clear(folder, keep=["*", "*/*"])
+
+
+def remove(folder: Path, patterns: Iterable[str]) -> None:
+    """A user's file with one of these names is set aside, so that it is not read as a result."""
     try:
         for path in [path for pattern in patterns for path in folder.glob(pattern)]:
-            path.unlink() if are_ours else _set_aside(path)
+            path.unlink() if ledger.is_ours(path) else set_aside(path)
     except OSError as error:
         raise _unusable(folder, error) from None
 
 
-def _set_aside(path: Path) -> None:
-    path.rename(unused_name(path.with_stem(f"{path.stem}-yours")))
-
-
-def _is_as_we_write_it(text: str) -> bool:
-    """Whether a case file has no comment, and no layout, of its user's."""
-    body = re.sub(r"(?m)^# Estimated: .*\n", "", text)
-    try:
-        return tomli_w.dumps(tomllib.loads(body)) == body
-    except ValueError:
-        return False
-
-
-def remove_cases(folder: Path, names: Iterable[str]) -> None:
-    """One that its user has edited is set aside."""
-    for name in (name for name in names if (folder / name).is_file()):
-        remove(folder, [name], _is_as_we_write_it((folder / name).read_text("utf-8", "replace")))
-
-
-def _write_beside_theirs(path: Path, text: str, is_ours: Callable[[str], bool]) -> None:
-    try:
-        there = path.read_text("utf-8", "replace") if path.is_file() else text
-        if there != text and not is_ours(there):
-            _set_aside(path)
-    except OSError as error:
-        raise _unusable(path.parent, error) from None
-    write_text(path, text)
+def remove_members(folder: Path, keep: Collection[Path] = ()) -> None:
+    """The runs of a schedule's rows. A folder stays only if it holds a file of its user's."""
+    if (read_json(folder / MARKER) or {}).get("study") != SCHEDULE:
+        return
+    for member in sorted(folder.glob(f"{MEMBERS}/*/")):
+        if member in keep or member.is_symlink() or not _our_files(member):
+            continue
+        clear(member)
+        if not contents(member):
+            shutil.rmtree(member, ignore_errors=True)
+    with suppress(OSError):
+        (folder / MEMBERS).rmdir()
 
 
 def _first_difference(old: Any, new: Any, key: str = "") -> str | None:
@@ -143,7 +162,8 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
     return data | {"physics": read_text(plugin)} if case.is_plugin else data
 
 
-def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> None:
+def _changed_key(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> str | None:
+    """The first key in which this case differs from the one that was run, its duration aside."""
     old = _comparable(saved.case, folder / PLUGIN_COPY)
     new = _comparable(case, Path(case.physics))
     derived = case.model_dump(mode="json")
@@ -152,7 +172,20 @@ def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, An
         (table, name), (own, _) = holder_of(old, dotted), holder_of(derived, dotted)
         if table.get(name) == own[name] or dotted in kept:
             table.pop(name, None)
-    if key := _first_difference(old, new):
+    return _first_difference(old, new)
+
+
+def holds_run_of(folder: Path, case: Case) -> bool:
+    try:
+        saved = checkpoint.load(folder)
+    except InputError:
+        return False
+    is_as_long = saved.result.case.time.duration == case.time.duration
+    return is_as_long and not _changed_key(folder, saved.result, case, saved.kept)
+
+
+def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> None:
+    if key := _changed_key(folder, saved, case, kept):
         raise InputError(
             f"{folder}: was run with another {key}; only time.duration_min may change. "
             f"To go on as it was: case {folder} --resume"
@@ -175,6 +208,7 @@ def prepare(
     if resume and not unstarted:
         saved = checkpoint.load(folder)
         _check_resumable(folder, saved.result, case, saved.kept)
+        claim(folder)
         remove(folder, ["report.html"])
     elif found and not (overwrite or unstarted):
         raise InputError(
@@ -182,7 +216,9 @@ def prepare(
             "or choose another --out."
         )
     else:
-        remove(folder, _MADE_BY_A_RUN, are_ours=checkpoint.NAME in found)
+        remove_members(folder)
+        clear(folder, keep=INPUTS)
+        remove(folder, _READ_AS_RESULTS)
     write_case(folder / "case.toml", case)
     return saved
 
@@ -194,8 +230,7 @@ def write_tables(folder: Path, result: Record) -> None:
 
 
 def write_case(path: Path, case: Case) -> None:
-    """With a user's own physics beside it. A file that the user has written is set aside."""
-    _write_beside_theirs(path, case_toml(case), _is_as_we_write_it)
+    """With a user's own physics beside it."""
+    write_text(path, case_toml(case))
     if case.is_plugin:
-        code = read_text(Path(case.physics))
-        _write_beside_theirs(path.with_name(PLUGIN_COPY), code, lambda there: False)
+        write_text(path.with_name(PLUGIN_COPY), read_text(Path(case.physics)))

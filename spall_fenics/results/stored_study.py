@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.errors import InputError
+from spall_fenics.results import ledger
 from spall_fenics.results.files import read_json
 from spall_fenics.version import VERSION
 
 MARKER = "study.json"
+SCHEDULE = "schedule"
+"""Every schedule's identity. One may follow another in its folder: only changed rows run again."""
 _TEXT = (
     "id",
     "name",
@@ -99,7 +102,10 @@ def load_study(folder: Path) -> StoredStudy:
         "since been corrected: add --overwrite, or choose another --out, to run it anew."
     )
     try:
-        name, kind = next((n, kind) for n, kind in _KINDS.items() if (folder / n).exists())
+        # A user's own schedule.csv may lie beside a study of another kind.
+        names = [name for name in _KINDS if (folder / name).exists()]
+        name = next(iter(sorted(names, key=lambda name: not ledger.is_ours(folder / name))))
+        kind = _KINDS[name]
         return StoredStudy(kind, _found(folder, name, kind), note * is_earlier)
     except (StopIteration, OSError, ValueError, KeyError, IndexError, TypeError, csv.Error):
         raise InputError(f"{folder}: its results are missing or damaged. Run it again.") from None

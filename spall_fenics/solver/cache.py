@@ -18,7 +18,9 @@ _SEAL = ".sha1"
 def cache_folder() -> Path:
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     chosen = Path(os.environ.get("SPALL_FENICS_CACHE") or Path(home, "spall_fenics"))
-    chosen = chosen / _OURS / sys.implementation.cache_tag  # Pythons cannot share a library
+    chosen = (
+        chosen.absolute() / _OURS / sys.implementation.cache_tag
+    )  # Pythons cannot share a library
     with suppress(OSError):
         chosen.mkdir(parents=True, exist_ok=True)
     if os.access(chosen, os.W_OK):

@@ -8,23 +8,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
+from spall_fenics.case.write import PLUGIN_COPY
 from spall_fenics.errors import InputError
 from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, write_json
 from spall_fenics.results.stored_study import MARKER, half_done
 from spall_fenics.runtime.ranks import Comm, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
-from spall_fenics.studies.identity import EARLIER, KEPT_RUN, OURS, Digest
+from spall_fenics.studies.identity import EARLIER, OURS, Digest
+from spall_fenics.studies.schedule import Schedule
 from spall_fenics.version import VERSION
 
 FORMAT = 1
-_MADE_BY_A_STUDY = (
-    MARKER, f"runs/{KEPT_RUN}.json", "report.html", "sweep.csv", "sweep.png", "calibration.json",
-    "calibration.png", "validation.csv", "scores.json", "validation.png", "risk.json", "risk.csv",
-    "risk.png", "design.json", "design.png", "transport.csv", "transport.png", "schedule.csv",
-    "schedule.xlsx",
-)  # fmt: skip
-_CASES_OF_A_STUDY = ("calibrated.toml", "designed.toml")
+_INPUTS = ("case.toml", PLUGIN_COPY)
+"""A run's case may be the input of the study that overwrites the run."""
 
 
 class Named(Protocol):
@@ -85,6 +82,10 @@ class _Search:
         found = read_json(path / MARKER) or {}
         if not folder.contents(path) or self.is_ours(found):
             return Place(path)
+        if isinstance(self.study, Schedule) and self.is_earlier(path, found):
+            # Once its sheet has changed, what is stored is no longer true of it.
+            is_stored = bool(found.get("finished")) and self.study.is_stored_in(path)
+            return Place(path, is_from_earlier=is_stored)
         if not self.is_earlier(path, found):
             shown = f" `report {path}` shows the study that it holds." * bool(found.get("finished"))
             raise InputError(
@@ -108,12 +109,15 @@ def study_folder(
 
         def open_folder() -> Place:
             place = Place(out) if out else search.in_results(overwrite)
+            if isinstance(study, Schedule):
+                study.refuse_to_replace_sheet(place.path)
             held.callback(os.close, folder.lock(path := place.path))
             if overwrite:
-                folder.remove(path, _MADE_BY_A_STUDY, are_ours=(path / MARKER).exists())
-                folder.remove_cases(path, _CASES_OF_A_STUDY)
+                folder.remove_members(path)
+                folder.clear(path, keep=_INPUTS)
             elif search.check(path).is_from_earlier:
                 return Place(path, is_from_earlier=True)
+            folder.claim(path)
             write_json(path / MARKER, search.marker | {"finished": False})
             (path / "runs").mkdir(exist_ok=True)
             return place

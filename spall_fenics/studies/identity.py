@@ -9,11 +9,9 @@ from typing import Any
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
 from spall_fenics.readers.text import read_text
+from spall_fenics.results.unlisted import KEPT_RUN_LENGTH
 from spall_fenics.version import VERSION
 
-_LENGTH = 24
-KEPT_RUN = "[0-9a-f]" * _LENGTH
-"""The name of a run's file, as a pattern."""
 _SINCE_0_2 = {
     "thermal": ("reversible",),
     "mechanics": ("side_moment_kNm", "side_eccentricity_mm"),
@@ -37,7 +35,7 @@ _NEW_KEYS = {"0.2.0": [_SINCE_0_2], "0.1.0": [_SINCE_0_2, _SINCE_0_1]}
 
 def _hashed(*parts: Any) -> str:
     text = json.dumps(parts, sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:_LENGTH]
+    return hashlib.sha256(text.encode()).hexdigest()[:KEPT_RUN_LENGTH]
 
 
 def _plugin(case: Case) -> str:

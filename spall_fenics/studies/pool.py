@@ -6,7 +6,7 @@ A finished run is kept under a digest of its case: that is all that resuming nee
 
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,15 +16,15 @@ from spall_fenics import judgement
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError, RunError
 from spall_fenics.job import Job
-from spall_fenics.results import folder
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_json
 from spall_fenics.results.result import Record
 from spall_fenics.results.summary import Summary, answer_of, without_figures
+from spall_fenics.results.unlisted import KEPT_RUN
 from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.structure.member import refuse_overload
-from spall_fenics.studies.identity import KEPT_RUN, run_digest
+from spall_fenics.studies.identity import run_digest
 from spall_fenics.studies.workers import Died, Worker
 
 FORMAT = 1
@@ -102,6 +102,9 @@ class Pool:
     jobs: int = 1
     _workers: list[Worker] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        self.out = self.out.absolute()  # compiling a form changes the working folder for a while
+
     @property
     def width(self) -> int:
         """How many values a search tries at once. It does not depend on `jobs`, so that the answer
@@ -132,20 +135,47 @@ class Pool:
                 try:
                     found[key] = do(task)
                 except Died as death:
-                    found[key] = not_run(
-                        "interrupted" if stop_requested() else "failed", str(death)
-                    )
+                    found[key] = death
                     return
-                if found[key].answer.is_finished:
-                    found[key].save(self.out / "runs" / f"{key}.json")
+                self._keep(key, found[key])
         except RunError as error:
             found[""] = error
+
+    def _keep(self, key: str, outcome: Outcome) -> None:
+        if outcome.answer.is_finished:
+            outcome.save(self.out / "runs" / f"{key}.json")
+
+    def _run_lost_again(self, tasks: Mapping[str, Task], found: dict[str, Any]) -> None:
+        """Each in a new process, since whatever ended the last one might end the study's own."""
+        for key in [key for key, outcome in found.items() if isinstance(outcome, Died)]:
+            del found[key]
+            if "" in found or stop_requested():
+                continue
+            try:
+                with closing(Worker()) as worker:
+                    found[key] = worker.do_when_ready(tasks[key])
+                self._keep(key, found[key])
+            except Died as death:
+                if not stop_requested():
+                    found[""] = RunError(
+                        f"A run was lost twice. {death} The machine may be short of memory. "
+                        "The other runs are kept: repeat the command, with --jobs 1."
+                    )
+            except RunError as error:
+                found[""] = error
+
+    def _remove_claims(self) -> None:
+        for claim in self.out.glob(f"runs/{KEPT_RUN}.claim"):
+            claim.unlink(missing_ok=True)
 
     @contextmanager
     def _helped(
         self, tasks: Mapping[str, Task], found: dict[str, Any], tick: Tick
     ) -> Iterator[None]:
         """A helper joins in once it has started, so that a short study does not wait for it."""
+        for gone in [worker for worker in self._workers if not worker.is_alive]:
+            self._workers.remove(gone)
+            gone.close()
         while len(self._workers) < min(self.jobs, len(tasks)) - 1:
             self._workers.append(Worker())
         is_over = threading.Event()
@@ -180,10 +210,10 @@ class Pool:
 
     def carry_out(self, tasks: Mapping[str, Task]) -> dict[str, Outcome]:
         """By their digests. Every rank gets every outcome. A signal leaves some "interrupted"."""
-        runs, claims = self.out / "runs", [f"runs/{KEPT_RUN}.claim"]
+        runs = self.out / "runs"
 
         def look() -> dict[str, Outcome]:
-            folder.remove(self.out, claims)
+            self._remove_claims()
             return {key: kept for key in tasks if (kept := Outcome.load(runs / f"{key}.json"))}
 
         done, mine = on_root(self.comm, look), dict[str, Any]()
@@ -198,12 +228,13 @@ class Pool:
 
         with self._helped(left, mine, tick):
             self._work_through(left, lambda task: task(tick), mine)
+        self._run_lost_again(left, mine)
         wait_for_all(self.comm, tick)
         for theirs in self.comm.allgather(mine):
             if "" in theirs:
                 raise theirs[""]
             done |= theirs
-        on_root(self.comm, lambda: folder.remove(self.out, claims))
+        on_root(self.comm, self._remove_claims)
         if not self.stopped() and tasks:
             self.progress(len(tasks), len(tasks))
         return {key: done.get(key) or not_run("interrupted", "Not started.") for key in tasks}

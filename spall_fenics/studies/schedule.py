@@ -8,15 +8,17 @@ from typing import Any
 
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
-from spall_fenics.errors import InputError
+from spall_fenics.errors import InputError, OverloadError
 from spall_fenics.report.headline import verdict
 from spall_fenics.results import folder
-from spall_fenics.results.files import read_json, replacing, write_csv
-from spall_fenics.results.stored_study import MARKER
+from spall_fenics.results.files import read_json, replacing, write_csv, write_json
+from spall_fenics.results.stored_study import MARKER, SCHEDULE, load_study
+from spall_fenics.results.unlisted import LAST_ROWS
 from spall_fenics.results.workbook import workbook
 from spall_fenics.runner import run
 from spall_fenics.runtime.ranks import alone, on_root
 from spall_fenics.sheets.schedule import Entry, read_schedule
+from spall_fenics.structure.member import refuse_overload
 from spall_fenics.studies.identity import Digest, run_digest
 from spall_fenics.studies.pool import Outcome, Pool, Tick, guarded, not_run
 from spall_fenics.studies.sweep import figures_of, header_of
@@ -32,9 +34,8 @@ _FIRST = (
     "pass_probability",
 )
 _WRITTEN = ("schedule.csv", "schedule.xlsx")
+_PAGES = ("report.html", "calculations.html")
 _DEVICES = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # names that Windows keeps for itself
-_IDENTITY = "schedule"
-"""Any schedule may follow another in its folder: that is how only changed rows run again."""
 
 
 def _folder_of(name: str, names: list[str]) -> str:
@@ -46,7 +47,15 @@ def _folder_of(name: str, names: list[str]) -> str:
         or sum(other.casefold() == name.casefold() for other in names) > 1
     ):
         safe += "-" + hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:6]
-    return f"members/{safe}"
+    return f"{folder.MEMBERS}/{safe}"
+
+
+def _is_overloaded(case: Case) -> bool:
+    try:
+        refuse_overload(case)
+    except OverloadError:
+        return True
+    return False
 
 
 @dataclass(frozen=True)
@@ -89,21 +98,62 @@ class Schedule:
         return f"{self.title}-schedule"
 
     def identity(self, digest: Digest) -> str:
-        return _IDENTITY
+        return SCHEDULE
 
     def usual_folder(self) -> Path:
         """The one that it was last run in."""
         for path in sorted(folder.RESULTS.glob("*"), reverse=True):
             is_named = re.fullmatch(rf"{re.escape(self.name)}(-\d+)?", path.name)
             marker = read_json(path / MARKER) or {}
-            if is_named and (marker.get("study"), marker.get("release")) == (_IDENTITY, VERSION):
+            if is_named and (marker.get("study"), marker.get("release")) == (SCHEDULE, VERSION):
                 return path
         return folder.new_folder(self.name)
 
+    def refuse_to_replace_sheet(self, out: Path) -> None:
+        if self.source.resolve() in [(out / name).resolve() for name in _WRITTEN]:
+            raise InputError(f"{self.source}: the results would replace it. Choose another --out.")
+
+    def is_stored_in(self, out: Path) -> bool:
+        """Whether an earlier release ran these very rows here."""
+        try:
+            rows = load_study(out).found
+        except InputError:
+            return False
+        if [row.get("name") for row in rows] != [entry.name for entry in self.entries]:
+            return False
+        for row, entry in zip(rows, self.entries, strict=True):
+            if isinstance(entry.case, str):
+                is_same = row["status"] == "invalid"
+            elif row["folder"]:
+                is_same = folder.holds_run_of(out / row["folder"], entry.case)
+            else:
+                is_same = row["status"] == "overloaded" and _is_overloaded(entry.case)
+            if not is_same:
+                return False
+        return True
+
+    def _remove_what_is_outdated(self, out: Path, members: dict[str, _Member]) -> None:
+        """First, so that no result outlives its row even if the study is killed."""
+        current = {
+            key: member.path
+            for key, member in members.items()
+            if member.is_there() and (out / "runs" / f"{key}.json").is_file()
+        }
+        folder.remove_members(out, keep=set(current.values()))
+        keep = [MARKER, LAST_ROWS, *folder.INPUTS, *(f"runs/{key}.json" for key in current)]
+        rows = [
+            [e.name, e.sheet, e.line, e.case if isinstance(e.case, str) else ""]
+            for e in self.entries
+        ]
+        listed = {"format": 1, "rows": rows, "runs": list(members), "notes": self.notes}
+        if read_json(out / LAST_ROWS) == listed:
+            keep += [*_WRITTEN, *_PAGES]
+        folder.clear(out, keep)
+        (out / "runs").mkdir(exist_ok=True)
+        write_json(out / LAST_ROWS, listed)
+
     def run(self, pool: Pool) -> list[dict[str, Any]]:
         """A row for each member, in the schedule's order."""
-        if self.source.resolve() in [(pool.out / name).resolve() for name in _WRITTEN]:
-            raise InputError(f"{self.source}: the results would replace it. Choose another --out.")
         names = [entry.name for entry in self.entries if isinstance(entry.case, Case)]
         keys, members = {}, {}
         for entry in self.entries:
@@ -111,8 +161,7 @@ class Schedule:
                 path = pool.out / _folder_of(entry.name, names)
                 keys[entry.sheet, entry.line] = key = run_digest(entry.case, path.name)
                 members[key] = _Member(entry.case, path, self.report)
-        stale = (f"runs/{key}.json" for key, member in members.items() if not member.is_there())
-        on_root(pool.comm, lambda: folder.remove(pool.out, stale))
+        on_root(pool.comm, lambda: self._remove_what_is_outdated(pool.out, members))
         # Sections first, so that no core is left with a long run at the end.
         outcomes = pool.carry_out(dict(sorted(members.items(), key=lambda m: m[1].case.is_wall)))
         rows = []

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from math import ceil
 from pathlib import Path
@@ -21,6 +22,7 @@ from spall_fenics.runtime import signals
 
 _OF_MPI = ("PMI_", "PMIX_", "OMPI_COMM", "OMPI_MCA_orte", "HYDRA_", "HYDI_", "MPI_LOCAL")
 """Variables with which a helper would take itself for a rank of this job."""
+_GLANCE = 0.05  # s
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -42,7 +44,7 @@ def own_environment() -> dict[str, str]:
 
 
 class Died(Exception):
-    """A helper has gone, as when it ran out of memory."""
+    """A helper has gone, as when it ran out of memory, or was stopped from outside."""
 
 
 class Worker:
@@ -55,6 +57,7 @@ class Worker:
             env=own_environment(),
             process_group=0,  # Ctrl-C is the study's to pass on
         )
+        self._folder = os.getcwd()  # now, since compiling a form changes it for a while
         self.is_ready = threading.Event()
         threading.Thread(target=self._wait_until_ready, daemon=True).start()
 
@@ -72,11 +75,30 @@ class Worker:
     def do(self, task: Callable[[Any], Any]) -> Any:
         """Raises Died, or the task's RunError."""
         with suppress(OSError, ValueError):
-            pickle.dump((os.getcwd(), task), self._process.stdin)  # type: ignore[arg-type]
+            pickle.dump((self._folder, task), self._process.stdin)  # type: ignore[arg-type]
             self._process.stdin.flush()  # type: ignore[union-attr]
-        if isinstance(outcome := self._receive(), RunError):
+        outcome, was_told_to_stop = self._receive()
+        if was_told_to_stop and not signals.stop_requested():
+            self.close()  # it would cut every later run short
+            raise Died("Its process was told to stop.")
+        if isinstance(outcome, RunError):
             raise outcome
         return outcome
+
+    def do_when_ready(self, task: Callable[[Any], Any]) -> Any:
+        """As `do`, for the study's own thread, which must pass a signal on."""
+        with ThreadPoolExecutor(1) as thread:
+            while self.is_alive and not self.is_ready.wait(_GLANCE):
+                pass
+            work = thread.submit(self.do, task)
+            while wait([work], _GLANCE).not_done:
+                if signals.stop_requested():
+                    self.ask_to_stop()
+            return work.result()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
 
     def ask_to_stop(self) -> None:
         self._process.send_signal(signal.SIGTERM)
@@ -103,7 +125,7 @@ def serve() -> None:
     outcome = None
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pickle.dump(outcome, answers)
+            pickle.dump((outcome, signals.stop_requested()), answers)
             answers.flush()
             folder, task = pickle.load(sys.stdin.buffer)
             os.chdir(folder)

@@ -9,7 +9,7 @@ from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.report.stored_verdict import verdict_in
-from spall_fenics.results import folder
+from spall_fenics.results import folder, ledger
 from spall_fenics.results.answer import FINISHED
 from spall_fenics.results.files import read_json, write_text
 from spall_fenics.results.stored_study import MARKER
@@ -97,7 +97,8 @@ def packed(path: Path) -> bytes:
     data, record = io.BytesIO(), record_of(path.name)
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in sorted(path.rglob("*")):
-            if file.is_file() and file.resolve().is_relative_to(path.resolve()):
+            is_inside = file.resolve().is_relative_to(path.resolve())
+            if file.is_file() and is_inside and file.name != ledger.NAME:
                 archive.write(file, str(file.relative_to(path)))
         if record and (source := UPLOADS / record["source"]).is_file():
             if record["input"] != "case.toml":
