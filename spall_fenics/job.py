@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -105,7 +106,8 @@ class Job:
         return capture(result, recorder, state)
 
     def _conclude(self, saved: Checkpoint, answer: Answer) -> Record:
-        """Give the answer its verdict, and save it."""
+        """Give the answer its verdict and its date, and save it."""
+        answer = replace(answer, date=date.today().isoformat())
         result = saved.result.with_answer(judged(self._as_begun[0], answer))
 
         def write() -> None:

@@ -43,6 +43,7 @@ def run(
     comm: Comm = None,
     sheet: str | int | None = None,
     allowance: bool = True,
+    appendix: bool = False,
 ) -> Result:
     """Run a case. Files are written only if `out` names a folder.
 
@@ -93,7 +94,7 @@ def run(
             if not isinstance(outcome, Record):
                 raise outcome or RunError("Rank 0 took no part in the run.")
             if path is not None:
-                write_views(path, outcome, report)
+                write_views(path, outcome, report, appendix)
             return Result.of(outcome)
 
         return on_root(comm, finish)

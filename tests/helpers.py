@@ -60,6 +60,11 @@ def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text())
 
 
+def undated(figures):
+    """A summary, for comparing two runs that may lie either side of midnight."""
+    return {key: value for key, value in figures.items() if key != "date"}
+
+
 def table(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))

@@ -12,7 +12,7 @@ from pytest import approx
 from spall_fenics import InputError, load_case, run
 from spall_fenics.member.limits import CANNOT_BE_COMPUTED
 from tests import reference
-from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary
+from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary, undated
 
 EXAMPLES = ROOT / "docs" / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -81,7 +81,7 @@ def test_a_stored_run_opens_as_a_table_as_figures_and_as_a_page():
     found = runpy.run_path(str(EXAMPLES / "notebook.py"))
     result, history = found["result"], found["history"]
     assert history["capacity_kNm"].iloc[-1] == approx(result.summary["capacity_kNm"])
-    assert result.summary == summary("floor-run")
+    assert undated(result.summary) == undated(summary("floor-run"))
     assert len(found["figures"]) >= 3
     assert all(isinstance(figure, Figure) and figure.axes for figure in found["figures"].values())
     assert "REI" in result._repr_html_()

@@ -29,6 +29,7 @@ def case(
     no_allowance: Annotated[
         bool, Option("--no-allowance", help="Do not find how much spalling it can take.")
     ] = False,
+    appendix: options.Appendix = False,
 ) -> None:
     """Run a case, and write its results and report."""
     signals.listen()
@@ -80,6 +81,7 @@ def case(
             progress=progress,
             sheet=sheet,
             allowance=not no_allowance,
+            appendix=appendix,
         )
     answer, status = result.answer, result.answer.status
     if answer.convergence and answer.convergence.finer_status == "interrupted":
@@ -170,7 +172,10 @@ def check(
         say("The case is valid.")
 
 
-def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")]) -> None:
+def report(
+    directory: Annotated[Path, Argument(metavar="DIR", help="A results folder.")],
+    appendix: options.Appendix = False,
+) -> None:
     """Draw a run's report again from its checkpoint, or show a finished study."""
     from spall_fenics.report import headline
     from spall_fenics.report.views import write_views
@@ -188,7 +193,7 @@ def report(directory: Annotated[Path, Argument(metavar="DIR", help="A results fo
     if is_root():
         result = checkpoint.load(directory).result
         folder.write_tables(directory, result)
-        write_views(directory, result, report=True)
+        write_views(directory, result, report=True, appendix=appendix)
         say(f"{headline.verdict(result)}\nResults: {directory / 'report.html'}")
 
 

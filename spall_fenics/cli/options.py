@@ -15,6 +15,9 @@ Out = Annotated[
 ]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace the results in --out.")]
 NoReport = Annotated[bool, Option("--no-report", help="Draw no report.")]
+Appendix = Annotated[
+    bool, Option("--appendix", help="Add the plots and all inputs to the calculation.")
+]
 ResumeStudy = Annotated[
     bool, Option("--resume", help="Not needed: repeating a study's command resumes it.")
 ]

@@ -10,8 +10,6 @@ from spall_fenics.results.result import Record
 from spall_fenics.verdict.allowance import Allowance, Trial
 from spall_fenics.verdict.odds import stored_odds
 
-ALLOWANCE_HEADING = "How much it can lose"
-
 
 def _resistance(axes: Any, result: Record, trials: Sequence[Trial]) -> None:
     depths, minutes = [t.depth_mm for t in trials], [t.minutes for t in trials]
@@ -55,4 +53,4 @@ def allowance_figure(result: Record) -> Picture:
     caption = "Each point is a run that loses that depth early and fast." * bool(trials)
     if bounds:
         caption += " The curve of the odds starts with the members that do not spall."
-    return Picture(ALLOWANCE_HEADING, figure, caption.strip())
+    return Picture("How much it can lose", figure, caption.strip())

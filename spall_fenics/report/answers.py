@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from spall_fenics.case.cautions import is_heated
+from spall_fenics.member.limits import limits_of
 from spall_fenics.methods.analysis import load_unit
 from spall_fenics.report.headline import depth_lost, per_cent
 from spall_fenics.results.answer import Answer, Capacity, Convergence
@@ -77,7 +78,8 @@ def _at(place: str) -> str:
 
 
 def _structure(result: Record) -> Iterator[Finding]:
-    answer, case, per = result.answer, result.case, "/m" if result.case.is_wall else ""
+    answer, case = result.answer, result.case
+    kN, kNm = case.role.unit("kN"), case.role.unit("kNm")
     if answer.rating and is_heated(case):
         yield "Fire resistance", _resistance(answer.rating)
         if answer.spalling_depth_mm and answer.rating_without_spalling is not None:
@@ -90,11 +92,11 @@ def _structure(result: Record) -> Iterator[Finding]:
     if answer.capacity:
         yield "Capacity", _capacity(answer.capacity, load_unit(case))
     if shear := answer.shear:
-        against = f"{shear['V_Ed_kN']:,.0f} kN{per} against {shear['V_Rd_kN']:,.0f}"
+        against = f"{shear['V_Ed_kN']:,.0f} {kN} against {shear['V_Rd_kN']:,.0f}"
         yield "Shear", f"{against} at {shear['time_min']:.0f} min{_at(shear.get('place', ''))}"
     if answer.deflection_mm is not None:
-        moments = f"{answer.min_moment_kNm:z,.0f} to {answer.max_moment_kNm:z,.0f} kNm{per}"
-        force = f"up to {answer.force_kN:z,.0f} kN{per} of compression"
+        moments = f"{answer.min_moment_kNm:z,.0f} to {answer.max_moment_kNm:z,.0f} {kNm}"
+        force = f"up to {answer.force_kN:z,.0f} {kN} of compression"
         yield "Forces", f"{moments}, and {force}; it moves by {abs(answer.deflection_mm):.0f} mm"
     if answer.utilisation and case.required_minutes:
         minutes = max(case.required_minutes.values())
@@ -134,7 +136,7 @@ def criteria_rows(answer: Answer) -> list[list[str]]:
     return rows if answer.criteria else []
 
 
-def _allowance(result: Record) -> Iterator[Finding]:
+def allowance_findings(result: Record) -> Iterator[Finding]:
     allowance, case = result.answer.allowance, result.case
     if not allowance or (depth := allowance.depth_mm) is None:
         return
@@ -155,7 +157,7 @@ def _spread(odds: OddsFigures) -> str:
     return f"{text}. The chance of passing is {in_a_hundred(odds.pass_probability)} %"
 
 
-def _odds(answer: Answer) -> Iterator[Finding]:
+def odds_findings(answer: Answer) -> Iterator[Finding]:
     if not ((odds := answer.odds) and odds.depth_if_spalled_mm and odds.spalling_probability):
         return
     yield "If it spalls", _spread(odds)
@@ -171,10 +173,6 @@ def _odds(answer: Answer) -> Iterator[Finding]:
         yield "Before your tests", f"{chance} to spall, and then {_spread(own.before)}"
         more = _spread(own.with_one_more)
         yield "One more specimen", f"in this member's set-up, if it loses what is expected: {more}"
-
-
-def spalling_findings(result: Record) -> list[Finding]:
-    return [*_allowance(result), *_odds(result.answer)]
 
 
 def _isotherms(result: Record) -> Iterator[Finding]:
@@ -226,7 +224,7 @@ def _steel(result: Record) -> Iterator[Finding]:
 
 def findings(result: Record) -> list[Finding]:
     answer = result.answer
-    found = [*_allowance(result), *_structure(result), *_odds(answer)]
+    found = [*allowance_findings(result), *_structure(result), *odds_findings(answer)]
     found += [*_course_of_spalling(result), *_steel(result)]
     if result.case.meets_air:
         found.append(("Unexposed face", _insulation(answer)))
@@ -255,19 +253,18 @@ def model_caveat(result: Record) -> str:
     return (case.spalling_model.caveat + steam * (not case.material.superheated)).strip()
 
 
-def unchecked(result: Record) -> list[str]:
-    """What a capacity does not cover."""
-    case, found = result.case, [] if result.answer.shear else ["shear"]
-    found += ["bond", "anchorage", "the buckling of bare bars"]
-    found += ["the splitting of its webs in shear"] * bool(case.geometry.holes)
-    if not case.role.is_whole:
-        return [*found, "continuity", "the surrounding frame"]
-    if not case.role.spans:
-        return [*found, "the strength of the joints and their seals", "a failure of the ground"]
-    return [*found, "punching", "buckling sideways", "the supports"]
+def not_computed(result: Record) -> list[str]:
+    """What the capacity of this member does not cover."""
+    role, found = result.case.role, []
+    if not result.answer.shear:
+        found.append("Shear in the fire")
+    if not (role.is_whole or role.is_compressed):
+        found.append("Continuity")
+    return [*found, *limits_of(role.noun)]
 
 
 def limits(result: Record) -> str:
-    *some, last = unchecked(result)
-    left_out = f" The capacity does not cover {', '.join(some)} or {last}."
-    return (model_caveat(result) + left_out * result.case.is_structural).strip()
+    if not result.case.is_structural:
+        return model_caveat(result)
+    left_out = "; ".join(f"{words[0].lower()}{words[1:]}" for words in not_computed(result))
+    return f"{model_caveat(result)} The capacity does not cover: {left_out}.".strip()

@@ -47,7 +47,7 @@ def spalling(result: Record) -> Picture:
         result,
         "spalling_depth_mm",
         color=FIRE,
-        label="mean depth" if case.is_wall else "deepest place",
+        label="mean depth" if case.role.is_strip else "deepest place",
     )
     if (deepest := answer.deepest_pit_mm or 0.0) > answer.spalling_depth_mm:
         pits = np.minimum([*map(case.spalling_model.deepest_pit, depths)], deepest)
@@ -69,14 +69,14 @@ def spalling(result: Record) -> Picture:
 def capacity(result: Record) -> Picture:
     case, unit = result.case, "kN" if result.case.force else "kNm"
     figure, (left, right) = panels(2, height=3.2, below=0.5)
-    per, moment = "/m" * case.is_wall, case.mechanics.moment_kNm
+    role, moment = case.role, case.mechanics.moment_kNm
     minutes, capacities = result.history["time_s"] / 60.0, result.history[f"capacity_{unit}"]
     left.plot(minutes, np.abs(capacities), color=INK, label="capacity")
     if case.is_loaded and (load := abs(case.measured_load[1])):
         left.axhline(load, color=FIRE, linestyle="--", linewidth=1.2, label="load")
     left.axhline(0.0, color=GREY, linewidth=0.8)
     title = "Capacity" if case.force else f"Capacity in {'hogging' if moment < 0 else 'sagging'}"
-    left.set(title=title, ylabel=unit + per)
+    left.set(title=title, ylabel=role.unit(unit))
     _finish([left], result)
     diagrams = result.answer.interaction or ()
     for number, diagram in enumerate(diagrams):
@@ -86,8 +86,8 @@ def capacity(result: Record) -> Picture:
     right.plot(moment, 1e-3 * case.force, "X", color=FIRE, ms=8, label="load", clip_on=False)
     right.set(
         title="N–M diagram",
-        xlabel=f"Moment (kNm{per}), sagging to the right",
-        ylabel=f"Compression (kN{per})",
+        xlabel=f"Moment ({role.unit('kNm')}), sagging to the right",
+        ylabel=f"Compression ({role.unit('kN')})",
     )
     legend(right)
     caption = "The diagram is of the section alone. The capacity also counts buckling and bowing."
@@ -143,7 +143,7 @@ def water(result: Record) -> Picture:
     right.invert_yaxis()
     right.margins(x=0.1)
     right.set(
-        title="Water balance", xlabel="kg/m²" if result.case.is_wall else "kg per m of length"
+        title="Water balance", xlabel="kg/m²" if result.case.role.is_strip else "kg per m of length"
     )
     caption = f"The first two bars equal the other three to within {100 * balance.error:.2g} %."
     return Picture("Water", figure, caption)

@@ -17,7 +17,7 @@ from spall_fenics.physics import water
 from spall_fenics.verdict.rating import FIRE_NAMES
 
 _OF_CAPACITY = {"moment_kNm", "eccentricity_mm", "buckling_length_m", "moment_shape", "strength"}
-_HELD = {"full": "fully restrained", "no-bending": "held against bending", "free": "unrestrained"}
+HELD = {"full": "fully restrained", "no-bending": "held against bending", "free": "unrestrained"}
 type Entry = tuple[str, str, str]
 """A dotted key, its value, and where that came from if not from the user."""
 
@@ -122,7 +122,7 @@ def entries(case: Case) -> list[Entry]:
     }
     unused = {"layers", "tests"} | ({"tolerance"} if case.time.step_s else set())
     unused |= set() if case.is_structural else _OF_CAPACITY
-    if case.is_wall or not case.is_structural:
+    if case.role.is_strip or not case.is_structural:
         unused |= {"side_moment_kNm", "side_eccentricity_mm"}
     if case.role.is_whole:
         unused |= {"restraint", "load_MPa", "side_moment_kNm", "side_eccentricity_mm"}
@@ -158,7 +158,7 @@ def entries(case: Case) -> list[Entry]:
     return rows
 
 
-def _fire_in_words(fire: FireTable) -> str:
+def fire_in_words(fire: FireTable) -> str:
     if fire.kind == "flux":
         return f"a radiant flux of up to {max(np.ravel(fire.flux_kW_m2)):g} kW/m²"
     return (
@@ -177,7 +177,7 @@ def _faces_in_words(case: Case, describe: Callable[[FaceTable], str]) -> str:
     return "; ".join(f"{words} ({', '.join(names)})" for words, names in groups.items())
 
 
-def _layers_in_words(face: FaceTable) -> str:
+def layers_in_words(face: FaceTable) -> str:
     return " + ".join(
         f"{layer.thickness_mm:.3g} mm of {layer.material or 'a layer'}"
         + ("" if layer.falls_off_min is None else f" until {layer.falls_off_min:g} min")
@@ -185,7 +185,7 @@ def _layers_in_words(face: FaceTable) -> str:
     )
 
 
-def _member_in_words(table: MemberTable, square: str) -> str:
+def _member_in_words(table: MemberTable, unit: str) -> str:
     if table.kind == "ring":
         return (
             f"{table.vertical_kPa:g} kPa vertically and {table.horizontal_kPa:g} horizontally, on "
@@ -198,32 +198,32 @@ def _member_in_words(table: MemberTable, square: str) -> str:
     )
     held = f"an axial spring of {spring:g} kN/m" if spring else "free to lengthen"
     ends = " and ".join(dict.fromkeys(table.both_ends))
-    return f"{table.load_kN_m:.4g} kN/m{square} on {spans} m; {ends} ends, {held}"
+    return f"{table.load_kN_m:.4g} {unit} on {spans} m; {ends} ends, {held}"
 
 
 def _loads_in_words(case: Case) -> str:
     if case.member and case.role.is_whole:
-        return _member_in_words(case.member, "²" * case.is_wall)
-    table, per = case.mechanics, "/m" * case.is_wall
+        return _member_in_words(case.member, case.role.spread_unit)
+    table, kN, kNm = case.mechanics, case.role.unit("kN"), case.role.unit("kNm")
     sense = "" if case.force else ", hogging" if table.moment_kNm < 0.0 else ", sagging"
     parts = {
-        f"{1e-3 * case.force:,.0f} kN{per} ({1e-6 * case.force / case.area:.3g} MPa)": case.force,
+        f"{1e-3 * case.force:,.0f} {kN} ({1e-6 * case.force / case.area:.3g} MPa)": case.force,
         f"{table.transverse_load_MPa:g} MPa across": table.transverse_load_MPa,
         f"{table.eccentricity_mm:g} mm off centre": table.eccentricity_mm,
-        f"{abs(table.moment_kNm):g} kNm{per}{sense}": table.moment_kNm,
-        f"a shear of {table.shear_kN or 0:g} kN{per}": table.shear_kN,
+        f"{abs(table.moment_kNm):g} {kNm}{sense}": table.moment_kNm,
+        f"a shear of {table.shear_kN or 0:g} {kN}": table.shear_kN,
         f"{table.side_eccentricity_mm:g} mm to the side": table.side_eccentricity_mm,
         f"{table.side_moment_kNm:g} kNm sideways": table.side_moment_kNm,
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
     }
     loads = ", ".join(words for words, given in parts.items() if given) or "none"
-    return loads + f"; {_HELD[table.restraint]}" * case.is_wet
+    return loads + f"; {HELD[table.restraint]}" * case.is_wet
 
 
 def outline(case: Case) -> list[tuple[str, str]]:
     """What was analysed, in a few lines."""
     shape, concrete, mix = case.geometry, case.concrete, ""
-    if case.is_wall:
+    if case.role.is_strip:
         member = f"a wall or slab, {shape.thickness_mm:g} mm thick"
     else:
         width, height = 1e3 * np.ptp(shape.rings()[0][0], axis=0)
@@ -249,12 +249,12 @@ def outline(case: Case) -> list[tuple[str, str]]:
         for t, g in zip(case.reinforcement or (), case.bars, strict=True)
     )
     links = [f"links Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm" for t in [case.links] if t]
-    fires = _faces_in_words(case, lambda face: _fire_in_words(face.fire) if face.fire else "")
+    fires = _faces_in_words(case, lambda face: fire_in_words(face.fire) if face.fire else "")
     lines = {
         "Member": member,
         "Concrete": mix.strip(),
         "Steel": "; ".join([*steel, *links]),
-        "Protection": _faces_in_words(case, _layers_in_words),
+        "Protection": _faces_in_words(case, layers_in_words),
         "Fire": f"{case.time.duration_min:g} min of {fires}" if fires else "none",
         "Load": _loads_in_words(case) if case.is_wet or case.is_structural else "",
         "Model": case.physics.rpartition("/")[2]

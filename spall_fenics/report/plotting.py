@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-INK, FIRE, WATER, GREY = "#1f2933", "#c2410c", "#1d4ed8", "#9aa5b1"
+from spall_fenics.report.colours import FIRE as FIRE
+from spall_fenics.report.colours import GREY as GREY
+from spall_fenics.report.colours import INK as INK
+from spall_fenics.report.colours import WATER as WATER
+
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (6, 1.5, 1.2, 1.5)), (0, (2.5, 2.5)))
 _STYLE: Any = {
     "font.size": 9.5,
@@ -95,18 +97,6 @@ def legend(axes: Any, most: int = 12, columns: int = 4) -> None:
         columns = max(1, min(columns, 64 // (4 + max(map(len, labels)))))
         place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0.0), "borderaxespad": 4.2}
         axes.legend(lines, labels, ncols=columns, columnspacing=1.2, handlelength=2.6, **place)
-
-
-def _in_css(text: Any) -> str:
-    """For a string in a style sheet, where HTML's escapes do not hold."""
-    return "".join(c if c.isalnum() else f"\\{ord(c):06x}" for c in str(text)[:110])
-
-
-def page(template: str = "page.html", /, **content: Any) -> str:
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    environment.filters["in_css"] = _in_css
-    return environment.get_template(template).render(content)
 
 
 def shade(number: int, count: int) -> Any:

@@ -27,7 +27,7 @@ class Result(Record):
 
     def figures(self) -> dict[str, Any]:
         """The report's Matplotlib figures, by their headings."""
-        from spall_fenics.report.run_page import pictures
+        from spall_fenics.report.pictures import pictures
 
         return {picture.heading: picture.figure for picture in pictures(self)}
 

@@ -1,43 +1,17 @@
-"""report.html: what was analysed, the verdict, the figures and the inputs on one page."""
+"""report.html: a calculation where the run has criteria, and otherwise a researcher's report.
+
+Matplotlib is imported late, since a calculation without its appendix does not need it.
+"""
 
 from typing import Any
 
-from spall_fenics.report import answers, field_figures, headline, history_figures, member_figures
-from spall_fenics.report.allowance_figure import ALLOWANCE_HEADING, allowance_figure
+from spall_fenics.report import answers, headline
 from spall_fenics.report.calculation import calculation
 from spall_fenics.report.inputs import entries, outline
-from spall_fenics.report.plotting import Picture, page, style
-from spall_fenics.report.sketch import sketch
+from spall_fenics.report.templates import page
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.rating import rating_label
 from spall_fenics.verdict.wording import in_a_hundred, millimetres
-
-
-def _member(result: Record) -> Picture:
-    spalled = result.profiles[-1] if result.answer.spalling_depth_mm else None
-    with style():
-        return sketch(result.case, spalled, result.answer.bars_C)
-
-
-def pictures(result: Record) -> list[Picture]:
-    """The sketch comes first."""
-    answer, wall = result.answer, result.case.is_wall
-    drawings = [
-        (allowance_figure, answer.allowance or answer.own_tests),
-        (history_figures.capacity, answer.interaction is not None and answer.shapes is None),
-        (member_figures.along_the_member, answer.shapes),
-        (member_figures.through_the_fire, answer.shapes),
-        (history_figures.spalling, answer.spalling_depth_mm or answer.peak_failure is not None),
-        (field_figures.section_outlines, not wall),
-        (history_figures.probes, True),
-        (field_figures.wall_profiles, wall),
-        (field_figures.wall_maps, wall),
-        (field_figures.section_maps, not wall),
-        (history_figures.water, answer.balance("water")),
-    ]
-    with style():
-        drawn = [draw(result) for draw, wanted in drawings if wanted and len(result.profiles) > 1]
-    return [_member(result), *drawn]
 
 
 def tiles(result: Record) -> list[tuple[str, str]]:
@@ -78,34 +52,31 @@ def _first_screen(result: Record) -> dict[str, Any]:
     }
 
 
-def report_page(result: Record) -> str:
-    answer, (member, *drawn) = result.answer, pictures(result)
+def _in_full(result: Record) -> dict[str, Any]:
+    """The findings of the whole run, its figures and all of its inputs."""
+    from spall_fenics.report.pictures import pictures
+
+    member, *drawn = pictures(result)
+    inputs = [(key, value, origin or "given") for key, value, origin in entries(result.case)]
+    tables = [
+        ("Computed minus measured", answers.gauge_rows(result)),
+        ("What was run", [("Key", "Value", "Origin"), *inputs]),
+    ]
+    return _first_screen(result) | {"sketch": member, "pictures": drawn, "tables": tables}
+
+
+def report_page(result: Record, appendix: bool = False) -> str:
+    answer = result.answer
+    if answer.criteria:
+        sheets = calculation(result)
+        content = _in_full(result) if appendix else {"title": result.case.title}
+        return page("calculation.html", sheets=sheets, head=sheets.head, **content)
     stack = ", ".join(f"{name} {version}" for name, version in answer.versions.items())
     footer = f"{answer.steps} steps. Computed with {stack}."
-    if answer.criteria:
-        of_allowance = drawn.pop(0) if drawn and drawn[0].heading == ALLOWANCE_HEADING else None
-        return page(
-            "calculation.html",
-            kind="Calculation of fire resistance",
-            sketch=member,
-            allowance_picture=of_allowance,
-            pictures=drawn,
-            tables=[("Computed minus measured", answers.gauge_rows(result))],
-            versions=footer,
-            **_first_screen(result) | calculation(result),
-        )
-    return page(
-        kind="Concrete in fire",
-        sketch=member,
-        pictures=drawn,
-        tables=[
-            ("Computed minus measured", answers.gauge_rows(result)),
-            ("What was run", [("Key", "Value", "Note"), *entries(result.case)]),
-        ],
-        footer=footer,
-        **_first_screen(result),
-    )
+    return page(kind="Concrete in fire", footer=footer, **_in_full(result))
 
 
 def notebook_view(result: Record) -> str:
-    return page("summary.html", sketch=_member(result), **_first_screen(result))
+    from spall_fenics.report.pictures import member_picture
+
+    return page("summary.html", sketch=member_picture(result), **_first_screen(result))

@@ -3,12 +3,17 @@
 from collections import Counter
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from spall_fenics.errors import InputError
 from spall_fenics.report.headline import TONES
 from spall_fenics.report.stored_verdict import verdict_in
+from spall_fenics.report.templates import page
 from spall_fenics.results.files import write_text
 from spall_fenics.verdict.decision import Verdict
+
+if TYPE_CHECKING:
+    from spall_fenics.report.calculation import Calculation
 
 type Row = dict[str, Any]
 _WORST_FIRST = {
@@ -44,14 +49,32 @@ def schedule_finding(rows: list[Row]) -> str:
     return f"{len(rows)} {'member' if len(rows) == 1 else 'members'}: {', '.join(parts)}."
 
 
-def schedule_page(out: Path, title: str, rows: list[Row], notes: list[str]) -> None:
-    from spall_fenics.report.plotting import page
+def _calculation_of(folder: Path) -> "Calculation | None":
+    """None for a row that was not run or has no criteria, or whose results are gone."""
+    from spall_fenics.report.calculation import calculation
+    from spall_fenics.results import checkpoint
 
+    try:
+        result = checkpoint.load(folder).result
+    except InputError:
+        return None
+    return calculation(result) if result.answer.criteria else None
+
+
+def schedule_page(out: Path, title: str, rows: list[Row], notes: list[str]) -> None:
+    """Writes report.html, and calculations.html, which goes on with every calculation."""
     members = worst_first(rows)
     for member in members:
         link = f"{member['folder']}/report.html"
         member["link"] = link if (out / link).is_file() else ""
-    content = {"title": title, "verdict": schedule_finding(rows), "warnings": notes}
-    tone = TONES[members[0]["verdict"]]
-    text = page("schedule.html", kind="Schedule of members", tone=tone, members=members, **content)
-    write_text(out / "report.html", text)
+        member["sheets"] = _calculation_of(out / member["folder"]) if member["folder"] else None
+    content = {
+        "kind": "Schedule of members",
+        "title": title,
+        "verdict": schedule_finding(rows),
+        "tone": TONES[members[0]["verdict"]],
+        "warnings": notes,
+        "members": members,
+    }
+    write_text(out / "calculations.html", page("schedule.html", is_whole=True, **content))
+    write_text(out / "report.html", page("schedule.html", **content))

@@ -12,25 +12,19 @@ from matplotlib.patches import Circle, Polygon
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array
+from spall_fenics.report.colours import CONCRETE, LAYERS
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, style
+from spall_fenics.report.section_drawing import rings_mm
 from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.results.result import Profile
 
-_CONCRETE, LOST, _LAYERS = "#cbd2d9", "#fde8dc", ("#e9c46a", "#8ab17d")
+LOST = "#fde8dc"
 _MOST_LABELS = 16
-
-
-def _rings(case: Case) -> list[tuple[Array, tuple[str, ...]]]:
-    """In mm. A wall is a strip, with its exposed face below."""
-    if thickness := case.geometry.thickness_mm:
-        corners = thickness * np.array([[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]])
-        return [(corners, ("exposed", "", "unexposed", ""))]
-    return [(1e3 * corners, names) for corners, names in case.geometry.rings()]
 
 
 def _faces(axes: Any, case: Case, corners: Array, names: tuple[str, ...], outer: bool) -> None:
     """Each edge's layers, and arrows where a fire meets it."""
-    ends, size = np.roll(corners, -1, axis=0), np.ptp(_rings(case)[0][0], axis=0).max()
+    ends, size = np.roll(corners, -1, axis=0), np.ptp(rings_mm(case)[0][0], axis=0).max()
     side = np.sign(cross(corners, ends).sum()) * (1.0 if outer else -1.0)
     gap, way = size / 9.0, 0.0
     for start, end, name in zip(corners, ends, names, strict=True):
@@ -39,7 +33,7 @@ def _faces(axes: Any, case: Case, corners: Array, names: tuple[str, ...], outer:
         for number, layer in enumerate(face.layers or () if face else ()):
             near, out = out * normal, out + max(layer.thickness_mm, size / 200.0)
             band = [start + near, end + near, end + out * normal, start + out * normal]
-            axes.add_patch(Polygon(band, facecolor=_LAYERS[number % 2], linewidth=0))
+            axes.add_patch(Polygon(band, facecolor=LAYERS[number % 2], linewidth=0))
         along = np.arange((0.5 * gap - way) % gap, length, gap)
         way += length
         if face and face.fire and len(along):
@@ -53,10 +47,10 @@ def _faces(axes: Any, case: Case, corners: Array, names: tuple[str, ...], outer:
 
 def _what_is_left(axes: Any, last: Profile, width: float) -> None:
     if last.x_mm.ndim == 1:
-        axes.fill_between([0.0, width], *last.x_mm[[0, -1]], color=_CONCRETE, linewidth=0)
+        axes.fill_between([0.0, width], *last.x_mm[[0, -1]], color=CONCRETE, linewidth=0)
     else:
         shades = np.zeros(len(last.cells))
-        axes.tripcolor(*last.x_mm.T, last.cells, shades, cmap=ListedColormap([_CONCRETE]))
+        axes.tripcolor(*last.x_mm.T, last.cells, shades, cmap=ListedColormap([CONCRETE]))
 
 
 def _bars(axes: Any, case: Case, celsius: list[float] | None, width: float) -> None:
@@ -82,9 +76,9 @@ def _dimensions(axes: Any, case: Case, corners: Array) -> None:
     (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
     layers = (sum(one.thickness_mm for one in face.layers or ()) for face in case.faces.values())
     gap = max(layers) + 0.13 * max(right - left, top - bottom)
-    x, y = right + (0.3 if case.is_wall else 1.0) * gap, top + gap
+    x, y = right + (0.3 if case.role.is_strip else 1.0) * gap, top + gap
     lines = [([x, x], [bottom, top], "_", 90)] + [([left, right], [y, y], "|", 0)] * (
-        not case.is_wall
+        not case.role.is_strip
     )
     for xs, ys, tick, turn in lines:
         axes.plot(xs, ys, color=INK, linewidth=0.7, marker=tick)
@@ -95,10 +89,10 @@ def _dimensions(axes: Any, case: Case, corners: Array) -> None:
 def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None = None) -> Picture:
     """With `last`, what has spalled by then is pale."""
     figure = Figure(figsize=(3.8, 2.9))
-    axes, rings = figure.add_axes((0.02, 0.02, 0.96, 0.96)), _rings(case)
+    axes, rings = figure.add_axes((0.02, 0.02, 0.96, 0.96)), rings_mm(case)
     width = float(np.ptp(rings[0][0][:, 0]))
     for number, (corners, names) in enumerate(rings):
-        colour = "white" if number else LOST if last else _CONCRETE
+        colour = "white" if number else LOST if last else CONCRETE
         axes.add_patch(Polygon(corners, facecolor=colour, edgecolor=GREY, zorder=0))
         _faces(axes, case, corners, names, outer=not number)
     if last:
@@ -115,7 +109,7 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
 def name_faces(axes: Any, case: Case) -> None:
     """Each on its longest edge."""
     longest: dict[str, tuple[float, Array]] = {}
-    for corners, names in _rings(case):
+    for corners, names in rings_mm(case):
         for start, end, name in zip(corners, np.roll(corners, -1, 0), names, strict=True):
             if (length := float(np.hypot(*(end - start)))) > longest.get(name, (0.0,))[0]:
                 longest[name] = length, 0.5 * (start + end)

@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from spall_fenics.physics.transport import MAP_CELSIUS, MAP_HUMIDITIES
-from spall_fenics.report import plotting, study_pages
+from spall_fenics.report import study_pages
 from spall_fenics.report.decision_pages import design_page, risk_page
 from spall_fenics.report.schedule_page import schedule_page
 from spall_fenics.report.study_findings import varied_keys
 from spall_fenics.report.study_tables import fit_tables
 from spall_fenics.report.sweep_page import sweep_page
+from spall_fenics.report.templates import page
 from spall_fenics.report.transport_page import transport_page
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_text
@@ -41,7 +42,7 @@ def _stored_page(out: Path, stored: StoredStudy) -> None:
         case "calibration":
             content = {"tables": fit_tables(found), "warnings": found["warnings"]}
             verdict = study_pages.fitted_values(found)
-            write_text(out / "report.html", plotting.page(title=title, verdict=verdict, **content))
+            write_text(out / "report.html", page(title=title, verdict=verdict, **content))
 
 
 def show_stored(path: Path, report: bool = True) -> StoredStudy:

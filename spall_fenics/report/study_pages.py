@@ -15,6 +15,7 @@ from spall_fenics.report.inputs import outline
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, legend, panels
 from spall_fenics.report.sketch import sketch
 from spall_fenics.report.study_tables import fit_tables, score_table
+from spall_fenics.report.templates import page
 from spall_fenics.results.files import replacing, write_text
 from spall_fenics.results.scores import Row
 from spall_fenics.version import VERSION
@@ -27,7 +28,7 @@ def write_page(out: Path, name: str, shown: Picture, **content: Any) -> None:
     footer = f"Computed with spall_fenics {VERSION}."
     write_text(
         out / "report.html",
-        plotting.page(**{"kind": name, "pictures": [shown], "footer": footer} | content),
+        page(**{"kind": name, "pictures": [shown], "footer": footer} | content),
     )
 
 

@@ -123,6 +123,8 @@ class Answer:
 
     status: str
     title: str = ""
+    date: str = ""
+    """The day on which the run ended, as 2025-01-31. Earlier releases stored none."""
     verdict: Verdict | None = None
     """None until the run is judged, and in what earlier releases stored."""
     statement: str = ""

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case, load_result, run
-from tests.helpers import QUICK, cli, finish, shipped, start, summary, table, wait_until
+from tests.helpers import QUICK, cli, finish, shipped, start, summary, table, undated, wait_until
 
 FIGURES = ("spalling_depth_mm", "spalling_onset_min", "peak_pressure_MPa")
 SHARED = {"SPALL_FENICS_NODES_PER_RANK": "10"}
@@ -51,7 +51,8 @@ def test_adaptive_steps_resume_exactly(name, changes, monkeypatch):
             case, "out", report=False, progress=lambda stage, t, depth: depths.append(depth)
         )
     assert first.summary["status"] == "interrupted"
-    assert run(case, "out", resume=True, report=False).summary == shipped(name, *changes).summary
+    resumed = run(case, "out", resume=True, report=False)
+    assert undated(resumed.summary) == undated(shipped(name, *changes).summary)
 
 
 def test_a_finished_run_can_be_extended_but_not_changed():
@@ -59,7 +60,7 @@ def test_a_finished_run_can_be_extended_but_not_changed():
     with pytest.raises(InputError, match=r"another initial\.saturation"):
         run(load_case("out", {"initial.saturation": 0.5}), "out", resume=True)
     longer = run(load_case("out", {"time.duration_min": 12}), "out", resume=True, report=False)
-    assert longer.summary == shipped("iso834", *FIXED).summary
+    assert undated(longer.summary) == undated(shipped("iso834", *FIXED).summary)
 
 
 def test_a_damaged_checkpoint_is_reported():

@@ -9,7 +9,7 @@ from pytest import approx
 from spall_fenics import load_case, load_result, run
 from spall_fenics.case.cautions import input_warnings
 from spall_fenics.report.headline import verdict
-from tests.helpers import ROOT, refusal, wall
+from tests.helpers import ROOT, refusal, undated, wall
 from tests.structure.helpers import bars, column, plain_wall, polygon
 from tests.structure.test_section import ELL, ELL_BARS, random_section
 
@@ -271,4 +271,5 @@ def test_a_members_memory_survives_a_checkpoint(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("spall_fenics.runner.stop_requested", lambda: times[-1] > 900)
         run(case, "out", report=False, progress=lambda stage, time, depth: times.append(time))
-    assert run(case, "out", resume=True, report=False).summary == run(case).summary
+    resumed = run(case, "out", resume=True, report=False)
+    assert undated(resumed.summary) == undated(run(case).summary)

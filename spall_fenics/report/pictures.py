@@ -1,0 +1,34 @@
+"""The Matplotlib figures of a run."""
+
+from spall_fenics.report import field_figures, history_figures, member_figures
+from spall_fenics.report.allowance_figure import allowance_figure
+from spall_fenics.report.plotting import Picture, style
+from spall_fenics.report.sketch import sketch
+from spall_fenics.results.result import Record
+
+
+def member_picture(result: Record) -> Picture:
+    spalled = result.profiles[-1] if result.answer.spalling_depth_mm else None
+    with style():
+        return sketch(result.case, spalled, result.answer.bars_C)
+
+
+def pictures(result: Record) -> list[Picture]:
+    """The sketch comes first."""
+    answer, wall = result.answer, result.case.is_wall
+    drawings = [
+        (allowance_figure, (answer.allowance and answer.allowance.trials) or answer.own_tests),
+        (history_figures.capacity, answer.interaction is not None and answer.shapes is None),
+        (member_figures.along_the_member, answer.shapes),
+        (member_figures.through_the_fire, answer.shapes),
+        (history_figures.spalling, answer.spalling_depth_mm or answer.peak_failure is not None),
+        (field_figures.section_outlines, not wall),
+        (history_figures.probes, True),
+        (field_figures.wall_profiles, wall),
+        (field_figures.wall_maps, wall),
+        (field_figures.section_maps, not wall),
+        (history_figures.water, answer.balance("water")),
+    ]
+    with style():
+        drawn = [draw(result) for draw, wanted in drawings if wanted and len(result.profiles) > 1]
+    return [member_picture(result), *drawn]
