@@ -59,7 +59,8 @@ def _span_loads(drawing: Drawing, case: Case, spans: Spans) -> None:
             for x in np.linspace(left, right, int((right - left) / _ARROW_GAP) + 2).tolist():
                 drawing.arrow((x, top), (x, _TOP - 1.0), WATER)
     spread = " and ".join(dict.fromkeys(number(load) for load in spans.loads_kN_m))
-    drawing.text((_LEFT, 8.0), f"{spread} {case.role.spread_unit} in the fire", "start", WATER)
+    above = 8.0 if spans.points else _TOP - 25.0
+    drawing.text((_LEFT, above), f"{spread} {case.role.spread_unit} in the fire", "start", WATER)
     for count, point in enumerate(sorted(spans.points, key=lambda point: point.at_m)):
         x, top = _along(spans, point.at_m), 28.0 + _ROW * (count % 3)
         drawing.arrow((x, top), (x, _TOP - 1.0), WATER, width=1.6)

@@ -128,27 +128,41 @@ class _Section:
             self._label(f"bars {number}", rightmost, bars_in_words(table, group))
 
     def _nearest_steel(self) -> tuple[Array, Array]:
-        """A place on a heated face, and the centre of the bar that lies nearest to such a face."""
+        """The place on a face that covers the bar nearest the fire, and that bar's centre."""
         case, tables = self.case, self.case.reinforcement or ()
         groups = zip(tables, case.bars, strict=True)
         centres = np.vstack([bar_centres_mm(*group, float(self.size[0])) for group in groups])
         if case.role.is_strip:
             faces = {"exposed": 0.0, "unexposed": self.size[1]}
             pairs = [(np.array([c[0], faces[name]]), c) for name in case.heated for c in centres]
-            return min(pairs, key=lambda pair: round(abs(pair[0][1] - pair[1][1]), 6))
+            face, centre = min(pairs, key=lambda pair: round(abs(pair[0][1] - pair[1][1]), 6))
+            if abs(face[1] - centre[1]) > 0.5 * self.size[1]:  # as in a cantilever
+                face[1] = self.size[1] - face[1]
+            return face, centre
         import shapely
 
         faces, bars = case.geometry.lines(case.heated), shapely.MultiPoint(1e-3 * centres)
         face, centre = 1e3 * np.array(shapely.shortest_line(faces, bars).coords)
         return face, centre
 
+    def _over_the_bar(self, centre: Array, axis_distance: float) -> float:
+        groups = zip(self.case.reinforcement or (), self.case.bars, strict=True)
+        diameter = max(
+            table.diameter_mm
+            for table, group in groups
+            for other in bar_centres_mm(table, group, float(self.size[0]))
+            if np.allclose(other, centre)
+        )
+        return axis_distance - 0.5 * diameter
+
     def cover(self) -> None:
         case = self.case
         if not case.bars:
             return
-        cover = case.link_cover_mm if case.links else case.least_cover_mm or 0.0
         face, centre = self._nearest_steel()
-        steel = face + cover * (centre - face) / np.hypot(*(centre - face))
+        axis_distance = float(np.hypot(*(centre - face)))
+        cover = case.link_cover_mm if case.links else self._over_the_bar(centre, axis_distance)
+        steel = face + cover * (centre - face) / axis_distance
         self.drawing.line(self.at(face), self.at(steel), width=1.4)
         x, y = self.at(0.5 * (face + steel))
         left, bottom = self.at(self.low)

@@ -25,6 +25,7 @@ _NAMES = {
 _LOAD_CASES = {GIVEN_LOAD: "all of the load", OWN_WEIGHT: "own weight alone"}
 _WORST_FIRST = (State.NOT_MET, State.NOT_SHOWN, State.OUT_OF_SCOPE, State.MET)
 _OF_A_STRUCTURE = ("R", "burnout")
+_LIMITS = ("surface_C", "steel_C", "spalling_depth_mm")
 _SYMBOLS = {"K": ("Δθ", "Δθ_lim"), "°C": ("θ", "θ_lim"), "mm": ("δ", "δ_lim")}
 """Of an effect and its limit, by their unit. Any other is a load or a force."""
 
@@ -62,7 +63,11 @@ class WorkedCheck:
 
     @property
     def when(self) -> str:
-        return "" if self.check.time_min is None else f"{self.check.time_min:.0f} min"
+        """A limit's effect is its peak, and its time is when it was passed."""
+        if (minutes := self.check.time_min) is None:
+            return ""
+        is_limit = self.check.criterion in _LIMITS
+        return f"{'from' if is_limit else 'at'} {minutes:.0f} min"
 
     @property
     def figures(self) -> tuple[str, str]:
@@ -147,7 +152,7 @@ def _with_its_utilisation(check: Check) -> list[Step]:
     effect = _step_of(check.effect, check.unit, [step for step in steps if step != resistance])
     is_limit = check.unit in _SYMBOLS
     if not effect:
-        meaning = "Simulated" if is_limit else "What it carries"
+        meaning = "The greatest, simulated" if is_limit else "What it carries"
         steps.append(effect := Step(symbols[0], check.effect, check.unit, meaning=meaning))
     if not resistance:
         meaning = "The limit" if is_limit else "The most that it could carry, simulated"

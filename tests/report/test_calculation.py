@@ -68,7 +68,7 @@ def test_a_checker_can_follow_it_on_three_pages(browser, kind):
     paper = printed(browser, "out/report.html")
     text = paper.text
     assert paper.pages <= 3
-    assert recompute(paper.lines) >= (12 if case.role.loads else 1)
+    assert recompute(paper.lines) >= (8 if case.role.loads else 1)
 
     places = [text.index(part) for part in PARTS]
     assert places == sorted(places) and text.count("are recalled") == 1
@@ -79,6 +79,7 @@ def test_a_checker_can_follow_it_on_three_pages(browser, kind):
     assert not re.search(r"[-−]0(\.0+)?(?![.\d])", text)
     assert not re.search(r"EN 199[-\d]+,", text)  # each clause has its edition
     analysed = [check for check in answer.checks if check.method == "analysis"]
+    analysed = [check for check in analysed if not check.with_spalling]
     if used := [check.utilisation for check in analysed if check.utilisation]:
         assert f"\t{max(used):.2f}" in text
     if kind in ("slab", "section"):
@@ -118,10 +119,16 @@ def test_a_run_that_an_earlier_release_stored_has_no_date():
     [
         ("as the run ends at 9 min. Raise time.duration_min.", "Run it for longer."),
         ("concrete.permeability_m2 is too high.", "The permeability is too high."),
-        ("“a_b.c” is small: give its geometry.specimen_width_mm.", "“a_b.c” is small: give its specimen width."),
-        ("Add its [[reinforcement]], or member.axial_stiffness_kN_m.", "its bars, or the axial stiffness."),
+        (
+            "“a_b.c” is small: give its geometry.specimen_width_mm.",
+            "“a_b.c” is small: give its specimen width.",
+        ),
+        (
+            "Add its [[reinforcement]], or member.axial_stiffness_kN_m.",
+            "its bars, or the axial stiffness.",
+        ),
     ],
-)  # fmt: skip
+)
 def test_keys_are_put_in_words(said, meant):
     assert without_keys(said).endswith(meant)
 

@@ -18,30 +18,34 @@ from tests.report.test_calculation import (
     top_and_bottom,
 )
 
-ROUND = {
-    "geometry": {"shape": "circle", "diameter_mm": 400},
-    "faces": {"around": {"fire": "iso834"}},
+NO_RECTANGLE = {"geometry.width_mm": None, "geometry.height_mm": None}
+ROUND = NO_RECTANGLE | {"geometry.diameter_mm": 400}
+HALF_A_TEE = [[150, 0], [150, 400], [450, 400], [450, 550]]
+TEE = NO_RECTANGLE | {
+    "geometry.shape": "polygon",
+    "geometry.vertices_mm": HALF_A_TEE + [[-x, y] for x, y in reversed(HALF_A_TEE)],
+    "geometry.edges": ["right"] * 2 + ["top"] * 3 + ["left"] * 2 + ["bottom"],
+    "reinforcement": [{"diameter_mm": 25, "at_mm": [[-90, 55], [0, 55], [90, 55]]}],
 }
-TEE = {
-    "geometry": {
-        "shape": "polygon",
-        "vertices_mm": [[0, 0], [300, 0], [300, 400], [600, 400], [600, 550], [-300, 550], [-300, 400], [0, 400]],
-        "edges": ["under"] * 3 + ["over"] * 3 + ["under"] * 2,
-    },
-    "faces": {"under": {"fire": "iso834"}, "over": {}},
-    "reinforcement": [{"diameter_mm": 25, "at_mm": [[60, 55], [150, 55], [240, 55]]}],
-}  # fmt: skip
 MEMBERS = {
     "slab": ("new-slab", {}, ["200", "cover 30", "Ø12 at 150", "5.5 m", "7.25 kN/m² in the fire"]),
-    "beam": ("new-beam", THREE_SPANS | top_and_bottom(ROW), ["300", "550", "cover 35", "links Ø8 at 200", "8.6 kN at 2 m", "4 Ø20, 3.2 to 6.8 m"]),
+    "beam": (
+        "new-beam",
+        THREE_SPANS | top_and_bottom(ROW),
+        ["300", "550", "cover 35", "links Ø8 at 200", "8.6 kN at 2 m", "4 Ø20, 3.2 to 6.8 m"],
+    ),
     "column": ("new-column", ROUND, ["Ø400", "8 Ø20", "3.5 m", "fixed", "pinned"]),
     "wall": ("new-wall", BOARD, ["20 calcium-silicate"]),
     "ring": ("ring", {}, []),
-    "four edges": ("new-slab", FOUR_EDGES | {"member.ends": ["fixed", "pinned"]}, ["7 m", "5.5 m, main bars"]),
+    "four edges": (
+        "new-slab",
+        FOUR_EDGES | {"member.ends": ["fixed", "pinned"]},
+        ["7 m", "5.5 m, main bars"],
+    ),
     "cantilever": ("new-slab", CANTILEVER, ["2 m", "cover 25"]),
     "section": ("floor", {}, ["180"]),
     "polygon": ("new-beam", TEE, ["900", "550", "3 Ø25", "cover 34.5"]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("kind", MEMBERS)
