@@ -110,7 +110,7 @@ class _Section:
         for line in self._link_line(self.case.link_cover_mm + 0.5 * links.diameter_mm):
             width = max(self.scale * links.diameter_mm, 0.7)
             self.drawing.line(*map(self.at, line), colour="#616e7c", width=width)
-            middle = np.array([line[:, 0].max(), line[:, 1].mean()])
+            middle = np.unique(line[np.isclose(line[:, 0], line[:, 0].max())], axis=0).mean(axis=0)
             self._label("links", middle, f"links Ø{links.diameter_mm:g} at {links.spacing_mm:g}")
 
     def bars(self) -> None:

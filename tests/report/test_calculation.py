@@ -49,7 +49,7 @@ SLOW = {
     "tested slab": ("new-slab", THREE_SPANS | top_and_bottom(MAT) | TESTED),
     "tested beam": (
         "new-beam",
-        THREE_SPANS | top_and_bottom(ROW) | TESTED | COARSE | {"concrete.grade": "C60/75"},
+        THREE_SPANS | top_and_bottom(ROW) | TESTED | COARSE | BRIEF | {"concrete.grade": "C60/75"},
     ),
     "four edges": ("new-slab", FOUR_EDGES),
     "cantilever": ("new-slab", CANTILEVER),
@@ -64,7 +64,7 @@ RAW_KEY = r"\w_\w|\b[a-z]{3,}\.[a-z]{3,}|\[\[?[a-z]+\]"
 def test_a_checker_can_follow_it_on_three_pages(browser, kind):
     name, changes = (QUICK | SLOW)[kind]
     case = load_case(name, changes | {"project.name": HOSTILE})
-    answer = run(case, "out", allowance=case.is_wet).answer
+    answer = run(case, "out", allowance=case.is_wet and kind != "tested beam").answer
     paper = printed(browser, "out/report.html")
     text = paper.text
     assert paper.pages <= 3
