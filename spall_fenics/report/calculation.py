@@ -135,7 +135,7 @@ def _not_checked(result: Record) -> Iterator[str]:
 
 def _warnings(result: Record) -> Iterator[str]:
     answer = result.answer
-    yield from map(without_keys, answer.chief_warnings)
+    yield from (with_editions(without_keys(warning)) for warning in answer.chief_warnings)
     if caveat := answers.model_caveat(result):
         yield caveat
     routine = (
