@@ -18,7 +18,7 @@ from spall_fenics.results.files import write_csv
 from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.pool import MOST_RUNS, Pool, not_run
 
-_NOT_FIGURES = ("format", "title", "depth_range_mm", "failure")
+_NOT_FIGURES = ("format", "title", "depth_range_mm", "failure", "date")
 
 
 def split_values(text: str) -> list[str]:

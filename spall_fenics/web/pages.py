@@ -86,7 +86,8 @@ def add_pages(app: FastAPI, jobs: Jobs) -> None:
     def report(name: str, rest: str) -> Response:
         home = _folder(name).resolve()
         path = (home / rest.replace("\0", "")).resolve()
-        if not (path.name == "report.html" and path.is_relative_to(home) and path.is_file()):
+        is_page = path.name in ("report.html", "calculations.html")
+        if not (is_page and path.is_relative_to(home) and path.is_file()):
             raise HTTPException(404, "There is no such report.")
         return FileResponse(path, headers={"content-security-policy": "script-src 'none'"})
 
