@@ -10,6 +10,14 @@ from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Value
 
 
+def to_middle_of(mesh: Value) -> Value:
+    """The vector from a point to the middle of its cell, in a mesh of simplices."""
+    corners = ufl.classes.CellVertices(mesh)
+    count = corners.ufl_shape[0]
+    middle = sum(corners[corner, :] for corner in range(count)) * (1.0 / count)
+    return middle - ufl.SpatialCoordinate(mesh)
+
+
 def gradient_of_nodal_values(
     law: Callable[..., Value], fields: Sequence[Value], to_middle: Value
 ) -> Value:
@@ -44,7 +52,7 @@ def _linearised(law: Callable[..., Value], P: Value, T: Value, P_old: Value, T_o
 class Coefficients:
     """The coefficients of both equations, at the pressure P and temperature T.
 
-    `to_middle` is the vector from a point to the middle of its cell.
+    `to_middle` is the vector from a point to the middle of its cell; by default, in P's mesh.
     """
 
     def __init__(
@@ -55,10 +63,13 @@ class Coefficients:
         strain: Value = 0.0,
         to_middle: Value = None,
         P_air: Value = water.AIR_PRESSURE,
+        peak: Value = None,
     ) -> None:
+        if to_middle is None:
+            to_middle = to_middle_of(ufl.domain.extract_unique_domain(P))
         self.state, self._to_middle = (P, T), to_middle
         self.P, self.T = ufl.variable(P), ufl.variable(T)
-        self.hot = HotConcrete(concrete, self.P, self.T, strain, P_air)
+        self.hot = HotConcrete(concrete, self.P, self.T, strain, P_air, peak)
         self.liquid_conductance = self.hot.liquid_density * self.hot.liquid_mobility
 
     @cached_property

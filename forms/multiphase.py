@@ -29,10 +29,11 @@ class Fluxes(Coefficients):
         P_a: Value,
         given: Any,
         to_middle: Value,
+        peak: Value = None,
     ) -> None:
-        super().__init__(concrete, *state[:2], given.strain, to_middle, state[2])
+        super().__init__(concrete, *state[:2], given.strain, to_middle, state[2], peak)
         self._bound = given.S_B
-        self.P_a, self.to_middle, self.ways = P_a, to_middle, Mechanisms(self.hot, transport)
+        self.P_a, self.to_middle, self.ways = P_a, self._to_middle, Mechanisms(self.hot, transport)
 
     def gas_drive(self, P: Value) -> Value:
         return grad(P) + grad(self.P_a)

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from tests.helpers import ROOT
 
 FLOORS = [
-    *("version", "errors", "runtime", "keys", "physics", "readers"),
+    *("version", "errors", "runtime", "keys", "physics", "ops", "readers"),
     *(
         "codes",
         "spalling",

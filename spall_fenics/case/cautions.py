@@ -158,6 +158,17 @@ def _bars(case: Case) -> Iterator[str]:
 def _physics(case: Case) -> Iterator[str]:
     if case.concrete and case.concrete.tests and not case.has_odds:
         yield 'concrete.tests is not used: it serves model = "flaking", and not by conduction.'
+    if case.own_laws:
+        whose = (
+            f"the {kind.replace('_', ' ')} is {law.described(kind)}"
+            for kind, law in case.own_laws.items()
+        )
+        yield (
+            f"This run has laws of your choice: {'; '.join(whose)}. They have not been compared "
+            "with furnace tests here, so it has no odds."
+        )
+    elif case.laws:
+        yield "[laws] is not used: it needs [concrete], and a physics in which water moves."
     if case.physics == "conduction":
         if case.spalling_model.predicts:
             yield "Conduction alone has no pore pressure or stress: nothing can spall."

@@ -84,7 +84,7 @@ def check_structure(case: Described) -> None:
     if "steel_C" in case.limits and not (case.reinforcement or case.output.cover_mm):
         message = "is missing. The limit on the steel needs it, or [[reinforcement]]"
         raise KeyProblem("output.cover_mm", message)
-    if case.criteria and case.criteria.confidence and not case.has_odds:
+    if case.criteria and case.criteria.confidence and not (case.has_odds or case.has_own_physics):
         raise KeyProblem("criteria.confidence", NO_PROBABILITY)
     if "I" in case.required_minutes and not case.meets_air:
         message = "asks for insulation, but no face lies in the open air. Ask for R alone"

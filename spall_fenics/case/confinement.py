@@ -3,12 +3,12 @@
 import os
 from pathlib import Path
 
+from spall_fenics.case.own_law import UPLOADS
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import SHIPPED, by_name
 from spall_fenics.keys import KeyProblem
 
-VARIABLE = "SPALL_FENICS_UPLOADS"
-"""The server sets it to that folder, for itself and for its jobs."""
+VARIABLE = UPLOADS
 OUTSIDE = "lies outside the uploads. Upload that file, and give its name alone"
 
 
@@ -30,6 +30,7 @@ def check_confined(case: Case) -> None:
         raise KeyProblem("physics", "cannot be a Python file in the browser. Use the command line")
     named = {"geometry.file": case.geometry.file}
     named |= {f"faces.{n}.fire.file": face.fire.file for n, face in case.faces.items() if face.fire}
+    named |= {f"laws.{kind}.file": law.file for kind, law in (case.laws or {}).items()}
     for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
         named[f"concrete.tests.{number}.case"] = test.case if isinstance(test.case, str) else None
     for key, name in named.items():

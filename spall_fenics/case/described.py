@@ -1,6 +1,7 @@
 """The tables of a whole case, and what follows from them. `Case` adds the checks."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any
 
@@ -16,6 +17,7 @@ from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.laws import Kind, LawTable
 from spall_fenics.case.loads import LoadsTable, NationalTable
 from spall_fenics.case.member import LinksTable, MemberTable
 from spall_fenics.case.project import ProjectTable
@@ -32,7 +34,7 @@ from spall_fenics.codes.en1992_1_2_2004.limits import CRITICAL_BAR_C, CRITICAL_T
 from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.member.kinds import Role
 from spall_fenics.physics import eurocode
-from spall_fenics.physics.concrete import Concrete, HotConcrete
+from spall_fenics.physics.concrete import DEHYDRATION_TIME, Concrete, HotConcrete
 from spall_fenics.physics.fires import OUT, Fire
 from spall_fenics.physics.ops import Array
 from spall_fenics.spalling import MODELS
@@ -41,6 +43,10 @@ from spall_fenics.spalling.base import SpallingModel
 FORMAT = 1
 BUILT_IN_PHYSICS = ("hygrothermal", "conduction", "multiphase")
 COLD_WITHIN = 10.0  # K of the surroundings
+OWN_CRITERION = (
+    "Your physics file has its own failure criterion. It has not been compared with furnace tests, "
+    "so the run has no odds."
+)
 _USUAL_MINUTES = (0, 30, 60, 90, 120, 180, 240)
 _DERIVED = {
     "mechanics": ("strength", "buckling_length_m", "load_kN", "moment_kNm"),
@@ -69,6 +75,7 @@ class Described(Table):
     project: ProjectTable | None = None
     concrete: ConcreteTable | None = None
     thermal: ThermalTable | None = None
+    laws: dict[Kind, LawTable] | None = None
     transport: tables.TransportTable | None = None
     geometry: GeometryTable
     initial: tables.InitialTable = Field(default_factory=tables.InitialTable)
@@ -133,14 +140,29 @@ class Described(Table):
     @property
     def has_odds(self) -> bool:
         """Whether its spalling model's errors have been measured."""
-        return bool(self.predicts_spalling and self.spalling_model.scatter and self.concrete)
+        is_measured = self.predicts_spalling and self.spalling_model.scatter and self.concrete
+        return bool(is_measured) and not self.has_own_physics
+
+    @property
+    def own_laws(self) -> dict[str, LawTable]:
+        """Those of [laws] that act: conduction has its laws in [thermal]."""
+        return dict(sorted((self.laws or {}).items())) if self.is_wet and self.concrete else {}
+
+    @property
+    def has_own_physics(self) -> bool:
+        """Whether its laws or its criterion differ from those that were compared with tests."""
+        return bool(self.own_laws) or OWN_CRITERION in self._notes
 
     @cached_property
     def material(self) -> Concrete:
         """The concrete in SI units, estimates included."""
         if self.concrete is None:
             raise KeyProblem("concrete", 'is missing. Add [concrete] with base = "ordinary"')
-        return self.concrete.law(self.initial.moisture_percent, self.spalling_model)
+        concrete = self.concrete.law(self.initial.moisture_percent, self.spalling_model)
+        tables = {kind: table for kind, table in self.own_laws.items() if not table.is_unread}
+        delays = [table.delay_s for table in tables.values() if table.delay_s]
+        laws = {kind: table.law(kind) for kind, table in tables.items()}
+        return replace(concrete, laws=laws, dehydration_time=min(delays or [DEHYDRATION_TIME]))
 
     @cached_property
     def initial_state(self) -> HotConcrete:

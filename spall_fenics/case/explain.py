@@ -13,6 +13,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, KeyInputError
 from spall_fenics.keys import KeyProblem, Table
 
+_NAMED = ("faces", "laws")
 _EXPECTED = {
     "bool_type": "must be true or false, without quotes",
     "string_type": "must be text in quotes",
@@ -63,16 +64,16 @@ def _inner_table(annotation: Any) -> type[Table] | None:
 
 
 def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every dotted key with its field. A face's name is NAME."""
+    """Every dotted key with its field. A face's or a law's name is NAME."""
     for name, field in table.model_fields.items():
         yield prefix + name, field
         if inner := _inner_table(field.annotation):
-            yield from walk_keys(inner, f"{prefix}{name}{'.NAME' * (name == 'faces')}.")
+            yield from walk_keys(inner, f"{prefix}{name}{'.NAME' if name in _NAMED else ''}.")
 
 
 def general_key(key: str) -> str:
     """As `walk_keys` has it: without a face's name or a place in a list."""
-    return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^faces\.[^.]+", "faces.NAME", key))
+    return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^(faces|laws)\.[^.]+", r"\1.NAME", key))
 
 
 def unknown_key(key: str) -> str:
@@ -105,7 +106,7 @@ def explain(failure: ValidationError, origin: Origin) -> InputError:
         if isinstance(part, str) or before in ("layers", "reinforcement", "tests", "points")
     ]
     kind, context = error["type"], error.get("ctx", {})
-    if path[-1:] in (["str"], ["int"]):  # the branch of a union
+    if path[-1:] in (["str"], ["int"], ["[key]"]):  # the branch of a union
         path.pop()
     if isinstance(cause := context.get("error"), KeyProblem):
         path.append(cause.key)

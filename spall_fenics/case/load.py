@@ -13,8 +13,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from spall_fenics.case.confinement import OUTSIDE, check_confined, is_allowed
+from spall_fenics.case.described import OWN_CRITERION
 from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key
+from spall_fenics.case.law_files import read_law, try_law
 from spall_fenics.case.overrides import Data, Overrides, holder_of, override, parse_overrides, plain
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
@@ -32,6 +34,7 @@ _OF_A_SECTION = (
     "member.load_kN_m", "member.kind", "geometry.shape", "geometry.file",
 )  # fmt: skip
 _OF_A_MEMBER = ("loads", "reinforcement.cover_mm", "reinforcement.face", "member.height_m")
+_SETS_F = re.compile(rb"""def failure\b|["']F["']\s*(:|\]\s*[*/+-]?=[^=])""")
 type Source = str | os.PathLike[str] | Mapping[str, Any] | Case
 
 
@@ -98,7 +101,9 @@ def _anchor_paths(data: Data, folder: Path) -> None:
             name = test.get("case") if isinstance(test, dict) else None
             if isinstance(name, str) and (name not in shipped() or (folder / name).is_file()):
                 test["case"] = str(folder / os.path.expanduser(name.replace("\\", "/")))
-    for table, key in [(data, "physics"), *((t, "file") for t in fires + tables(data, "geometry"))]:
+    laws = [t for laws in tables(data, "laws") for kind in laws for t in tables(laws, kind)]
+    with_files = [*fires, *laws, *tables(data, "geometry")]
+    for table, key in [(data, "physics"), *((table, "file") for table in with_files)]:
         path = table.get(key)
         if isinstance(path, str) and (key == "file" or path.endswith(".py")):
             table[key] = str(folder / os.path.expanduser(path.replace("\\", "/")))
@@ -133,8 +138,11 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     notes: list[str] = []
     key = "physics"
     try:
-        if case.is_plugin:
-            read_bytes(Path(case.physics))
+        if case.is_plugin and _SETS_F.search(read_bytes(Path(case.physics))):
+            notes.append(OWN_CRITERION)
+        for kind, law in (case.laws or {}).items():
+            key = f"laws.{kind}"
+            data["laws"][kind] = read_law(kind, law, notes)
         if case.geometry.file:
             key = "geometry.file"
             data |= read_section(case, data, notes)
@@ -155,9 +163,25 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
                 data["faces"][spelt(name, data["faces"])]["fire"] = read_fire_log(
                     log, case.time.duration, notes
                 )
+    except KeyProblem as problem:
+        raise origin.error(f"{key}.{problem.key}", str(problem)) from None
     except InputError as error:
         raise origin.error(key, str(error)) from None
     return list(dict.fromkeys(notes))
+
+
+def _try_laws(case: Case, origin: Origin, notes: list[str]) -> None:
+    # The porosity and the isotherm first, since the others may use them.
+    for kind in sorted(case.own_laws, key=lambda kind: (kind != "porosity", kind != "isotherm")):
+        try:
+            try_law(case, kind, notes)
+        except InputError as error:
+            raise origin.error(f"laws.{kind}", str(error)) from None
+    try:
+        if case.own_laws and not case.is_plugin:
+            case.check_hygrothermal()
+    except KeyProblem as problem:
+        raise origin.error(problem.key, str(problem)) from None
 
 
 def _defaults(table: Any, prefix: str = "") -> Iterator[str]:
@@ -199,8 +223,9 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
         raise origin.error(problem.key, str(problem)) from None
     notes = _read_linked_files(case, data, origin)
     has_logs = any(face.fire and face.fire.file for face in case.faces.values())
-    if case.geometry.file or has_logs or (case.concrete and case.concrete.tests):
+    if case.geometry.file or has_logs or case.laws or (case.concrete and case.concrete.tests):
         case = _validate(data, origin)
+    _try_laws(case, origin, notes)
     try:  # not in the schema, which must go on opening the runs that were stored with such bars
         check_apart(case.reinforcement or (), case.geometry)
     except KeyProblem as problem:
@@ -241,7 +266,8 @@ def load_case(source: Source, overrides: Overrides = None) -> Case:
     """
     if isinstance(source, Case):
         case = build_case(case_data(source), overrides, source._name)
-        case._notes = tuple(dict.fromkeys(source._notes + case._notes))
+        kept = [note for note in source._notes if note != OWN_CRITERION]
+        case._notes = tuple(dict.fromkeys([*kept, *case._notes]))
         case._origins |= _unchanged(source._origins, parse_overrides(overrides))
         return case
     if isinstance(source, Mapping):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spall_fenics.case.explain import Origin, general_key, unknown_key, walk_keys
+from spall_fenics.case.laws import WAYS
 from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
 from spall_fenics.keys import spelt
@@ -118,6 +119,8 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         else:
             if parent == "fire" and isinstance(table.get(parent), str):
                 table[parent] = {"curve": table[parent]}
+            if parents[0] == "laws" and isinstance(table.get(parent), str):
+                table[parent] = {"name": table[parent]}
             if parents[0] == "faces" and table is data.get("faces"):
                 parent = spelt(parent, data["faces"])
             table = table.setdefault(parent, [] if parent in _LISTS else {})
@@ -139,6 +142,8 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         rivals = [_RIVALS[general_key(key)]]
     elif key == "concrete.base" and "base" not in table:  # or the old values would hide the new
         rivals = table.keys() - {"pp_fibres_kg_m3", "pp_fibre_diameter_um"}
+    elif parents[:1] == ["laws"] and name in (*WAYS, "function") and table.get(name) != value:
+        rivals = table.keys() - ({"file", "source"} if name == "function" else set())
     elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s", "flux_kW_m2"):
         rivals = ("curve", "file", "time_s", "temperature_C", "flux_kW_m2")
     for rival in rivals:

@@ -32,9 +32,13 @@ class Case(Described):
             names = ", ".join(f'"{name}"' for name in BUILT_IN_PHYSICS)
             message = f"must be {names} or a .py file, not {self.physics!r}"
             raise KeyProblem("physics", message)
+        for kind, law in (self.laws or {}).items():
+            law.check(kind)
         derived.derive_duration(self)
         derived.derive_axis_distances(self)
-        if self.is_wet and not self.is_plugin:
+        if any(law.is_python or law.is_unread for law in self.own_laws.values()):
+            pass  # reading a stored case runs no code of the user's; `build_case` checks the rest
+        elif self.is_wet and not self.is_plugin:
             self.check_hygrothermal()
         elif self.concrete and self.initial.has_moisture:
             self.initial.pressure(self.material)

@@ -10,6 +10,10 @@ from spall_fenics.case.schema import Case
 PLUGIN_COPY = "physics.py"
 
 
+def law_copy(kind: str) -> str:
+    return f"{kind}_law.py"
+
+
 def estimates(case: Case) -> dict[str, Any]:
     moisture = case.initial.moisture_percent
     return case.concrete.estimates(moisture, case.spalling_model) if case.concrete else {}
@@ -22,6 +26,9 @@ def case_toml(case: Case) -> str:
         data["faces"][name] = face.defaults() | data["faces"][name]
     if case.is_plugin:
         data["physics"] = PLUGIN_COPY
+    for kind, law in data.get("laws", {}).items():
+        if law.pop("source", None) is not None:
+            law["file"] = law_copy(kind)
     lines = [
         f"# Estimated: concrete.{key} = {v if isinstance(v, str) else format(v, '.6g')}\n"
         for key, v in estimates(case).items()

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Final
 
 import numpy as np
@@ -41,6 +42,18 @@ class Step:
     implicit: bool
     peak: Value = 0.0
     """The highest temperature before this step."""
+
+
+_BESIDE_THE_FORMS = ("failure", "shown", "range_warnings")
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("spall_fenics.models.")
+
+
+def _is_pythons(name: str) -> bool:
+    """Of the names that every class has."""
+    return name == "_abc_impl" or (name.startswith("__") and name != "__init__")
 
 
 class Routine(str):
@@ -84,10 +97,17 @@ class Model(ABC):
         self._bar_centres = np.array([x for group in case.bars for x in group.x])
         self._exchange = {name: face.exchange() for name, face in case.faces.items()}
 
-    @property
+    @cached_property
     def is_built_in(self) -> bool:
-        """Another may hold a source, depend on the position, or read its case in its forms."""
-        return type(self).__module__.startswith("spall_fenics.")
+        """Whether its equations are ours. Others may hold a source, depend on the position, or read
+        the case. A subclass that adds nothing, or only a criterion, leaves them as they are."""
+        theirs = [kind for kind in type(self).__mro__[:-2] if not _is_ours(kind)]
+        added = {name for kind in theirs for name in vars(kind)}
+        return all(name in _BESIDE_THE_FORMS or _is_pythons(name) for name in added)
+
+    @property
+    def built_in_name(self) -> str:
+        return next(kind.__name__ for kind in type(self).__mro__ if _is_ours(kind))
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -129,6 +149,10 @@ class Model(ABC):
         """The unknown and stored fields at time 0."""
         return {"T": np.full(len(grid.x), self.case.initial.temperature)}
 
+    def begin(self, grid: Grid) -> Fields:
+        """The `initial` fields, with those that follow from what a subclass has changed."""
+        return self.initial(grid)
+
     def predict(self, extrapolated: Fields) -> Fields:
         """Make a usable guess of fields that were extrapolated in time."""
         return extrapolated
@@ -159,8 +183,13 @@ class Model(ABC):
         return bool(fields["T"].min() > 0.0)
 
     def failure(self, fields: Fields) -> Array:
-        """F, from fields that may be only predicted."""
+        """F, from fields that may be only predicted. Override this for a criterion of your own."""
         return np.zeros_like(fields["T"])
+
+    def predicted_failure(self, fields: Fields) -> Array:
+        """What a receding face answers to. Without a `failure`, that is the stored F."""
+        has_a_law = type(self).failure is not Model.failure
+        return self.failure(fields) if has_a_law else fields["F"]
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         """kg/s through all faces, per m² of wall or m of member."""

@@ -64,6 +64,13 @@ class Conduction(Model):
     def initial(self, grid: Grid) -> Fields:
         return self._with_enthalpy(super().initial(grid))
 
+    def begin(self, grid: Grid) -> Fields:
+        fields = super().begin(grid)
+        is_untouched = np.array_equal(
+            fields["enthalpy"], Conduction.initial(self, grid)["enthalpy"]
+        )
+        return self._with_enthalpy(fields) if is_untouched else fields
+
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:

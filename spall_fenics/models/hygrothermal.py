@@ -1,13 +1,14 @@
 """Beneš and Štefan's heat and moisture, with any spalling model."""
 
-from dataclasses import asdict
 from dataclasses import fields as dataclass_fields
+from dataclasses import replace
 from operator import is_
 from typing import Any
 
 import numpy as np
 from ufl import Form
 
+from spall_fenics.case.laws import table_ends
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import Collapse
 from spall_fenics.forms import energy, moisture
@@ -17,7 +18,7 @@ from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
-from spall_fenics.physics.ops import Array, Value, maximum, smoothstep
+from spall_fenics.physics.ops import Array, Value, smoothstep
 from spall_fenics.structure.mechanics import Mechanics
 from spall_fenics.structure.section import Fibres
 
@@ -30,7 +31,8 @@ _SMALL_PRESSURE = 1e6  # Pa; errors in a lower peak pressure count as in this on
 
 def symbols(law: Any, step: Step) -> Any:
     """A dataclass of constants, with the step's parameters in their places."""
-    return law(*(getattr(step.parameters, field.name) for field in dataclass_fields(law)))
+    names = {field.name for field in dataclass_fields(law)} & vars(step.parameters).keys()
+    return law(**{name: getattr(step.parameters, name) for name in names})
 
 
 class Hygrothermal(Model):
@@ -59,16 +61,25 @@ class Hygrothermal(Model):
         self._last_hot: HotConcrete | None = None
         can_collapse = case.is_loaded and not case.is_structural  # or else the member says when
         self._needs_strain = self._spalling.predicts or self._spalling.stress_cracks
-        self._needs_strain |= can_collapse or not self.is_built_in
-        self._implicit = case.time.step_s is None
+        self._needs_strain |= can_collapse or case.is_plugin or not self.is_built_in
+        self._needs_strain |= bool(self.concrete.laws)
+        self._implicit, self._remembers = case.time.step_s is None, case.remembers_its_heat
+        self._last_made: Fields = {}
+        """A copy of the fields that this class last worked out, which a subclass may change."""
+        self._has_own_F = False
 
     def parameters(self) -> dict[str, Any]:
-        remembers = float(self.case.remembers_its_heat)
-        return asdict(self.concrete) | {"P_air": self._P_air, "remembers": remembers}
+        others = {"P_air": self._P_air, "remembers": float(self._remembers)}
+        return self.concrete.numbers | others | {"law_constants": self.concrete.law_constants}
+
+    def _symbolic_concrete(self, step: Step) -> Concrete:
+        concrete: Concrete = replace(symbols(Concrete, step), laws=self.concrete.laws)
+        return concrete.with_law_constants(iter(step.parameters.law_constants))
 
     def _coefficients(self, step: Step) -> Coefficients:
         state = step.lagged.P, step.lagged.T, step.given.strain
-        return Coefficients(symbols(Concrete, step), *state, step.to_middle)
+        peak = step.parameters.remembers * step.peak
+        return Coefficients(self._symbolic_concrete(step), *state, step.to_middle, peak=peak)
 
     def cell_terms(self, step: Step) -> dict[str, Form]:
         now, lagged, past, dt, dx = step.now, step.lagged, step.past, step.dt, step.dx
@@ -77,10 +88,9 @@ class Hygrothermal(Model):
         if step.implicit:
             m, vapour_rate = c.hot.moisture, (c.hot.vapour - past.vapour) / dt
         else:
-            m = HotConcrete(c.hot.concrete, P, T).moisture
+            m = replace(c.hot, P=P, T=T).moisture
             vapour_rate = c.vapour_rate((P - past.P) / dt, (T - past.T) / dt)
-        peak = maximum(lagged.T, step.parameters.remembers * step.peak)
-        release = laws.dehydration_rate(lagged.T, past.m_d, dt if step.implicit else 0.0)
+        release = c.hot.dehydration_rate(past.m_d, dt if step.implicit else 0.0)
         return {
             "water storage": moisture.storage((m - past.m) / dt, w, dx),
             "water of dehydration": moisture.dehydration(release, w, dx),
@@ -88,7 +98,7 @@ class Hygrothermal(Model):
             "heat storage": energy.storage(c.hot.heat_capacity * (T - past.T) / dt, v, dx),
             "vapour storage": energy.vapour_storage(h_e, vapour_rate, v, dx),
             "heat of dehydration": energy.dehydration(release, v, dx),
-            "conduction": energy.conduction(c.hot.conductivity_after(peak), T, v, dx),
+            "conduction": energy.conduction(c.hot.conductivity, T, v, dx),
             "latent heat flow": energy.latent_heat_flow(c, h_e, P, v, dx),
             "latent heat change": energy.latent_heat_change(c, h_e, lagged.P, v, dx),
             "advection": energy.advection(c, v, dx),
@@ -104,8 +114,9 @@ class Hygrothermal(Model):
     def _hot(self, fields: Fields) -> HotConcrete:
         """The last one serves again for the very same arrays, with the laws it has worked out."""
         strain, air = fields.get("strain", 0.0), fields.get("P_a", water.AIR_PRESSURE)
-        state, hot = (fields["P"], fields["T"], strain, air), self._last_hot
-        if not (hot and all(map(is_, state, (hot.P, hot.T, hot.strain, hot.P_air)))):
+        peak = fields.get(self.peak) if self._remembers else None
+        state, hot = (fields["P"], fields["T"], strain, air, peak), self._last_hot
+        if not (hot and all(map(is_, state, (hot.P, hot.T, hot.strain, hot.P_air, hot.peak)))):
             hot = self._last_hot = HotConcrete(self.concrete, *state)
         return hot
 
@@ -129,7 +140,8 @@ class Hygrothermal(Model):
         self._mechanics, self._across = Mechanics(self.case, grid), Mechanics(self.case, grid, True)
         across = self._across.initial(T, grid) if self._spalling.drains else zeros
         strains = {"strain": self._mechanics.initial(T, grid), "cross_strain": across}
-        return self._stored(fields | strains | {"m_d": zeros, "drained": zeros, "crater": zeros})
+        untouched = {name: zeros.copy() for name in ("m_d", "drained", "crater")}
+        return self._noted(self._stored(fields | strains | untouched))
 
     def carry(self, N: float, M: float) -> None:
         self._mechanics.carry(N, M)
@@ -162,8 +174,9 @@ class Hygrothermal(Model):
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:
-        T, delay = (solved["T"], dt) if self._implicit else (past["T"], 0.0)
-        m_d = past["m_d"] + dt * laws.dehydration_rate(T, past["m_d"], delay)
+        lagged, delay = (solved, dt) if self._implicit else (past, 0.0)
+        hot = self._hot(lagged | {"strain": guess["strain"]})
+        m_d = past["m_d"] + dt * hot.dehydration_rate(past["m_d"], delay)
         fields = solved | {"m_d": m_d} | {name: past[name] for name in ("strain", *_CRACKS)}
         ways = {"strain": self._mechanics} if self._needs_strain else {}
         ways |= {"cross_strain": self._across} if self._spalling.drains else {}
@@ -175,7 +188,37 @@ class Hygrothermal(Model):
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(m_d), self._crater)
-        return self._as_felt(self._stored(fields))
+        return self._noted(self._as_felt(self._stored(fields)))
+
+    def _noted(self, fields: Fields) -> Fields:
+        if not self.is_built_in:
+            self._last_made = {name: np.copy(values) for name, values in fields.items()}
+        return fields
+
+    def _changed(self, fields: Fields) -> set[str]:
+        """Those that a subclass has changed."""
+        made = self._last_made.items()
+        return {name for name, ours in made if not np.array_equal(ours, fields.get(name, ours))}
+
+    def begin(self, grid: Grid) -> Fields:
+        fields = super().begin(grid)
+        if not (changed := self._changed(fields)) & set(self.unknowns):
+            return fields
+        self._last_hot = None
+        return self._stored(fields) | {name: fields[name] for name in changed}
+
+    def finish(
+        self, solved: Fields, guess: Fields, past: Fields, domain: Domain, dt: float
+    ) -> Fields:
+        fields = super().finish(solved, guess, past, domain, dt)
+        if "F" not in self._changed(fields):
+            return fields
+        self._has_own_F = True
+        return self._as_felt(fields | {"zone": np.ones(len(fields["F"]))})
+
+    def predicted_failure(self, fields: Fields) -> Array:
+        """An F that a subclass sets in `complete` is known only as a field."""
+        return fields["F"] / fields["zone"] if self._has_own_F else self.failure(fields)
 
     def _as_felt(self, fields: Fields) -> Fields:
         """Scale F by "zone", so that its peak is the most that any face answers to."""
@@ -229,9 +272,10 @@ class Hygrothermal(Model):
         )
 
     def failure(self, fields: Fields) -> Array:
-        return self._susceptibility * self._spalling.failure(
-            self._hot(fields), fields | self._first
-        )
+        hot = self._hot(fields)
+        if "criterion" in self.concrete.laws:
+            return self._susceptibility * hot.law("criterion")
+        return self._susceptibility * self._spalling.failure(hot, fields | self._first)
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """The lagged flow of water makes a long step unstable."""
@@ -278,9 +322,11 @@ class Hygrothermal(Model):
             found.append(f"{peak}. EN 1992-1-2's laws end at 1200 °C and are held above that.")
         if hottest > laws.FITTED_UP_TO:
             found.append(f"{peak}. Porosity and conductivity are extrapolated above 600 °C.")
-        if 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM) < laws.CONDUCTIVITY_FLOOR:
+        retained = 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM)
+        if retained < laws.CONDUCTIVITY_FLOOR and "conductivity" not in self.concrete.laws:
             found.append("The hottest concrete's conductivity is held at a quarter of its first.")
         found = [*map(Routine, found)]
+        found += table_ends(self.case.laws or {}, hottest - water.ZERO_CELSIUS)
         if highest_pressure > water.CRITICAL_PRESSURE:
             found.append("The pore pressure passed 22 MPa, beyond the laws of liquid and vapour.")
         return found

@@ -1,6 +1,6 @@
 """Heat, moisture and dry air, as in the paper's appendix."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.base import Balance, Fields, Step
 from spall_fenics.models.hygrothermal import Hygrothermal, symbols
 from spall_fenics.physics import water
-from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import smoothstep
 from spall_fenics.physics.transport import Mechanisms, Transport
 
@@ -37,15 +36,16 @@ class Multiphase(Hygrothermal):
         return super().parameters() | asdict(self.transport) | air
 
     def _coefficients(self, step: Step) -> multiphase.Fluxes:
-        laws, lagged = (symbols(Concrete, step), symbols(Transport, step)), step.lagged
-        state = lagged.P, lagged.T, lagged.P_a
-        return multiphase.Fluxes(laws[0], laws[1], state, step.now.P_a, step.given, step.to_middle)
+        laws = self._symbolic_concrete(step), symbols(Transport, step)
+        state = step.lagged.P, step.lagged.T, step.lagged.P_a
+        peak = step.parameters.remembers * step.peak
+        return multiphase.Fluxes(*laws, state, step.now.P_a, step.given, step.to_middle, peak)
 
     def cell_terms(self, step: Step) -> dict[str, Form]:
         c, now, dx, w = self._coefficients(step), step.now, step.dx, step.test.P
         moves = step.parameters.air_moves
         a = moves * step.test.P_a
-        hot = HotConcrete(c.hot.concrete, now.P, now.T, P_air=now.P_a)
+        hot = replace(c.hot, P=now.P, T=now.T, P_air=now.P_a)
         air = c.ways.air if step.implicit else Mechanisms(hot, c.ways.transport).air
         held = (1.0 - moves) * _HELD * (now.P_a - step.parameters.P_outside) / step.dt
         terms = super().cell_terms(step)

@@ -1,38 +1,28 @@
 """A concrete and its laws at one pressure and temperature, as in the paper (arXiv:1401.1152).
 
-Unless a law says otherwise, it was fitted between 20 and about 600 °C and is extended to 1200 °C.
+Its laws are those of `shipped_laws`, unless the concrete brings others.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from math import log as ln
 
-from spall_fenics.physics import eurocode, failure, water
-from spall_fenics.physics.ops import (
-    Value,
-    clamp,
-    exp,
-    log,
-    maximum,
-    minimum,
-    polynomial,
-    smoothstep,
-    where_below,
-)
+import numpy as np
 
-ROOM = 293.15  # K, where porosity and conductivity take their reference values
+from spall_fenics.physics import eurocode, failure, shipped_laws, water
+from spall_fenics.physics.law import Law
+from spall_fenics.physics.ops import Value, clamp, maximum, minimum, smoothstep, where_below
+from spall_fenics.physics.shipped_laws import CONDUCTIVITY_FLOOR as CONDUCTIVITY_FLOOR
+from spall_fenics.physics.shipped_laws import ROOM as ROOM
+from spall_fenics.physics.shipped_laws import TRANSITION as TRANSITION
+from spall_fenics.physics.shipped_laws import dehydration_equilibrium as dehydration_equilibrium
+
 FITTED_UP_TO = 873.15  # K
-SORPTION_REFERENCE = 298.15  # K
-TRANSITION = 0.96  # P/P_s at which the isotherm turns towards saturation
 DEHYDRATION_TIME = 10_800.0  # s; Dal Pont and Ehrlacher (2004)
 DEHYDRATION_ENTHALPY = 2.4e6  # J/kg; Davie et al. (2006)
 FIBRE_MELTING = (413.15, 443.15)  # K, for polypropylene
-CONDUCTIVITY_FLOOR = 0.25
-"""The share of the dry conductivity always left: B60's straight line reaches zero at 1035 °C."""
 WET = 0.1
 """The saturation from which pores count as wet in full."""
-_LN10 = ln(10.0)
 
 
 @dataclass(frozen=True)
@@ -56,19 +46,32 @@ class Concrete:
     """1 if stress counts in the paper's F, and so in damage; 0 if pore pressure alone does."""
     superheated: Value = 1.0
     """1 if the vapour has the heat capacity of superheated steam; 0 for the paper's law."""
+    dehydration_time: Value = DEHYDRATION_TIME
+    laws: Mapping[str, Law] = field(default_factory=dict)
+    """Those that are not the default, by their kind."""
 
+    @property
+    def numbers(self) -> dict[str, Value]:
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.name != "laws"}
 
-def dehydration_equilibrium(T: Value) -> Value:
-    """kg/m³ of water released in the end at T. Feraille-Fresnet et al. (2003); any T."""
-    stages = ((0.075, 378.15, 200.0), (0.02, 673.15, 10.0), (0.015, 813.15, 5.0))
-    return sum(
-        210.0 * share * (1.0 - exp(minimum(start - T, 0.0) * (1.0 / width)))
-        for share, start, width in stages
-    )
+    @property
+    def law_constants(self) -> list[Value]:
+        return [value for law in self.laws.values() for value in law.constants.values()]
+
+    def with_law_constants(self, values: Iterator[Value]) -> "Concrete":
+        return replace(self, laws={k: law.with_constants(values) for k, law in self.laws.items()})
+
+    def with_numbers(self, values: Iterator[Value]) -> "Concrete":
+        """With the next of these values in the place of each number."""
+        numbers: dict[str, Value] = {
+            name: [next(values) for _ in own] if np.ndim(own) else next(values)
+            for name, own in self.numbers.items()
+        }
+        return replace(self, **numbers)
 
 
 def dehydration_rate(T: Value, released: Value, delay: Value = 0.0) -> Value:
-    """kg/(m³ s). Cooling binds no water again. `delay` = Δt makes a step implicit in m_d."""
+    """kg/(m³ s), by the default law. Cooling binds no water again."""
     return maximum(dehydration_equilibrium(T) - released, 0.0) / (DEHYDRATION_TIME + delay)
 
 
@@ -82,6 +85,20 @@ class HotConcrete:
     strain: Value = 0.0
     P_air: Value = water.AIR_PRESSURE
     """The partial pressure of the dry air in the pores."""
+    peak: Value = None
+    """The highest temperature before now, in a concrete that remembers it."""
+
+    def law(self, kind: str) -> Value:
+        return (self.concrete.laws.get(kind) or shipped_laws.default(kind))(self)
+
+    @cached_property
+    def T_max(self) -> Value:
+        return self.T if self.peak is None else maximum(self.T, self.peak)
+
+    @cached_property
+    def humidity(self) -> Value:
+        """P/P_s."""
+        return self.P / water.saturation_pressure(self.T)
 
     @cached_property
     def pore_pressure(self) -> Value:
@@ -90,8 +107,8 @@ class HotConcrete:
 
     @cached_property
     def porosity(self) -> Value:
-        """φ. Gawin et al. (1999)."""
-        return self.concrete.porosity + self.concrete.porosity_slope * (self.T - ROOM)
+        """φ."""
+        return self.law("porosity")
 
     @cached_property
     def liquid_density(self) -> Value:
@@ -103,31 +120,13 @@ class HotConcrete:
 
     @cached_property
     def liquid_fraction(self) -> Value:
-        """η_w. Bažant's isotherm, joined to saturation by a cubic; 0 °C to the critical point."""
-        concrete, T = self.concrete, self.T
-        humidity = self.P / water.saturation_pressure(T)
-        warmth = (T - 263.15) * (T - 263.15)
-        exponent = 1.0 / (1.04 - warmth / (22.34 * (SORPTION_REFERENCE - 263.15) ** 2 + warmth))
-        pores = concrete.porosity + concrete.porosity_slope * (SORPTION_REFERENCE - ROOM)
-        full = pores * float(water.liquid_density(SORPTION_REFERENCE)) / concrete.cement
-        adsorbed = (concrete.cement / self.liquid_density) * exp(
-            exponent * (log(full) + minimum(log(humidity), ln(TRANSITION)))
-        )
-        # Past the transition `adsorbed` holds its last value, and the cubic starts from it.
-        s = clamp((humidity - TRANSITION) * (1.0 / (1.0 - TRANSITION)), 0.0, 1.0)
-        slope = adsorbed * exponent * ((1.0 - TRANSITION) / TRANSITION)
-        joined = (
-            adsorbed
-            + (self.porosity - adsorbed) * s * s * (3.0 - 2.0 * s)
-            + slope * s * (1.0 - s) * (1.0 - s)
-        )
-        # Below about 15 °C the printed isotherm holds more water than there are pores.
-        return minimum(joined, self.porosity) * water.liquid_presence(T)
+        """η_w."""
+        return self.saturation * self.porosity
 
     @cached_property
     def saturation(self) -> Value:
-        """S_w."""
-        return self.liquid_fraction / self.porosity
+        """S_w. Below about 15 °C the printed isotherm holds more water than there are pores."""
+        return minimum(self.law("isotherm"), 1.0) * water.liquid_presence(self.T)
 
     @cached_property
     def wetness(self) -> Value:
@@ -151,14 +150,16 @@ class HotConcrete:
 
     @cached_property
     def conductivity(self) -> Value:
-        """λ_c, W/(m K). Gawin et al. (1999)."""
-        return self.conductivity_after(self.T)
+        """λ_c, W/(m K)."""
+        return self.law("conductivity")
 
     def conductivity_after(self, T_max: Value) -> Value:
-        """What the dry concrete has lost at its highest temperature does not come back."""
-        retained = 1.0 + self.concrete.conductivity_slope * (T_max - ROOM)
-        dry = self.concrete.conductivity * maximum(retained, CONDUCTIVITY_FLOOR)
-        return dry * (1.0 + 4.0 * self.liquid_density * self.liquid_fraction / self.dry_density)
+        return replace(self, peak=T_max).conductivity
+
+    def dehydration_rate(self, released: Value, delay: Value = 0.0) -> Value:
+        """kg/(m³ s). Cooling binds no water again. `delay` = Δt makes a step implicit in m_d."""
+        in_the_end = self.concrete.cement * self.law("dehydration")
+        return maximum(in_the_end - released, 0.0) / (self.concrete.dehydration_time + delay)
 
     @cached_property
     def gas_heat_capacity(self) -> Value:
@@ -174,13 +175,8 @@ class HotConcrete:
 
     @cached_property
     def heat_capacity(self) -> Value:
-        """ρ c_p, J/(m³ K). The skeleton's part is from Davie et al. (2006)."""
-        skeleton = polynomial((self.T - water.ZERO_CELSIUS) * (1.0 / 120.0), (900.0, 80.0, -4.0))
-        return (
-            water.liquid_heat_capacity(self.T) * self.liquid_density * self.liquid_fraction
-            + self.gas_heat_capacity * (self.porosity - self.liquid_fraction)
-            + skeleton * self.dry_density
-        )
+        """ρ c_p, J/(m³ K)."""
+        return self.law("heat_capacity")
 
     @cached_property
     def _retention(self) -> tuple[Value, Value]:
@@ -216,6 +212,11 @@ class HotConcrete:
         )
         return uniaxial / (1.0 - eurocode.poisson_ratio(self.T))
 
+    @property
+    def stress(self) -> Value:
+        """Pa along the face, with compression negative."""
+        return self.plane_stress
+
     @cached_property
     def utilisation(self) -> Value:
         """σ/f_c in compression. It stays 1 past the peak: crushed concrete is no stronger."""
@@ -239,32 +240,37 @@ class HotConcrete:
         return 1.0 - (stiffness + compressive + tensile) * (1.0 / 3.0)
 
     @cached_property
+    def mechanical_damage(self) -> Value:
+        """The paper's F, kept within 0 and 1."""
+        return clamp(self.failure, 0.0, 1.0)
+
+    @cached_property
     def damage(self) -> Value:
-        """D, from the mechanical damage (F, kept within 0 and 1) and D_θ."""
-        return 1.0 - (1.0 - clamp(self.failure, 0.0, 1.0)) * (1.0 - self.thermal_damage)
+        """D, from the mechanical damage and D_θ."""
+        return 1.0 - (1.0 - self.mechanical_damage) * (1.0 - self.thermal_damage)
 
     @cached_property
     def permeability(self) -> Value:
-        """K, m². Bary's function after Davie et al. (2012), times our own factor for fibres."""
+        """K, m². Its law, times our own factor for fibres."""
         start, end = FIBRE_MELTING
         fibres = 1.0 + self.concrete.fibre_gain * smoothstep((self.T - start) * (1 / (end - start)))
-        return self.concrete.permeability * exp(4.0 * _LN10 * self.damage) * fibres
+        return self.law("permeability") * fibres
 
-    def _relative_permeability(self, other_phase: Value) -> Value:
-        """Chung and Consolazio (2005), from the share of the pores that the other phase fills."""
-        psi = _LN10 * (0.05 - 22.5 * self.porosity)
-        return exp(other_phase * psi) - exp(psi) * other_phase
+    @cached_property
+    def relative_permeability(self) -> Value:
+        """K_rw and K_rg."""
+        return self.law("relative_permeability")
 
     @cached_property
     def liquid_mobility(self) -> Value:
         """K K_rw / μ_w, m²/(Pa s)."""
-        relative = self._relative_permeability(1.0 - self.saturation)
+        relative = self.relative_permeability[0]
         return self.permeability * relative / water.liquid_viscosity(self.T)
 
     @cached_property
     def gas_mobility(self) -> Value:
         """K K_rg / μ_g, m²/(Pa s)."""
-        relative = self._relative_permeability(self.saturation)
+        relative = self.relative_permeability[1]
         return self.permeability * relative / water.gas_viscosity(self.P, self.T, self.P_air)
 
 

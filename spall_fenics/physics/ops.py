@@ -13,7 +13,7 @@ type Flags = NDArray[np.bool_]
 type Indices = NDArray[np.int64]
 
 
-def _symbolic(value: Value) -> bool:
+def is_symbolic(value: Value) -> bool:
     return hasattr(value, "ufl_operands")
 
 
@@ -24,11 +24,15 @@ def _ufl() -> Any:
 
 
 def exp(x: Value) -> Value:
-    return _ufl().exp(x) if _symbolic(x) else np.exp(x)
+    return _ufl().exp(x) if is_symbolic(x) else np.exp(x)
 
 
 def log(x: Value) -> Value:
-    return _ufl().ln(x) if _symbolic(x) else np.log(x)
+    return _ufl().ln(x) if is_symbolic(x) else np.log(x)
+
+
+def sqrt(x: Value) -> Value:
+    return _ufl().sqrt(x) if is_symbolic(x) else np.sqrt(x)
 
 
 def power(base: Value, exponent: Value) -> Value:
@@ -38,18 +42,18 @@ def power(base: Value, exponent: Value) -> Value:
 
 def where_below(x: Value, limit: Value, below: Value, otherwise: Value) -> Value:
     """`below` where x ≤ limit. Both branches must be finite everywhere."""
-    if _symbolic(x) or _symbolic(limit):
+    if is_symbolic(x) or is_symbolic(limit):
         return _ufl().conditional(_ufl().le(x, limit), below, otherwise)
     return np.where(x <= limit, below, otherwise)
 
 
 def minimum(a: Value, b: Value) -> Value:
     # A conditional compiles to one instruction; UFL's min_value becomes a library call.
-    return where_below(a, b, a, b) if _symbolic(a) or _symbolic(b) else np.minimum(a, b)
+    return where_below(a, b, a, b) if is_symbolic(a) or is_symbolic(b) else np.minimum(a, b)
 
 
 def maximum(a: Value, b: Value) -> Value:
-    return where_below(a, b, b, a) if _symbolic(a) or _symbolic(b) else np.maximum(a, b)
+    return where_below(a, b, b, a) if is_symbolic(a) or is_symbolic(b) else np.maximum(a, b)
 
 
 def clamp(x: Value, low: Value, high: Value) -> Value:
@@ -72,7 +76,7 @@ def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
 
 def table(x: Value, knots: Sequence[float], values: Sequence[Value]) -> Value:
     """Linear between the rows, and constant beyond the first and the last."""
-    if not _symbolic(x):
+    if not is_symbolic(x):
         return np.interp(x, knots, values)
     total = values[0]
     for i in range(len(knots) - 1):

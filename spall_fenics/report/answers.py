@@ -250,7 +250,8 @@ def model_caveat(result: Record) -> str:
     if not (wet and case.concrete):
         return "" if case.spalling_model.predicts else case.spalling_model.caveat
     steam = " With the paper's law of steam, its temperatures are too low: do not design by them."
-    return (case.spalling_model.caveat + steam * (not case.material.superheated)).strip()
+    caveat = "" if case.has_own_physics else case.spalling_model.caveat  # it speaks of our tests
+    return (caveat + steam * (not case.material.superheated)).strip()
 
 
 def not_computed(result: Record) -> list[str]:

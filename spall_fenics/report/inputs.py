@@ -152,6 +152,10 @@ def entries(case: Case) -> list[Entry]:
         }
         for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
             rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
+    for kind, law in case.own_laws.items():
+        rows.append((f"laws.{kind}", law.described(kind), ""))
+        constants = law.constants | ({"delay_s": law.delay_s} if law.delay_s else {})
+        rows += [(f"laws.{kind}.{name}", _show(value), "") for name, value in constants.items()]
     for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
         specimen = test.case["title"] if test.case else "this case"
         rows.append((f"concrete.tests.{number}", f"{specimen}: {_show(test.spalled_mm)} mm", ""))

@@ -2,6 +2,7 @@
 
 from spall_fenics.report import field_figures, history_figures, member_figures
 from spall_fenics.report.allowance_figure import allowance_figure
+from spall_fenics.report.law_figure import law_figure
 from spall_fenics.report.plotting import Picture, style
 from spall_fenics.report.sketch import sketch
 from spall_fenics.results.result import Record
@@ -27,6 +28,7 @@ def pictures(result: Record) -> list[Picture]:
         (field_figures.wall_profiles, wall),
         (field_figures.wall_maps, wall),
         (field_figures.section_maps, not wall),
+        (law_figure, result.case.own_laws),
         (history_figures.water, answer.balance("water")),
     ]
     with style():

@@ -13,8 +13,9 @@ from typing import Any
 from spall_fenics.case.load import case_data
 from spall_fenics.case.overrides import holder_of
 from spall_fenics.case.schema import Case
-from spall_fenics.case.write import PLUGIN_COPY, case_toml
+from spall_fenics.case.write import PLUGIN_COPY, case_toml, law_copy
 from spall_fenics.errors import InputError
+from spall_fenics.physics.shipped_laws import SHIPPED
 from spall_fenics.readers.text import read_text
 from spall_fenics.results import checkpoint, ledger, unlisted
 from spall_fenics.results.files import (
@@ -30,7 +31,9 @@ from spall_fenics.results.stored_study import MARKER, SCHEDULE
 
 RESULTS = Path("results")
 MEMBERS = "members"
-INPUTS = (*unlisted.CASES, PLUGIN_COPY)
+CODE = (PLUGIN_COPY, *map(law_copy, SHIPPED))
+"""The copies of a user's Python."""
+INPUTS = (*unlisted.CASES, *CODE)
 """Files of ours that may be the input of the very command that overwrites their folder."""
 _READ_AS_RESULTS = (checkpoint.NAME, "summary.json", "report.html", MARKER)
 
@@ -92,7 +95,7 @@ def is_of_a_run(folder: Path) -> bool:
     """Also of one that was killed before its first checkpoint."""
     if (folder / "summary.json").exists() or ledger.is_ours(folder / "case.toml"):
         return True
-    return folder.is_dir() and unlisted.is_unstarted_run(folder, contents(folder) - {PLUGIN_COPY})
+    return folder.is_dir() and unlisted.is_unstarted_run(folder, contents(folder) - set(CODE))
 
 
 def _our_files(folder: Path) -> list[Path]:
@@ -156,6 +159,8 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
         "probes": list(case.probes),
     }
     data["time"].pop("duration_min", None)
+    for law in data.get("laws", {}).values():
+        law.pop("file", None)  # its text is compared
     data["faces"] = {
         name: face.defaults() | data["faces"][name] for name, face in case.faces.items()
     }
@@ -204,7 +209,7 @@ def prepare(
     """Write the case into the folder. Returns the checkpoint to resume from, if there is one."""
     found, text, saved = contents(folder), case_toml(case), None
     # A run that was killed before its first checkpoint has left nothing to lose.
-    unstarted = found - {PLUGIN_COPY} == {"case.toml"} and read_text(folder / "case.toml") == text
+    unstarted = found - set(CODE) == {"case.toml"} and read_text(folder / "case.toml") == text
     if resume and not unstarted:
         saved = checkpoint.load(folder)
         _check_resumable(folder, saved.result, case, saved.kept)
@@ -232,5 +237,8 @@ def write_tables(folder: Path, result: Record) -> None:
 def write_case(path: Path, case: Case) -> None:
     """With a user's own physics beside it."""
     write_text(path, case_toml(case))
+    for kind, law in (case.laws or {}).items():
+        if law.source is not None:
+            write_text(path.with_name(law_copy(kind)), law.source)
     if case.is_plugin:
         write_text(path.with_name(PLUGIN_COPY), read_text(Path(case.physics)))

@@ -1,6 +1,7 @@
 """A model's forms, compiled once for any mesh and any numbers."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,12 +11,14 @@ from dolfinx import fem
 from ufl.algorithms.analysis import extract_coefficients, extract_constants
 
 from spall_fenics.errors import RunError
+from spall_fenics.forms.coefficients import to_middle_of
 from spall_fenics.models import Model, Step
 from spall_fenics.models.layers import layer_terms
 from spall_fenics.runtime.ranks import Comm, alone, on_root
 from spall_fenics.solver import cache
 from spall_fenics.solver.kernels import Kernel, Kernels, linear_element, recall, remember
-from spall_fenics.solver.nodal_laws import NodalLaws
+from spall_fenics.solver.nodal_laws import NodalLaws, has_a_nodal_form
+from spall_fenics.solver.provenance import Patched, live_code, signature_of_laws
 
 # Not -march=native: a cache may be shared between machines, as the Docker image's is.
 _C_FLAGS = ["-O2", "-g0", "-fno-math-errno", "-fno-trapping-math"]
@@ -87,8 +90,6 @@ def _build(
     space = unknowns.ufl_function_space()
     count = len(remembered + model.given) + 2  # and the peak, and the gas's offset
     known = field(count)
-    corners = ufl.classes.CellVertices(geometry)
-    middle = sum(corners[corner, :] for corner in range(dim + 1)) * (1.0 / (dim + 1))
     numbers = ufl.Constant(geometry, (2 + len(flatten(model.parameters())),))
     face_numbers = ufl.Constant(geometry, (len(face),))
     fields, constants = iter(known), iter(numbers)
@@ -107,7 +108,7 @@ def _build(
         time=next(constants),
         parameters=_named(shapes, constants, shapes),
         x=ufl.SpatialCoordinate(geometry),
-        to_middle=middle - ufl.SpatialCoordinate(geometry),
+        to_middle=to_middle_of(geometry),
         dx=ufl.dx(1, domain=geometry, metadata=vertices),
         ds=ufl.ds(1, domain=geometry, metadata=vertices if dim > 1 else {"quadrature_degree": 1}),
         implicit=implicit,
@@ -130,11 +131,11 @@ def _build(
         name: [form for r in _by_quadrature(terms) for form in (r, ufl.derivative(r, unknowns))]
         for name, terms in zip(("cell", "face", "layer", "outer"), parts, strict=True)
     }
-    # Another model may integrate by another rule, which needs its laws between the nodes.
-    if model.is_built_in:
+    if model.is_built_in or (dim > 1 and has_a_nodal_form(forms["cell"][::2], vertices)):
         laws = NodalLaws(forms["cell"][0], unknowns, step.to_middle, field)
-        symbols["laws"], forms["laws"] = laws.field, [laws.at_nodes()]
-        forms["cell"][:2] = laws.residual(), laws.jacobian()
+        with suppress(NotImplementedError):
+            forms["cell"][:2] = laws.residual(), laws.jacobian()
+            symbols["laws"], forms["laws"] = laws.field, [laws.at_nodes()]
     names = {symbol: name for name, symbol in symbols.items()}
     flags = {"cell": _C_FLAGS + _UNROLLED} if "laws" in forms else {}
     compiled = {
@@ -148,9 +149,14 @@ def kernels(comm: Comm, model: Model, dim: int, implicit: bool, tables: tuple[in
     """`tables` is the shape of a layer's tables, and empty without layers."""
     shapes = {name: np.shape(value) for name, value in model.parameters().items()}
     face = tuple(model.face_parameters(model.case.heated[0], 0.0))
-    if not model.is_built_in:
+    try:
+        code = live_code() if model.is_built_in else None
+    except Patched:
+        code = None
+    if code is None:  # FFCx's own cache, which goes by the forms themselves, still serves
         return _build(comm, model, dim, implicit, shapes, face, tables)
-    key = repr((type(model).__name__, dim, implicit, shapes, face, tables))
+    laws = signature_of_laws(model.case.material) if model.case.own_laws else ""
+    key = repr((model.built_in_name, dim, implicit, shapes, face, tables, code, laws))
     found = _compiled.get(key) or recall(key)
     if not all(comm.allgather(found is not None)) or found is None:
         found = _build(comm, model, dim, implicit, shapes, face, tables)

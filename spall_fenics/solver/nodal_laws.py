@@ -77,6 +77,23 @@ def _laws_in(integrand: Any) -> dict[Any, Any]:
     return found
 
 
+def has_a_nodal_form(forms: list[Any], vertex_rule: dict[str, Any]) -> bool:
+    """Of a user's forms. Another rule needs the laws between the nodes, and so does the gradient
+    of anything but a field."""
+    integrals = [integral for form in forms for integral in form.integrals()]
+    if any(one.metadata() != vertex_rule or one.integral_type() != "cell" for one in integrals):
+        return False
+    parts = {part for one in integrals for part in unique_post_traversal(one.integrand())}
+    plain = (classes.Indexed, classes.MultiIndex, classes.FormArgument)
+    for part in (part for part in parts if isinstance(part, classes.Derivative)):
+        if isinstance(part, classes.VariableDerivative):
+            continue
+        inside = unique_post_traversal(part.ufl_operands[0])
+        if not (isinstance(part, classes.Grad) and all(isinstance(one, plain) for one in inside)):
+            return False
+    return True
+
+
 class NodalLaws:
     """`field(size)` makes a linear coefficient. The one made here has a component for each law,
     and then for each of their derivatives."""

@@ -44,7 +44,7 @@ class RayFront:
     def failure(self) -> Array:
         if self.state.domain.grid.dim == 1:  # at the nodes, as in the paper
             return self._highest(self.state.levels[0])
-        return self.model.failure(self._present).max(axis=-1)
+        return self.model.predicted_failure(self._present).max(axis=-1)
 
     def failure_midway(self) -> Array:
         newest, older = self.state.levels[0], self.state.levels[:2][-1]
@@ -64,7 +64,7 @@ class RayFront:
         def worst(part: slice) -> Array:
             fields = dict(zip(self.state.names, rays.shifted(coming[:, part], moves), strict=True))
             fields |= {name: self._present[name][part, None] for name in model.held_by_face}
-            return model.failure(model.predict(fields)).max(axis=-1)
+            return model.predicted_failure(model.predict(fields)).max(axis=-1)
 
         return self.state.domain.by_rows(len(rays.which), worst)
 

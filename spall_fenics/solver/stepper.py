@@ -61,7 +61,7 @@ class Stepper:
         self.surroundings = Surroundings(model)
         self.fineness = (time.tolerance / 1e-3) ** (1.0 / 3.0)
         """How the steps of a second-order scheme shrink with the tolerance."""
-        fields = model.initial(domain.grid)
+        fields = model.begin(domain.grid)
         fields[model.peak] = fields[model.heat]
         values = np.array([fields[name] for name in self.names], dtype=float)
         layer_x = self.surroundings.exposure(domain, 0.0).layer_x

@@ -8,7 +8,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
-from spall_fenics.case.write import PLUGIN_COPY
 from spall_fenics.errors import InputError
 from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, write_json
@@ -20,7 +19,7 @@ from spall_fenics.studies.schedule import Schedule
 from spall_fenics.version import VERSION
 
 FORMAT = 1
-_INPUTS = ("case.toml", PLUGIN_COPY)
+_INPUTS = ("case.toml", *folder.CODE)
 """A run's case may be the input of the study that overwrites the run."""
 
 

@@ -7,15 +7,26 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.explain import general_key, unknown_key, walk_keys
+from spall_fenics.case.laws import LawTable
 from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import estimates
 from spall_fenics.errors import InputError
 from spall_fenics.keys import Range, ranges
 
+_WIDE = 1e30
+"""Nothing bounds a law's constant. One that starts positive stays so."""
+
+
+def _is_a_laws_constant(key: str) -> bool:
+    table, _, name = general_key(key).rpartition(".")
+    return table == "laws.NAME" and name not in LawTable.model_fields
+
 
 def check_key(key: str, flag: str) -> Any:
-    """Its field."""
+    """Its field. A law's constant has none, and is checked when the case is built with it."""
+    if _is_a_laws_constant(key):
+        return None
     if (entry := dict(walk_keys()).get(general_key(key))) is None:
         raise InputError(f"{flag} {key}: {unknown_key(key)}")
     return entry
@@ -47,7 +58,12 @@ class Parameter:
     @classmethod
     def of(cls, case: Case, key: str) -> "Parameter":
         entry, value = check_key(key, "--fit"), value_of(case, key)
-        valid = next(iter(ranges([entry.annotation, *entry.metadata])), None)
+        valid: Range | None
+        if entry is not None:
+            valid = next(iter(ranges([entry.annotation, *entry.metadata])), None)
+        else:
+            value = None if value is None else float(value)
+            valid = Range(1.0 / _WIDE if (value or 0.0) > 0.0 else -_WIDE, _WIDE, {})
         if ".layers." in key and key.endswith("conductivity_W_mK") and value is not None:
             # One number takes the place of a table. conductivity_factor keeps the table's shape.
             value = float(value if isinstance(value, int | float) else np.mean(value, axis=0)[1])
@@ -66,7 +82,7 @@ class Parameter:
 
     @property
     def _scale(self) -> float:
-        return abs(self.start) or 0.05 * (self.high - self.low)
+        return abs(self.start) or (1.0 if self.high == _WIDE else 0.05 * (self.high - self.low))
 
     def value(self, x: float) -> float:
         value = (
