@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from spall_fenics import Result, load_case, run
-from spall_fenics.codes.deflection import failure_minutes
+from spall_fenics.codes.en1363_1_2020.deflection import failure_minutes
 from spall_fenics.exports.files import export
 
 PROGRAM = shutil.which("OpenSees")

@@ -8,12 +8,13 @@ import numpy as np
 
 from spall_fenics.case.load_cases import own_weight_kN_m
 from spall_fenics.case.schema import Case
-from spall_fenics.codes.links import (
-    GREATEST_SPACING,
-    TOP_BARS_FROM_MIN,
+from spall_fenics.codes.en1992_1_1_2004.detailing import GREATEST_SPACING
+from spall_fenics.codes.en1992_1_2_2004.continuity import (
+    HIGHEST_CLASS_WITH_SHORT_BARS,
     TOP_BARS_REACH,
-    top_steel_share,
+    top_steel_at,
 )
+from spall_fenics.codes.steps import Step
 
 _DEEP_BARS_MM = 70.0  # of axis distance; EN 1992-1-2, 4.5.2, recalled
 _TRACE = 0.01
@@ -35,10 +36,10 @@ def depth_of(case: Case) -> float:
 
 
 def _face(case: Case, is_low: bool) -> tuple[float, float]:
-    """The area of the bars in the lower or the upper half, and d to their centroid, as cast."""
+    """The area of the main bars in the lower or the upper half, and d to their centroid."""
     bottom, top = bottom_and_top(case)
     area = moment = 0.0
-    for group in case.bars:
+    for group in (group for group in case.bars if not group.is_cross):
         for level in group.x[:, -1].tolist():
             if (level < 0.5 * (bottom + top)) == is_low:
                 area += group.area
@@ -114,15 +115,16 @@ def _top_bars_stop_early(case: Case, support: float, span: float, way: float) ->
     for end in (end for table in case.reinforcement or () for end in table.extent):
         distance = way * (end - support) + _JUST_PAST
         if 0.0 < distance < TOP_BARS_REACH * span:
-            needed = top_steel_share(distance / span) * _top_steel(case, support)
+            over = Step("A_s,req", _top_steel(case, support))
+            needed = top_steel_at(over, Step("x", distance), Step("l_eff", span)).value
             if _top_steel(case, support + way * distance) < needed:
                 return True
     return False
 
 
 def _short_top_bars(case: Case) -> Iterator[str]:
-    spans = case.member and case.member.spans_m
-    if not spans or case.required_minutes.get("R", 0.0) < TOP_BARS_FROM_MIN:
+    spans = case.role.spans and case.role.spans.lengths_m
+    if not spans or case.required_minutes.get("R", 0.0) <= HIGHEST_CLASS_WITH_SHORT_BARS:
         return
     for at, left, right in zip(accumulate(spans), spans, spans[1:], strict=False):
         if _top_bars_stop_early(case, at, left, -1.0) or _top_bars_stop_early(case, at, right, 1.0):

@@ -10,15 +10,20 @@ from dataclasses import dataclass, replace
 from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
-from spall_fenics.codes import deflection
+from spall_fenics.codes import yield_lines
+from spall_fenics.codes.en1363_1_2020 import deflection
+from spall_fenics.codes.en1992_1_2_2004 import STANDARD
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.results.answer import Answer
+from spall_fenics.structure.checks import ADVANCED, BARS_THAT_STOP, LOAD, YIELD_LINES
 from spall_fenics.structure.findings import LocalCheck
+from spall_fenics.structure.overload import load_unit as load_unit
+from spall_fenics.structure.plans import is_determinate
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.wording import CRITERIA
 
-_ADVANCED, _SEPARATING = "EN 1992-1-2, 4.3.3", "EN 1992-1-2, 2.1.2"
+_SEPARATING = f"{STANDARD}, 2.1.2"
 _LIMITED = {
     "surface_C": "the concrete's surface",
     "steel_C": "the steel",
@@ -26,15 +31,12 @@ _LIMITED = {
 }
 
 
-def load_unit(case: Case) -> str:
-    role = case.role
-    return role.spread_unit if role.is_whole else role.unit(case.measured_load[0])
-
-
 def _load_name(case: Case) -> str:
     unit, load = case.measured_load
     if unit == "kNm":
         return "Hogging moment" if load < 0.0 else "Sagging moment"
+    if case.role.spans and case.role.spans.points:
+        return "Spread load, with its point loads in proportion"
     return "Load" if case.role.is_whole else "Axial load, with its moments"
 
 
@@ -62,14 +64,29 @@ class _Run:
         return "it collapses" if self.answer.status == "collapsed" else "it spalls through"
 
     def _load(self, check: Check, capacity: float | None) -> Check:
-        return replace(
+        """For R it has the steps behind it: a span's moments, or a slab's yield lines."""
+        case, spans = self.case, self.case.role.spans
+        check = replace(
             check,
-            name=_load_name(self.case),
-            effect=abs(self.case.measured_load[1]),
+            name=_load_name(case),
+            effect=abs(case.measured_load[1]),
             resistance=None if capacity is None else abs(capacity),
-            unit=load_unit(self.case),
-            clause=_ADVANCED,
+            unit=load_unit(case),
+            clause=yield_lines.CLAUSE if spans and spans.cross else ADVANCED,
         )
+        if spans and spans.points and not any(spans.loads_kN_m):
+            check = replace(check, name="Factor on the point loads", unit="")
+        for local in self.answer.local_checks:
+            if local.name in (LOAD, YIELD_LINES) and check.criterion == "R":
+                check = replace(check, steps=local.steps)
+        return check
+
+    def _other_checks(self) -> list[LocalCheck]:
+        """Where bars that stop may yield while the member stands, they are no check."""
+        left_out, spans = [LOAD, YIELD_LINES], self.case.role.spans
+        if spans and not is_determinate(spans):
+            left_out.append(BARS_THAT_STOP)
+        return [local for local in self.answer.local_checks if local.name not in left_out]
 
     def _standing(self, check: Check) -> Iterator[Check]:
         answer, capacity = self.answer, self.answer.capacity
@@ -77,7 +94,7 @@ class _Run:
             yield replace(self._load(check, capacity.least), time_min=capacity.least_min)
             return
         yield self._load(check, capacity.rated if capacity else None)
-        yield from (_local(check, local) for local in answer.local_checks)
+        yield from (_local(check, local) for local in self._other_checks())
         if (share := answer.deflection_utilisation) is not None:
             yield replace(
                 check, name="Deflection", effect=share, resistance=1.0, clause=deflection.CLAUSE

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from spall_fenics.member.kinds import Ring
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, dashes, legend, panels, shade
 from spall_fenics.results.result import Record
 
@@ -26,7 +27,7 @@ def _ring(axes: Any, shapes: list[dict[str, Any]], looks: list[dict[str, Any]]) 
 
 def along_the_member(result: Record) -> Picture:
     case, shapes = result.case, result.answer.shapes or []
-    is_ring, per = bool(case.member and case.member.kind == "ring"), "/m" * case.is_wall
+    role, is_ring = case.role, isinstance(case.role, Ring)
     figure, (shape, moment, force, shear) = panels(4, height=2.9, below=0.5)
     looks = [
         {
@@ -42,7 +43,7 @@ def along_the_member(result: Record) -> Picture:
     else:
         for own, look in zip(shapes, looks, strict=True):
             shape.plot(np.array(own["nodes_m"])[:, 0], np.array(own["moved_mm"])[:, 1], **look)
-        supports = np.cumsum([0.0, *((case.member and case.member.spans_m) or ())])
+        supports = np.array(role.spans.supports_m if role.spans else [])
         shape.plot(supports, 0.0 * supports, "^", color=INK)
         shape.set(title="Deflected shape", xlabel=label, ylabel="mm")
     drawn = (
@@ -57,7 +58,7 @@ def along_the_member(result: Record) -> Picture:
                 along * (180.0 / (along[0] + along[-1]) if is_ring else 1.0), own[name], **look
             )
         axes.axhline(0.0, color=GREY, linewidth=0.8)
-        axes.set(title=title, xlabel=label, ylabel=unit + per)
+        axes.set(title=title, xlabel=label, ylabel=role.unit(unit))
     moment.invert_yaxis()
     if max(np.abs(own["force_kN"]).max() for own in shapes) < 10.0:  # next to nothing
         force.set_ylim(-50.0, 50.0)
@@ -67,18 +68,18 @@ def along_the_member(result: Record) -> Picture:
 
 
 def through_the_fire(result: Record) -> Picture:
-    history, per = result.history, "/m" * result.case.is_wall
+    history, role = result.history, result.case.role
     figure, (capacity, moments, force, deflection) = panels(4, height=2.7)
     (unit, load), minutes = result.case.measured_load, history["time_s"] / 60.0
     capacity.plot(minutes, history[f"capacity_{unit}"], color=INK)
     capacity.axhline(load, color=FIRE, linestyle="--", linewidth=1.2)
-    shown = "kPa" if unit == "kPa" or result.case.is_wall else "kN/m"
+    shown = role.spread_unit
     capacity.set(title="The load that it could carry, and its own", ylabel=shown, ylim=(0, None))
     moments.plot(minutes, history["max_moment_kNm"], color=INK)
     moments.plot(minutes, history["min_moment_kNm"], color=FIRE, linestyle="--")
-    moments.set(title="Greatest and least moment", ylabel=f"kNm{per}")
+    moments.set(title="Greatest and least moment", ylabel=role.unit("kNm"))
     force.plot(minutes, history["force_kN"], color=INK)
-    force.set(title="Greatest compression", ylabel=f"kN{per}")
+    force.set(title="Greatest compression", ylabel=role.unit("kN"))
     force.set_ylim(min(force.get_ylim()[0], 0.0), max(force.get_ylim()[1], 50.0))
     deflection.plot(minutes, history["deflection_mm"], color=INK)
     deflection.set(title="Greatest displacement", ylabel="mm", ylim=(0, None))

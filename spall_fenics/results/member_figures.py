@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.codes import deflection
+from spall_fenics.codes.en1363_1_2020 import deflection
+from spall_fenics.codes.steps import Step
+from spall_fenics.member.kinds import Ring
 from spall_fenics.structure import checks
 from spall_fenics.structure.findings import Failure, Findings, LocalCheck, Uplift
+from spall_fenics.structure.overload import load_unit
 from spall_fenics.structure.readings import COURSE, FACE_STRESS, SAG, SAG_AT, sag_unit
 
 _SAME_TIME = 1e-4  # min
@@ -73,6 +76,19 @@ def _collapse(findings: Findings, minutes: float) -> Failure:
     return Failure(minutes, manner, place, check)
 
 
+def _load_of_a_span(case: Case, findings: Findings) -> Iterator[LocalCheck]:
+    """With its moments when R was due, or else as it fell, when its capacity was its load."""
+    for found in findings.moments[:1]:
+        load, minutes, factor = case.measured_load[1], found["time_min"], 1.0
+        for seconds, own, _ in findings.capacities:
+            if abs(seconds / 60.0 - minutes) < _SAME_TIME:
+                factor = own
+        steps, unit = tuple(Step(**step) for step in found["steps"]), load_unit(case)
+        yield LocalCheck(
+            checks.LOAD, checks.ADVANCED, load, factor * load, unit, minutes, steps=steps
+        )
+
+
 def _worst_of_each_kind(found: list[LocalCheck]) -> tuple[LocalCheck, ...]:
     """Of equal ones, the latest."""
     worst: dict[str, LocalCheck] = {}
@@ -108,14 +124,14 @@ def member_figures(
     due = max(case.required_minutes.values(), default=end_min) + _SAME_TIME
     collapse = _collapse(findings, end_min) if has_collapsed else None
     shears = [found for found in findings.shears if found["time_min"] <= due]
-    made = [checks.shear(case, found) for found in shears]
-    made += [LocalCheck.from_plain(found) for found in findings.checks if found]
-    if collapse and collapse.check:
-        made.append(collapse.check)
-    shear = None
+    made, shear = list(_load_of_a_span(case, findings)), None
     if shears:
         worst = max(reversed(shears), key=lambda found: found["utilisation"])
         shear = ShearFigures(findings.shears[-1]["V_Rd_kN"], worst)
+        made.append(checks.shear(case, worst))
+    made += [LocalCheck.from_plain(found) for found in findings.checks if found]
+    if collapse and collapse.check:
+        made.append(collapse.check)
     return MemberFigures(
         failure=_deflection_failure(case, findings) or collapse,
         checks=_worst_of_each_kind([check for check in made if check.time_min <= due]),
@@ -128,7 +144,7 @@ def member_figures(
 
 
 def uplift_warning(case: Case, uplift: Uplift) -> str:
-    unit = "kN/m" if case.is_wall else "kN"
+    unit = case.role.unit("kN")
     return (
         f"The support at {uplift.support_m:g} m pulls the member down, with up to "
         f"{uplift.force_kN:.1f} {unit} at {uplift.time_min:.0f} min. The analysis takes it to "
@@ -137,8 +153,10 @@ def uplift_warning(case: Case, uplift: Uplift) -> str:
 
 
 def member_warnings(case: Case, findings: Findings) -> Iterator[str]:
-    if case.member and case.member.kind == "ring":
+    if isinstance(case.role, Ring):
         yield "Rings are verified against closed forms, but no test of a ring validates them."
+    if case.role.spans and case.role.spans.cross:
+        yield "Yield lines give no deflection, so R is not held against the limits on that."
     if findings.uplift:
         yield uplift_warning(case, Uplift(**findings.uplift))
     if not (findings.course and case.predicts_spalling and case.spalling_model.fitted):

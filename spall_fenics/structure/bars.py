@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spall_fenics.case.detailing import bottom_and_top
 from spall_fenics.case.reinforcement import BarGroup
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Domain
@@ -32,6 +33,8 @@ class Bars:
         self.x = np.concatenate([np.zeros((0, 2 - case.is_wall)), *(g.x for g in groups)])
         self.areas = self.each([group.area for group in groups])
         self.radii = self.each([0.5 * group.diameter for group in groups])
+        self.is_cross = self.each([group.is_cross for group in groups]) > 0.0
+        self.is_low = self.x[:, -1] < 0.5 * sum(bottom_and_top(case))
         self.start = np.full(len(self.x), case.initial.temperature)
         self._clearance: tuple[Domain | None, Array] = None, self.radii
         self._fires = [(fire, case.faces[name].exchange()) for name, fire in case.fires().items()]

@@ -22,14 +22,15 @@ _AS_STRONG = 1.0 + 1e-9
 class Curtailment:
     """Lengths are in m from the left end."""
 
-    def __init__(self, case: Case, bars: Bars, is_low: Flags, length: float) -> None:
+    def __init__(self, case: Case, bars: Bars, length: float, is_cross: bool = False) -> None:
+        """Of the main bars, or of those along a slab's cross span."""
         extents = np.array([table.extent for table in case.reinforcement or ()]).reshape(-1, 2)
         starts, stops = (bars.each(column) for column in extents.T)
         self._edges = np.unique(np.append(extents, [0.0, length]).clip(0.0, length))
         middles = 0.5 * (self._edges[:-1] + self._edges[1:])[:, None]
-        self._is_there = (starts < middles) & (middles < stops)
+        self._is_there = (starts < middles) & (middles < stops) & (bars.is_cross == is_cross)
         """For each stretch between two edges, and each bar."""
-        self._is_low, self._forces = is_low, bars.areas * bars.fibres(bars.start).strength
+        self._is_low, self._forces = bars.is_low, bars.areas * bars.fibres(bars.start).strength
         self.shifts = {low: effective_depth(case, low) for low in (True, False)}
         """a_l of the bottom bars (True) and of the top bars."""
 

@@ -79,6 +79,8 @@ class Findings:
     """The figures of the shear, with each capacity."""
     checks: list[dict[str, Any]] = field(default_factory=list)
     """The other local checks, with each capacity. One that did not apply then is empty."""
+    moments: list[dict[str, Any]] = field(default_factory=list)
+    """The steps that state a span's moments, when R is due and when it falls."""
     uplift: dict[str, float] = field(default_factory=dict)
     collapse: dict[str, Any] = field(default_factory=dict)
     """Its manner, its place and its check."""

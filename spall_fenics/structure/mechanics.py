@@ -11,9 +11,11 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import Collapse
 from spall_fenics.geometry.grid import Grid
+from spall_fenics.member.kinds import Ring
 from spall_fenics.physics.concrete_fibres import FittedConcreteFibres
 from spall_fenics.physics.ops import Array, Flags, Value
 from spall_fenics.structure.bars import Bars
+from spall_fenics.structure.bowing import is_held_straight
 from spall_fenics.structure.column import CRUSHED
 from spall_fenics.structure.equilibrium import Unsettled, balance
 from spall_fenics.structure.section import Fibres, FibreSection, levers
@@ -74,6 +76,18 @@ def _from_nearby(section: FibreSection, plane: Array, loads: Array) -> Array | N
     return None
 
 
+def _restraint(case: Case, across: bool) -> str:
+    """The case's, unless the member's own supports decide it."""
+    role, given = case.role, case.mechanics.restraint
+    if isinstance(role, Ring):  # along a tunnel, the rings hold each other straight
+        return "no-bending" if across else "free"
+    if role.spans and role.spans.cross:
+        return "no-bending" if "fixed" in (*role.spans.ends, *role.spans.cross.ends) else "free"
+    if role.spans:
+        return "free"
+    return "no-bending" if given == "free" and is_held_straight(role.storey) else given
+
+
 class Mechanics:
     """The load stays on the original centroid, so spalling of one side makes it eccentric.
 
@@ -82,11 +96,9 @@ class Mechanics:
 
     def __init__(self, case: Case, original: Grid, across: bool = False) -> None:
         table, area = case.mechanics, original.weights.sum()
-        self._concrete, self._restraint = case.material, table.restraint
-        self._is_bent = case.is_bent and not across
-        if case.member and case.role.is_whole:  # along a tunnel, the rings hold each other straight
-            self._restraint = "no-bending" if across and case.member.kind == "ring" else "free"
-            self._is_bent = not across
+        self._concrete, self._restraint = case.material, _restraint(case, across)
+        is_a_frame = case.role.is_whole and not (case.role.spans and case.role.spans.cross)
+        self._is_bent = (case.is_bent or is_a_frame) and not across
         self._centroid, self._copies = original.weights @ original.x / area, original.copies
         mirrored = [1 + axis for axis, _ in original.mirrors]
         self._parts = [part for part in range(1 + original.dim) if part not in mirrored]
@@ -116,7 +128,8 @@ class Mechanics:
     def _section(self, concrete: Fibres) -> FibreSection:
         if not len(self._bars.x):
             return FibreSection(concrete)
-        material, areas = self._bars.fibres(self.bar_temperatures), self._bars.areas / self._copies
+        material = self._bars.fibres(self.bar_temperatures)
+        areas = np.where(self._bars.is_cross, 0.0, self._bars.areas / self._copies)
         return FibreSection(concrete, Fibres(material, self._bar_levers, areas))
 
     def _balance(self, concrete: Fibres, guess: Array, bends: bool) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 from spall_fenics.physics.ops import Array, Flags
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance
+from spall_fenics.structure.panel import Panel
 from spall_fenics.structure.seen import Heat, Seen
 from spall_fenics.structure.stiffness import downhill
 
@@ -17,7 +18,7 @@ def _work_of_bars(stance: Stance) -> Array:
     """Problems × bars: the work that a unit of stress in each does, as the member gives way under
     a little more load. By virtual work, that is what its strength is worth to the capacity."""
     structure, x, steel = stance.trial, stance.x, stance.trial.section.steel
-    assert steel is not None
+    assert steel is not None and not isinstance(structure, Panel)
     (_, tangent), (_, loads, softening) = structure.resistance(x), structure.loading(x)
     (move,), _ = downhill(tangent - softening, structure.elastic, loads)
     move = move * _SMALL / structure.strain_of(move).max()
@@ -35,7 +36,7 @@ def worst_place[S: Heat](member: Member, stance: Stance, seen: Seen[S]) -> Flags
     """
     case, bars, depth = member.case, member.bars, seen.state.domain.spalling_depth
     beyond = case.spalling_model.pit_beyond(depth)
-    if case.is_wall or not (beyond and len(bars.x)):
+    if case.role.is_strip or not (beyond and len(bars.x)):
         return np.zeros(len(bars.x), dtype=bool)
     mean, pit = (bars.fibres(heat.T_max).strength for heat in (seen.under_mean, seen.under_pit))
     is_under: Flags = np.linalg.norm(bars.x[:, None] - bars.x, axis=-1) <= depth + beyond

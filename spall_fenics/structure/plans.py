@@ -8,7 +8,8 @@ import numpy as np
 
 from spall_fenics.case.member import MemberTable
 from spall_fenics.codes.ring import muir_wood_share
-from spall_fenics.physics.ops import Array
+from spall_fenics.member.supports import Ends, Spans
+from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.structure.frame import Plan
 
 _IN_A_SPAN, _IN_HALF_A_RING = 16, 36
@@ -21,11 +22,26 @@ and integrate an elastic curvature exactly (Scott and Fenves, 2006; recalled).""
 _ROOMY, _CRAMPED = 10.0, 2.2
 """In hinges: a stretch with room for two such neighbours, and one with room for nothing else."""
 _FALLEN = 0.25  # of the longest span, or of the radius
-_NEAREST = 0.01  # m, between the end of a bar and a support or another end
+_NEAREST = 0.01  # m, between supports, point loads and the ends of bars
 
 
-def supports(table: MemberTable) -> Array:
-    return np.cumsum([0.0, *(table.spans_m or ())])
+def equivalent_spans(spans: Spans) -> Array:
+    """In m. A cantilever bends as half of a span of twice its length."""
+    lengths = np.array(spans.lengths_m)
+    for side, end in zip((0, -1), spans.ends, strict=True):
+        if end == "free":
+            lengths[side] *= 2.0
+    return lengths
+
+
+def is_determinate(spans: Spans) -> bool:
+    """Whether one hinge brings it down."""
+    return not (spans.redundants or spans.axial_stiffness_kN_m)
+
+
+def span_at(spans: Spans, along: Array | float) -> Indices:
+    """The number of the span in which each place lies, from 0."""
+    return np.asarray(np.searchsorted(spans.edges_m[1:-1], along))
 
 
 def _shares(lengths: Array) -> Array:
@@ -48,55 +64,80 @@ def _stretch(start: float, end: float, hinge: float, size: float) -> tuple[Array
     return np.append(between, end), [0.0, *[0.5] * count, 1.0]
 
 
-def _free_of_hinges(stations: list[float]) -> None:
-    """A pinned end has no hinge, so its elements get their stations in the middle.
+def _free_of_hinges(stations: list[float], ends: Ends) -> None:
+    """A pinned or a free end has no hinge, so its elements get their stations in the middle.
 
     At the pin itself there is no moment, and only the slight pull that a sloping end gets from its
     reaction. A section without top bars would tear under that, though a real end cannot.
     """
-    stations[0] = stations[-1] = 0.5
-    if stations[1] == _NEIGHBOUR:
-        stations[1] = 0.5
-    if stations[-2] == 1.0 - _NEIGHBOUR:
-        stations[-2] = 0.5
+    if ends[0] != "fixed":
+        stations[0] = 0.5
+        if stations[1] == _NEIGHBOUR:
+            stations[1] = 0.5
+    if ends[1] != "fixed":
+        stations[-1] = 0.5
+        if stations[-2] == 1.0 - _NEIGHBOUR:
+            stations[-2] = 0.5
 
 
-def span_plan(table: MemberTable, depth: float, bar_ends: Iterable[float] = ()) -> Plan:
-    """Sections are weakest at supports and where bars stop, so stations lie exactly there."""
-    held_at = supports(table)
-    breaks = held_at.tolist()
-    for end in bar_ends:
-        if end < held_at[-1] and np.abs(np.subtract(breaks, end)).min() > _NEAREST:
-            breaks.append(end)
+def _nodes_and_stations(
+    spans: Spans, depth: float, bar_ends: Iterable[float], elements: int
+) -> tuple[Array, Array]:
+    """Hinges form at supports, under point loads and where bars stop, so stations lie there."""
+    breaks = spans.edges_m
+    for at in (*(point.at_m for point in spans.points), *bar_ends):
+        if at < spans.edges_m[-1] and np.abs(np.subtract(breaks, at)).min() > _NEAREST:
+            breaks.append(at)
     x, stations = [0.0], []
     for start, end in pairwise(sorted(breaks)):
-        span = np.diff(held_at)[np.searchsorted(held_at, start, "right") - 1]
-        hinge, size = min(_HINGE * depth, span / _ROOMY), span / (table.elements or _IN_A_SPAN)
-        more_nodes, more_stations = _stretch(start, end, hinge, size)
+        own = span_at(spans, 0.5 * (start + end))
+        hinge = min(_HINGE * depth, float(equivalent_spans(spans)[own]) / _ROOMY)
+        more_nodes, more_stations = _stretch(start, end, hinge, spans.lengths_m[own] / elements)
         x += more_nodes.tolist()
         stations += more_stations
-    if table.ends != "fixed":
-        _free_of_hinges(stations)
-    nodes = np.column_stack([x, np.zeros(len(x))])
-    is_held, loads = np.zeros((len(x), 3), dtype=bool), np.zeros((len(x), 3))
-    is_held[0, 0], is_held[:, 1] = True, np.isin(x, held_at)
-    is_held[[0, -1], 2] = table.ends == "fixed"
-    load, lengths = 1e3 * (table.load or 1.0), np.diff(x)
-    loads[:, 1] = -load * _shares(lengths)
-    fixing = load * lengths**2 / 12.0 * ~np.isin(stations, (0.0, 1.0))
+    _free_of_hinges(stations, spans.ends)
+    return np.array(x), np.array(stations)
+
+
+def point_loads(spans: Spans, x: Array) -> Array:
+    """N downwards, at each of the nodes that lie at `x`."""
+    loads = np.zeros(len(x))
+    for point in spans.points:
+        loads[np.abs(x - point.at_m).argmin()] += 1e3 * point.kN
+    return loads
+
+
+def _nodal_loads(spans: Spans, x: Array, stations: Array) -> Array:
+    """A member without a load gets 1 kN/m, to measure its capacity by."""
+    lengths, loads = np.diff(x), np.zeros((len(x), 3))
+    on_spans = np.array(spans.loads_kN_m) if spans.is_loaded else np.ones(len(spans.lengths_m))
+    spread = 1e3 * on_spans[span_at(spans, x[:-1] + 0.5 * lengths)]
+    loads[:, 1] = -_shares(spread * lengths) - point_loads(spans, x)
+    fixing = spread * lengths**2 / 12.0 * ~np.isin(stations, (0.0, 1.0))
     loads[:, 2] = np.append(0.0, fixing) - np.append(fixing, 0.0)
-    springs = np.zeros(len(x))
-    springs[-1] = 1e3 * (table.axial_stiffness_kN_m or 0.0)
+    return loads
+
+
+def span_plan(
+    spans: Spans, depth: float, bar_ends: Iterable[float] = (), elements: int | None = None
+) -> Plan:
+    """It is held lengthways at its first support, and by the axial spring at its last."""
+    x, stations = _nodes_and_stations(spans, depth, bar_ends, elements or _IN_A_SPAN)
+    supported = np.flatnonzero(np.isin(x, spans.supports_m))
+    is_held, springs = np.zeros((len(x), 3), dtype=bool), np.zeros(len(x))
+    is_held[supported[0], 0] = is_held[supported, 1] = True
+    is_held[[0, -1], 2] = [end == "fixed" for end in spans.ends]
+    springs[supported[-1]] = 1e3 * spans.axial_stiffness_kN_m
     return Plan(
-        nodes=nodes,
-        stations=np.array(stations),
+        nodes=np.column_stack([x, np.zeros(len(x))]),
+        stations=stations,
         is_heated=np.ones(len(stations), dtype=bool),
         is_held=is_held,
-        loads=loads,
+        loads=_nodal_loads(spans, x, stations),
         springs=springs,
         spring_ways=np.tile([1.0, 0.0], (len(x), 1)),
         springs_pull=True,
-        farthest=_FALLEN * float(np.diff(held_at).max()),
+        farthest=_FALLEN * float(equivalent_spans(spans).max()),
     )
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.case.detailing import depth_of
-from spall_fenics.case.member import MemberTable
 from spall_fenics.case.schema import Case
+from spall_fenics.member.supports import Spans
 from spall_fenics.physics.ops import Array
 from spall_fenics.structure.findings import Uplift
 from spall_fenics.structure.frame import AXIAL, BENDING, SLIP, Frame
-from spall_fenics.structure.plans import supports
+from spall_fenics.structure.plans import equivalent_spans, point_loads, span_at
 
 COURSE = ("force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm")
 """The columns of a row of the course, after its time. Those of `Readings.row` follow them."""
@@ -21,32 +21,35 @@ _NO_PULL = 1e-3  # of the whole load
 
 def sag_unit(case: Case, along: float) -> float:
     """L²/d in m, of the span in which this place lies."""
-    held_at = supports(case.member) if case.member else np.zeros(1)
-    return float(np.diff(held_at)[np.searchsorted(held_at[1:-1], along)] ** 2 / depth_of(case))
+    spans = case.role.spans
+    assert spans
+    return float(equivalent_spans(spans)[span_at(spans, along)] ** 2 / depth_of(case))
 
 
 class Readings:
-    def __init__(self, table: MemberTable, frame: Frame, area: float, face_modulus: float) -> None:
-        """`face_modulus` is I/y of the section as cast, to its exposed face or its bottom."""
-        self._table, self._plan, self._depth = table, frame.plan, frame.depth
-        is_free = table.both_ends == ("pinned", "pinned") and not table.axial_stiffness_kN_m
-        self._is_simple = len(table.spans_m or ()) == 1 and is_free
+    def __init__(self, spans: Spans | None, frame: Frame, area: float, face_modulus: float) -> None:
+        """A ring has no `spans`. `face_modulus` is I/y of the section as cast, to its exposed face
+        or its bottom."""
+        self._spans, self._plan, self._depth = spans, frame.plan, frame.depth
+        self._is_simple = bool(spans and spans.is_simple)
         self._area, self._face_modulus = area, face_modulus
-        held_at, x = supports(table), frame.plan.nodes[:, 0]
+        x = frame.plan.nodes[:, 0]
         self._span_of_node = np.full(len(x), np.inf)
-        if table.spans_m:
-            self._span_of_node = np.diff(held_at)[np.searchsorted(held_at[1:-1], x)]
+        if spans:
+            self._span_of_node = equivalent_spans(spans)[span_at(spans, x)]
 
     def place(self, along: float) -> str:
-        if self._table.spans_m:
+        if self._spans:
             return f"{along:.2f} m from the left end"
         return f"{180.0 * along / self._plan.lengths.sum():.0f}° from the crown"
 
     def _at_the_pins(self, forces: Array) -> tuple[Array, Array]:
-        """The stations' places and forces, with the outermost moved on to the pinned ends."""
+        """The stations' places and forces, with the outermost moved to pinned and free ends."""
         along, forces = self._plan.along.copy(), forces.copy()
-        if self._table.spans_m and self._table.ends != "fixed":
-            along[[0, -1]], forces[[0, -1], BENDING] = (0.0, self._plan.lengths.sum()), 0.0
+        if spans := self._spans:
+            for side, end in zip((0, -1), spans.ends, strict=True):
+                if end != "fixed":
+                    along[side], forces[side, BENDING] = spans.edges_m[side], 0.0
         return along, forces
 
     def _face_stresses(self, forces: Array) -> Array:
@@ -65,19 +68,24 @@ class Readings:
         return float(N), float(M)
 
     def design_shears(self, forces: Array, d: float) -> Array:
-        """The size of V at each station. Within `d` of a span's support it is that at `d`, since
-        the spread load there goes straight into the support: EN 1992-1-1, 6.2.1(8), recalled."""
-        shears, lengths = forces[:, SLIP].copy(), self._plan.lengths
-        middles = lengths.cumsum() - 0.5 * lengths
-        for left, right in pairwise(supports(self._table)):
+        """The size of V at each station. The spread load within `d` of a support goes straight
+        into it, by EN 1992-1-1, 6.2.1(8), recalled. A point load counts in full wherever it is."""
+        spans, plan = self._spans, self._plan
+        if not spans:
+            return np.abs(forces[:, SLIP])
+        middles = plan.lengths.cumsum() - 0.5 * plan.lengths
+        jumps = point_loads(spans, plan.nodes[:, 0]).cumsum()[:-1]
+        smooth = forces[:, SLIP] - jumps
+        for left, right in pairwise(spans.edges_m):
             own, reach = (left < middles) & (middles < right), min(d, 0.25 * (right - left))
-            places = self._plan.along[own].clip(left + reach, right - reach)
-            shears[own] = np.interp(places, middles[own], shears[own])
-        return np.abs(shears)
+            first = left + reach if left in spans.supports_m else left
+            last = right - reach if right in spans.supports_m else right
+            smooth[own] = np.interp(plan.along[own].clip(first, last), middles[own], smooth[own])
+        return np.abs(smooth + jumps)
 
     def uplift(self, frame: Frame, x: Array, forces: Array, time: float) -> Uplift | None:
         """Of the support that pulls down hardest, if any does."""
-        if not self._table.load_kN_m:
+        if not (self._spans and self._spans.is_loaded):
             return None
         pulls = -frame.reactions(x, forces) * self._plan.is_held[:, 1]
         if pulls.max() <= -_NO_PULL * self._plan.loads[:, 1].sum():
@@ -88,7 +96,7 @@ class Readings:
     def _deflections(self, frame: Frame, x: Array) -> Array:
         """Downwards in a span, and inwards in a ring."""
         moved = frame.displacements(x)
-        if self._table.spans_m:
+        if self._spans:
             return -moved[:, 1]
         return -(moved * self._plan.spring_ways).sum(axis=1)
 

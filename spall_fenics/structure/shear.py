@@ -1,18 +1,21 @@
 """The shear that a hot, spalled section can carry, by EN 1992-1-2 Annex D (recalled)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.detailing import links_too_far_apart
 from spall_fenics.case.schema import Case
+from spall_fenics.codes.en1992_1_1_2004.detailing import LEAST_STEEL
+from spall_fenics.codes.en1992_1_1_2004.shear import best_cot, with_links, without_links
 from spall_fenics.codes.en1992_1_2_2004.steel import proof_share
-from spall_fenics.codes.links import LEAST_STEEL
-from spall_fenics.codes.shear import best_cot, with_links, without_links
 from spall_fenics.geometry.grid import Domain
 from spall_fenics.physics.ops import Array, Flags
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.structure.bars import BarHeat, Bars
+from spall_fenics.structure.findings import utilisation_of
 from spall_fenics.structure.reduced import Reduced, Reducer, characteristic_MPa
 
 _WEB = (0.25, 0.75)
@@ -33,6 +36,20 @@ class ShearSection:
     """In K under the mean face, where it hogs and where it sags."""
     pitted_leg_T: tuple[float, float]
     """The same of the one leg that lies under the deepest pit."""
+
+
+@dataclass(frozen=True)
+class Sheared:
+    """A place at which the shear is checked. Forces are in N."""
+
+    checked: float
+    whole: float
+    """With the load that goes straight into a support."""
+    compression: float
+    sags: bool
+    bar_areas: Array
+    place: str = ""
+    is_heated: bool = True
 
 
 class Shear:
@@ -101,7 +118,8 @@ class Shear:
         cold, hot = (self._bars.fibres(T).strength for T in (self._bars.start, bars.T_max))
         case = self._case
         mean = pitted = self._links_T(domain, T_max, time, 0.0)
-        if not case.is_wall and (pit := case.spalling_model.pit_beyond(domain.spalling_depth)):
+        pit = case.spalling_model.pit_beyond(domain.spalling_depth)
+        if pit and not case.role.is_strip:
             pitted = self._links_T(domain, T_max, time, pit)
         return ShearSection(self._reduce(domain, T_max), hot / cold, mean, pitted)
 
@@ -114,8 +132,8 @@ class Shear:
     def _of_links(
         self, section: ShearSection, sags: bool, b_w: float, d: float
     ) -> dict[str, float]:
-        if not (links := self._links):
-            return {}
+        links = self._links
+        assert links
         mean, pitted = (T[sags] - ZERO_CELSIUS for T in (section.links_T, section.pitted_leg_T))
         share = (
             (links.legs - 1.0) * proof_share(mean).value + proof_share(pitted).value
@@ -129,15 +147,22 @@ class Shear:
             "V_Rd_s_kN": 1e-3 * with_links(self._f_ck, b_w, d, force_per_mm),
         }
 
-    def working(
-        self, section: ShearSection, compression: float, sags: bool, areas: Array, eased: float
-    ) -> dict[str, float]:
-        """The resistance and its steps, under a `compression` in N, with these areas of bars.
+    def worst(self, places: Iterable[Sheared], hot: ShearSection | None) -> dict[str, Any]:
+        """The figures of the place that is the most used."""
+        checks: list[dict[str, Any]] = []
+        for at in places:
+            check = self._resistance(hot if hot and at.is_heated else self.cold, at)
+            V_Ed = 1e-3 * at.checked
+            check |= {"V_Ed_kN": V_Ed, "utilisation": utilisation_of(V_Ed, check["V_Rd_kN"])}
+            checks.append({**check, "place": at.place} if at.place else check)
+        return max(checks, key=lambda check: check["utilisation"])
 
-        `eased` is the shear that is checked over the station's own. Beside a support the struts
-        still carry all of it, so they count with that share of their width.
-        """
-        sags = self._acts_as_sagging(sags, areas)
+    def _resistance(self, section: ShearSection, at: Sheared) -> dict[str, float]:
+        """With its figures. Beside a support the struts still carry the whole of the shear, so
+        they count with the share of their width that the checked shear has of it."""
+        areas, compression = at.bar_areas, at.compression
+        eased = at.checked / at.whole if 0.0 < at.checked < at.whole else 1.0
+        sags = self._acts_as_sagging(at.sags, areas)
         pulled, reduced = areas * (self._is_low == sags), section.reduced
         if (pressed := reduced.edge(is_top=sags)) is None:
             return {"V_Rd_kN": 0.0}
@@ -146,11 +171,12 @@ class Shear:
             level = float(pulled @ self._levels / pulled.sum())
         d = 1e3 * (pressed - level) * (1.0 if sags else -1.0)
         web = (level + share * (pressed - level) for share in _WEB)
-        b_w = 1e3 * (1.0 if self._case.is_wall else reduced.least_width(*web))
+        b_w = 1e3 * (1.0 if self._case.role.is_strip else reduced.least_width(*web))
         if min(d, b_w) <= 0.0:
             return {"V_Rd_kN": 0.0}
         A_sl, sigma_cp = 1e6 * float(pulled @ section.bar_shares), 1e-6 * compression / reduced.area
         found = {"b_w_mm": b_w, "d_mm": d, "A_sl_mm2": A_sl, "sigma_cp_MPa": sigma_cp}
         found["V_Rd_c_kN"] = 1e-3 * without_links(self._f_ck, b_w, d, A_sl, sigma_cp)
-        found |= self._of_links(section, sags, eased * b_w, d)
+        if self._links:
+            found |= self._of_links(section, sags, eased * b_w, d) | {"strut_share": eased}
         return found | {"V_Rd_kN": max(found["V_Rd_c_kN"], found.get("V_Rd_s_kN", 0.0))}

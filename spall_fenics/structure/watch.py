@@ -14,14 +14,14 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.runtime.ranks import Backlog, Comm
-from spall_fenics.structure import checks
+from spall_fenics.structure import checks, notes
 from spall_fenics.structure.bars import BarHeat, Bars
-from spall_fenics.structure.column import Column
 from spall_fenics.structure.equilibrium import Unsettled
 from spall_fenics.structure.findings import Findings as Findings
 from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member, Stance, memory
+from spall_fenics.structure.panel import Panel
 from spall_fenics.structure.pit import worst_place
 from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
@@ -35,21 +35,6 @@ SPENT = 1.03
 
 def _is_among(time: float, times: list[float]) -> bool:
     return any(abs(time - other) < 1e-3 for other in times)
-
-
-def _capacity(member: Member, stance: Stance, time: float) -> list[float]:
-    deflection = stance.trial.deflection(stance.x) if isinstance(stance.trial, Column) else 0.0
-    return [time, member.load_factor(stance), deflection]
-
-
-def _diagram(member: Member, stance: Stance, time: float) -> dict[str, Any]:
-    N, M = (values.round(3).tolist() for values in member.interaction(stance.trial.section))
-    return {"time_min": time / 60.0, "N_kN": N, "M_kNm": M}
-
-
-def _bars_that_stop(member: Member, stance: Stance, time: float) -> dict[str, Any]:
-    check = checks.bars_that_stop(member, stance, time)
-    return check.plain() if check else {}
 
 
 class Watch[S: Heat]:
@@ -76,10 +61,11 @@ class Watch[S: Heat]:
         self.stance = self.member.stance(self.member.as_cast) if self.member else None
         self._cold = self._before = self.stance
         self._shear = self.member.shear_check(self.stance) if self.member and self.stance else {}
-        self._step = COUPLED_STEP if case.role.is_whole and case.predicts_spalling else STEP
-        self._note(self.last, self.stance)
+        is_a_frame = self.member and self.member.readings
+        self._step = COUPLED_STEP if is_a_frame and case.predicts_spalling else STEP
         self.ending = "collapsed" if self.member and not self.stance else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
+        self._note(self.last, self.stance)
 
     def _see(self, before: Seen[S], state: S) -> Seen[S]:
         case, domain, step = self._case, state.domain, (before.state.time, state.time)
@@ -143,13 +129,12 @@ class Watch[S: Heat]:
             "bars_MPa": (1e-6 * self.bars.fibres(seen.carrying.T_max).strength).tolist(),
         }
 
-    def _giving_way(self, member: Member, stance: Stance) -> dict[str, Any]:
-        if not (isinstance(stance.trial, Frame) and member.readings and self._before):
-            return {"manner": "loss of equilibrium", "place": ""}
-        manner, place = member.readings.giving_way(stance.trial, stance.x, self._before.x)
-        found: dict[str, Any] = {"manner": f"loss of equilibrium, by {manner}", "place": place}
-        cut_off = _bars_that_stop(member, stance, self.last.state.time)
-        return found | {"check": cut_off if cut_off.get("place") == place else None}
+    def _note_moments(self, member: Member, stance: Stance, time: float) -> None:
+        """Once: when R is due, or as it falls before that."""
+        due = 60.0 * self._case.required_minutes.get("R", 0.0)
+        is_due = _is_among(time, [due]) or (time < due and self.ending)
+        if due and is_due and self._case.role.spans and isinstance(stance.trial, Frame):
+            self._later.add(self.findings.moments, partial(checks.moments, member, stance, time))
 
     def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
         member, findings, time = self.member, self.findings, seen.state.time
@@ -160,19 +145,23 @@ class Watch[S: Heat]:
         if not self._brief:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
             is_due = is_due or seen.has_changed(findings.mark, CAPACITY)
+        if not is_last:
+            self._note_moments(member, stance, time)
         if is_due:
+            if isinstance(stance.trial, Panel):
+                findings.checks.append(checks.load_of_a_panel(stance.trial, time).plain())
             if self._shear:
                 findings.shears.append(self._shear | {"time_min": time / 60.0})
             if self._under_pit:
                 findings.checks.append(self._under_pit.plain())
             if member.cut_offs:
-                self._later.add(findings.checks, partial(_bars_that_stop, member, stance, time))
-            self._later.add(findings.capacities, partial(_capacity, member, stance, time))
+                self._later.add(findings.checks, partial(notes.cut_off, member, stance, time))
+            self._later.add(findings.capacities, partial(notes.capacity, member, stance, time))
             findings.mark = seen.mark()
         if not self._brief and _is_among(time, self._case.required_times):
             findings.reduced = self._reduced(seen)
         if not self._brief and _is_among(time, self._case.interaction_times):
-            self._later.add(findings.diagrams, partial(_diagram, member, stance, time))
+            self._later.add(findings.diagrams, partial(notes.diagram, member, stance, time))
 
     def catch_up(self) -> None:
         """Complete the findings. All ranks must call it."""
@@ -212,10 +201,13 @@ class Watch[S: Heat]:
     def _end(self) -> None:
         """It does not stand a moment longer. A search that showed neither an equilibrium nor a
         collapse is taken for a collapse only if the member has no capacity to spare."""
+        time = self.last.state.time
         if self.ending == "unsettled" and self.load_factor() <= SPENT:
             self.ending = "collapsed"
         if self.member and self.stance and not self.findings.collapse:
-            self.findings.collapse = self._giving_way(self.member, self.stance)
+            self.findings.collapse = notes.giving_way(self.member, self.stance, self._before, time)
+        if self.member and self.stance:
+            self._note_moments(self.member, self.stance, time)
         self._note(self.last, self.stance, is_last=True)
 
     def _creep_up_to(self, end: Seen[S]) -> None:

@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from spall_fenics.codes.deflection import failure_minutes
+from spall_fenics.codes.en1363_1_2020.deflection import failure_minutes
 
 
 def test_the_limits_on_deflection():

@@ -5,9 +5,18 @@ import pytest
 from pytest import approx
 
 from tests.ordinary import cold_design
+from tests.ordinary.by_kind import DESIGNS, drawn
 from tests.ordinary.generator import ordinary
 from tests.ordinary.members import Column
-from tests.ordinary.trials import COUNT, WET, lasts, spoilt, wired
+from tests.ordinary.trials import (
+    COUNT,
+    WET,
+    lasts,
+    lasts_under_every_load,
+    of_a_kind,
+    spoilt,
+    wired,
+)
 
 NOISE = 0.01
 FEW = (10, 11, 12, 23, 49)
@@ -32,6 +41,17 @@ def test_an_ordinary_member_stands_and_answers_one_way(seed):
 def test_a_wire_at_a_bare_top_lends_the_shear_no_depth():
     member = ordinary(177)
     assert lasts(wired(member)) == approx(lasts(member), rel=NOISE)
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_a_member_that_is_given_by_its_kind_stands(name):
+    assert lasts_under_every_load(drawn(name, 0)) >= 0.8
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", DESIGNS)
+def test_nine_in_ten_of_each_kind_last_their_class(name):
+    assert (of_a_kind(name) >= 0.8).mean() >= 0.9
 
 
 @pytest.mark.slow

@@ -6,25 +6,26 @@ from functools import cache
 import numpy as np
 
 from spall_fenics import load_case
+from spall_fenics.case.load_cases import GIVEN, other_load_cases
 from spall_fenics.errors import OverloadError
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.member import refuse_overload
+from tests.ordinary.by_kind import DESIGNS, drawn
 from tests.ordinary.generator import ordinary
 from tests.ordinary.members import Beam
 
-COUNT = 300
+COUNT, COUNT_BY_KIND = 300, 40
 KINDS = ("Simple slabs", "Continuous slabs", "Simple beams", "Continuous beams", "Columns")
 WET = (("physics", "hygrothermal"), ("spalling.model", "none"), ("initial.moisture_percent", 2.5))
 
 
-@cache
-def lasts(member, changes=()):
+def _lasts(member, changes):
     """Its time of R over its class; 0 if it is overloaded before the fire.
 
     The run is brief: it finds the same failure as a whole one, without the course of the capacity.
     """
-    case = load_case(member.case(), dict(changes))
+    case = load_case(member.case(), changes)
     try:
         refuse_overload(case)
     except OverloadError:
@@ -32,6 +33,20 @@ def lasts(member, changes=()):
     summary = Job(case, alone()).simulate(brief=True).result.summary
     assert summary["status"] in ("completed", "collapsed"), (member, summary["warnings"][0])
     return summary["rating"]["R"]["minutes"] / member.minutes
+
+
+@cache
+def lasts(member, changes=()):
+    return _lasts(member, dict(changes))
+
+
+def lasts_under_every_load(member):
+    loads = (GIVEN, *other_load_cases(load_case(member.case())))
+    return min(_lasts(member, load.changes) for load in loads)
+
+
+def of_a_kind(name):
+    return np.array([lasts_under_every_load(drawn(name, seed)) for seed in range(COUNT_BY_KIND)])
 
 
 def spoilt(member):
@@ -59,6 +74,13 @@ def main():
             f"{(times >= 0.8).sum()} last 0.8 and {(times >= 1).sum()} their class. Spoilt, at "
             f"most {(worse / times).max():.3f} times as long. With a wire, within "
             f"{np.abs(with_wire / times - 1).max():.1%}.",
+            flush=True,
+        )
+    for name in DESIGNS:
+        times = of_a_kind(name)
+        print(
+            f"{name}: least {times.min():.2f}; of {len(times)}, {(times >= 0.8).sum()} last 0.8 "
+            f"and {(times >= 1).sum()} their class.",
             flush=True,
         )
 

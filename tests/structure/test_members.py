@@ -8,7 +8,9 @@ from pytest import approx
 
 from benchmarks import opensees
 from spall_fenics import InputError, load_case, run
+from spall_fenics.case.loads import NationalTable
 from spall_fenics.case.member import MemberTable
+from spall_fenics.case.role import Size, role_of
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
 from spall_fenics.structure.equilibrium import balance
@@ -31,13 +33,21 @@ class Elastic:
         return self.modulus * (strain - self.free_strain), self.modulus + 0 * strain
 
 
+def spans_of(table):
+    return role_of(table, None, NationalTable(), Size(1.0, is_strip=True), False).spans
+
+
 def elastic(keys, depth=0.3, width=1.0, E=lambda y: 30e9, free=lambda y: 0.0):
     """The frame and its equilibrium. The functions take y from −1 at the exposed face to 1."""
     y = (np.arange(200) + 0.5) / 100 - 1
     levers, areas = np.array([1 + 0 * y, -0.5 * depth * y]), np.full(200, depth * width / 200)
     section = FibreSection(Fibres(Elastic(E(y) + 0 * y, free(y) + 0 * y), levers, areas))
     table = MemberTable(**keys)
-    plan = ring_plan(table) if table.kind == "ring" else span_plan(table, depth)
+    plan = (
+        ring_plan(table)
+        if table.kind == "ring"
+        else span_plan(spans_of(table), depth, (), table.elements)
+    )
     frame = Frame(plan, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
     return frame, balance(frame, frame.slack(), float(table.load > 0))
 

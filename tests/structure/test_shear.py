@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case, run
-from spall_fenics.codes.shear import with_links, without_links
+from spall_fenics.codes.en1992_1_1_2004.shear import with_links, without_links
 from tests.helpers import FIRE
 
 BEAM = {

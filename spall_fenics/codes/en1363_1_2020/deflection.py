@@ -1,4 +1,4 @@
-"""EN 1363-1, 11.1: when a member in bending has failed in a furnace. Recalled.
+"""11.1: when a member in bending has failed in a furnace.
 
 L is the span and d the depth. Deflections count from the start of the fire.
 """
@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spall_fenics.codes.en1363_1_2020 import STANDARD
 from spall_fenics.physics.ops import Array
 
-CLAUSE = "EN 1363-1, 11.1"
+CLAUSE = f"{STANDARD}, 11.1"
 _LIMIT, _LIMIT_PER_MINUTE = 1 / 400, 1 / 9000  # of L²/d
 _ALONE = 1.5
 
