@@ -14,6 +14,7 @@ from spall_fenics.codes import yield_lines
 from spall_fenics.codes.en1363_1_2020 import deflection
 from spall_fenics.codes.en1992_1_2_2004 import STANDARD
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
+from spall_fenics.codes.steps import Step
 from spall_fenics.results.answer import Answer
 from spall_fenics.structure.checks import ADVANCED, BARS_THAT_STOP, LOAD, YIELD_LINES
 from spall_fenics.structure.findings import LocalCheck
@@ -64,7 +65,6 @@ class _Run:
         return "it collapses" if self.answer.status == "collapsed" else "it spalls through"
 
     def _load(self, check: Check, capacity: float | None) -> Check:
-        """For R it has the steps behind it: a span's moments, or a slab's yield lines."""
         case, spans = self.case, self.case.role.spans
         check = replace(
             check,
@@ -76,10 +76,13 @@ class _Run:
         )
         if spans and spans.points and not any(spans.loads_kN_m):
             check = replace(check, name="Factor on the point loads", unit="")
-        for local in self.answer.local_checks:
-            if local.name in (LOAD, YIELD_LINES) and check.criterion == "R":
-                check = replace(check, steps=local.steps)
-        return check
+        return replace(check, steps=self._steps_of_the_load) if check.criterion == "R" else check
+
+    @property
+    def _steps_of_the_load(self) -> tuple[Step, ...]:
+        """A span's moments, or a slab's yield lines."""
+        own = (local for local in self.answer.local_checks if local.name in (LOAD, YIELD_LINES))
+        return next((local.steps for local in own), ())
 
     def _other_checks(self) -> list[LocalCheck]:
         """Where bars that stop may yield while the member stands, they are no check."""
@@ -104,7 +107,8 @@ class _Run:
         if not (failure := self.answer.failure):
             return replace(check, reason=self._how_it_ended)
         if failure.check:
-            fallen = replace(_local(check, failure.check), time_min=check.time_min)
+            steps = failure.check.steps or self._steps_of_the_load
+            fallen = replace(_local(check, failure.check), time_min=check.time_min, steps=steps)
         else:  # it has lost its equilibrium, so its capacity has come down to its load
             fallen = self._load(check, self.case.measured_load[1])
         return replace(fallen, reason=f"it fails by {failure.manner}", place=failure.place)

@@ -94,7 +94,7 @@ def _most_used(member: Member, stance: Stance, sign: float) -> tuple[int, float]
     return stations[factors.argmin()], float(factors.min())
 
 
-def _moment_steps(member: Member, stance: Stance, frame: Frame) -> Iterator[Step]:
+def _moment_steps(member: Member, stance: Stance, frame: Frame, time: float) -> Iterator[Step]:
     role, readings = member.case.role, member.readings
     assert role.spans and readings
     unit = role.unit("kNm")
@@ -104,7 +104,8 @@ def _moment_steps(member: Member, stance: Stance, frame: Frame) -> Iterator[Step
         station, factor = found
         moment = 1e-3 * abs(float(stance.forces[station, BENDING]))
         place = readings.place(float(frame.plan.along[station]))
-        yield Step(f"{M}_Ed,fi", moment, unit, meaning=f"{word}, by the analysis, {place}")
+        meaning = f"{word}, {place}, by the analysis at {time / 60.0:.0f} min"
+        yield Step(f"{M}_Ed,fi", moment, unit, meaning=meaning)
         meaning = "Of the hot section there"
         if role.spans.axial_stiffness_kN_m:
             thrust = -1e-3 * float(stance.forces[station, AXIAL])
@@ -118,7 +119,7 @@ def moments(member: Member, stance: Stance, time: float) -> dict[str, Any]:
     """The steps that state a span's moments where it is most used, as plain data. They decide
     nothing, since a hinge may have yielded while the member stands."""
     assert isinstance(stance.trial, Frame)
-    steps = _moment_steps(member, stance, stance.trial)
+    steps = _moment_steps(member, stance, stance.trial, time)
     return {"time_min": time / 60.0, "steps": [asdict(step) for step in steps]}
 
 

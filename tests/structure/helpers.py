@@ -1,11 +1,52 @@
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from spall_fenics import load_case
+from spall_fenics.structure.equilibrium import balance
+from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Member
+from spall_fenics.structure.section import Fibres, FibreSection
+from spall_fenics.verdict.check import of_analysis
 
 SIDES = ("left", "right", "bottom", "top")
+
+
+@dataclass(frozen=True)
+class Elastic:
+    modulus: np.ndarray
+    free_strain: np.ndarray
+
+    def stress(self, strain):
+        return self.modulus * (strain - self.free_strain), self.modulus + 0 * strain
+
+
+def elastic_section(depth=0.3, width=1.0, E=lambda y: 30e9, free=lambda y: 0.0):
+    """The functions take y from −1 at the exposed face to 1."""
+    y = (np.arange(200) + 0.5) / 100 - 1
+    levers, areas = np.array([1 + 0 * y, -0.5 * depth * y]), np.full(200, depth * width / 200)
+    return FibreSection(Fibres(Elastic(E(y) + 0 * y, free(y) + 0 * y), levers, areas))
+
+
+def elastic_frame(plan, factor=1.0, depth=0.3, **more):
+    """With its equilibrium."""
+    section = elastic_section(depth, **more)
+    frame = Frame(plan, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
+    return frame, balance(frame, frame.slack(), factor)
+
+
+def mat(diameter, spacing, face="bottom", cover=25, **more):
+    return {"diameter_mm": diameter, "spacing_mm": spacing, "face": face, "cover_mm": cover} | more
+
+
+def checks_by_name(result):
+    """Those of the analysis, under the given load."""
+    checks = of_analysis(result.answer.checks)
+    return {check.name: check for check in checks if check.load_case == "given load"}
+
+
+def steps_of(check):
+    return {step.symbol: step.value for step in check.steps}
 
 
 def heated(member, celsius, section=None):

@@ -1,7 +1,5 @@
 """Spans and rings: closed forms with an elastic section, and whole runs in a fire."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -13,43 +11,20 @@ from spall_fenics.case.member import MemberTable
 from spall_fenics.case.role import Size, role_of
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
-from spall_fenics.structure.equilibrium import balance
-from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.plans import ring_plan, span_plan
-from spall_fenics.structure.section import Fibres, FibreSection
 from tests.helpers import refusal, shipped
+from tests.structure.helpers import elastic_frame
 
 DRY = "physics=conduction"
 SIMPLE = (DRY, "mechanics.moment_kNm=0", "member.kind=span", "member.spans_m=[4]")
 RING = {"kind": "ring", "radius_m": 3, "ground_modulus_MPa": 60, "ground_tension": True}
 
 
-@dataclass(frozen=True)
-class Elastic:
-    modulus: np.ndarray
-    free_strain: np.ndarray
-
-    def stress(self, strain):
-        return self.modulus * (strain - self.free_strain), self.modulus + 0 * strain
-
-
-def spans_of(table):
-    return role_of(table, None, NationalTable(), Size(1.0, is_strip=True), False).spans
-
-
-def elastic(keys, depth=0.3, width=1.0, E=lambda y: 30e9, free=lambda y: 0.0):
-    """The frame and its equilibrium. The functions take y from −1 at the exposed face to 1."""
-    y = (np.arange(200) + 0.5) / 100 - 1
-    levers, areas = np.array([1 + 0 * y, -0.5 * depth * y]), np.full(200, depth * width / 200)
-    section = FibreSection(Fibres(Elastic(E(y) + 0 * y, free(y) + 0 * y), levers, areas))
+def elastic(keys, depth=0.3, **section):
     table = MemberTable(**keys)
-    plan = (
-        ring_plan(table)
-        if table.kind == "ring"
-        else span_plan(spans_of(table), depth, (), table.elements)
-    )
-    frame = Frame(plan, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
-    return frame, balance(frame, frame.slack(), float(table.load > 0))
+    spans = role_of(table, None, NationalTable(), Size(depth, is_strip=True), False).spans
+    plan = span_plan(spans, depth, (), table.elements) if spans else ring_plan(table)
+    return elastic_frame(plan, float(table.load > 0), depth, **section)
 
 
 @pytest.mark.parametrize(
