@@ -100,6 +100,9 @@ def _moment_steps(member: Member, stance: Stance, frame: Frame, time: float) -> 
     unit = role.unit("kNm")
     for sign, M, word in ((1.0, "M", "Sagging"), (-1.0, "M′", "Hogging")):
         if not (found := _most_used(member, stance, sign)):
+            if sign > 0.0 and len(role.spans.supports_m) > 1:
+                meaning = f"It hogs throughout, by the analysis at {time / 60.0:.0f} min"
+                yield Step("M_Ed,fi", 0.0, unit, meaning=meaning)
             continue
         station, factor = found
         moment = 1e-3 * abs(float(stance.forces[station, BENDING]))

@@ -17,6 +17,7 @@ from tests.ordinary.members import Beam
 
 COUNT, COUNT_BY_KIND = 300, 40
 KINDS = ("Simple slabs", "Continuous slabs", "Simple beams", "Continuous beams", "Columns")
+PROPPED = "Walls with a pinned head"
 WET = (("physics", "hygrothermal"), ("spalling.model", "none"), ("initial.moisture_percent", 2.5))
 
 
@@ -46,7 +47,12 @@ def lasts_under_every_load(member):
 
 
 def of_a_kind(name):
-    return np.array([lasts_under_every_load(drawn(name, seed)) for seed in range(COUNT_BY_KIND)])
+    """The times of its members, by what holds them."""
+    times = {}
+    for member in (drawn(name, seed) for seed in range(COUNT_BY_KIND)):
+        is_propped = name == "Walls" and "pinned" in member.case()["member"]["ends"]
+        times.setdefault(PROPPED if is_propped else name, []).append(lasts_under_every_load(member))
+    return {group: np.array(own) for group, own in times.items()}
 
 
 def spoilt(member):
@@ -76,8 +82,7 @@ def main():
             f"{np.abs(with_wire / times - 1).max():.1%}.",
             flush=True,
         )
-    for name in DESIGNS:
-        times = of_a_kind(name)
+    for name, times in (group for kind in DESIGNS for group in of_a_kind(kind).items()):
         print(
             f"{name}: least {times.min():.2f}; of {len(times)}, {(times >= 0.8).sum()} last 0.8 "
             f"and {(times >= 1).sum()} their class.",

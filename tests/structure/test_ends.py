@@ -107,7 +107,6 @@ def test_a_propped_wall_falls_when_one_of_beam_elements_does():
         loads[-1, 0], loads[-1, 2], loads[no_moment, 2] = -N, way * N * e, -2 * way * N * e
         cold, stiffness = member.as_cast, member.as_cast.elastic_stiffness[1, 1]
         times.append(falls_at(Frame(replace(plan, loads=loads), cold, cold, 0.14, 4e6, stiffness)))
-    print(times, falls_at(member.structure))
     assert falls_at(member.structure) == approx(min(times), rel=0.05)
 
 

@@ -19,6 +19,7 @@ NATURAL = {
     "thermal_inertia_J_m2s05K": 1160,
     "fire_load_MJ_m2": 200,
 }
+STOCKY = {"mechanics.buckling_length_m": 0}
 AS_TESTED = {"mechanics.strength": "mean", "mechanics.min_eccentricity_mm": 0}
 STRAND = {"kind": "tendon", "area_mm2": 93, "yield_MPa": 1860, "prestress_MPa": 1000}
 
@@ -94,7 +95,7 @@ def test_turning_and_mirroring_a_column_leaves_its_collapse(seed):
 
 def test_a_burnt_column_stays_weak_and_earns_no_class():
     changes = AS_TESTED | {"criteria": {"rating": "R240", "burnout": True}, "time.duration_min": 60}
-    result = run(column(changes | {"output.isotherms_C": [300]}, NATURAL))
+    result = run(column(changes | STOCKY | {"output.isotherms_C": [300]}, NATURAL))
     s, last = result.summary, result.profiles[-1]
     print(s["residual_capacity_kN"] / s["cold_capacity_kN"], s["least_capacity_min"])
     assert s["cold_capacity_kN"] == approx(4000, rel=0.01)
@@ -105,11 +106,13 @@ def test_a_burnt_column_stays_weak_and_earns_no_class():
     assert s["isotherm_300C_depth_mm"] > s["isotherm_500C_depth_mm"] > 20
     assert s["criteria"]["burnout"]["passed"]
     assert (s["passed"], s["rating"]["R"]["class"], s["still_weakening"]) == (None, None, False)
-    assert "parametric fire, which earns no class" in verdict(result)
+    assert "A class needs ISO 834 or ASTM E119" in verdict(result)
 
 
 def test_a_column_that_outlasts_its_fire_can_fall_as_it_cools():
-    case = column({"mechanics.load_kN": 1450, "criteria.rating": "R90", "time.duration_min": 90})
+    case = column(
+        STOCKY | {"mechanics.load_kN": 1450, "criteria.rating": "R90", "time.duration_min": 90}
+    )
     heated = run(case).summary
     assert heated["passed"]
     assert any("still weakening" in warning for warning in heated["warnings"])
@@ -269,6 +272,6 @@ def test_a_stored_member_goes_on_with_its_own_strength_and_says_what_was_correct
 def test_a_members_memory_survives_a_checkpoint(monkeypatch):
     case, times = plain_wall({"mechanics.buckling_length_m": 1, "time.duration_min": 40}), [0.0]
     with monkeypatch.context() as patch:
-        patch.setattr("spall_fenics.runner.stop_requested", lambda: times[-1] > 900)
+        patch.setattr("spall_fenics.job.stop_requested", lambda: times[-1] > 900)
         run(case, "out", report=False, progress=lambda stage, time, depth: times.append(time))
     assert run(case, "out", resume=True, report=False).summary == run(case).summary

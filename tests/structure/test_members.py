@@ -199,7 +199,7 @@ def test_a_member_refuses_what_does_not_belong_to_it():
     assert "works out its own forces" in refusal("two-span", {"mechanics.moment_kNm": 5})
     assert "member.joints: is not for a span" in refusal("two-span", {"member.joints": 6})
     assert "beyond the member's end" in refusal("two-span", {"reinforcement.1.to_m": 11})
-    assert "is for a [member]" in refusal("floor", {"reinforcement.0.to_m": 3})
+    assert "is for a slab or a beam" in refusal("floor", {"reinforcement.0.to_m": 3})
     with pytest.raises(InputError, match=r"member.load_kN_m: the member cannot carry 40 kN/m"):
         run(load_case("two-span", {"member.load_kN_m": 40}))
 

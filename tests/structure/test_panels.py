@@ -19,7 +19,8 @@ MATS = [mat(10, 200, cover=15), mat(10, 200, cover=15, **CROSS)]
 def collapse(l_x, l_y, m_x, m_y, hogging_x=(), hogging_y=()):
     """Without the tenth that is taken off."""
     spans, saggings = [], [Step("m_x", m_x), Step("m_y", m_y)]
-    for way, length, m, hogging in zip("xy", (l_x, l_y), saggings, (hogging_x, hogging_y)):  # noqa: B905
+    ways = ("x", l_x, saggings[0], hogging_x), ("y", l_y, saggings[1], hogging_y)
+    for way, length, m, hogging in ways:
         edges = tuple(Step(f"h{n}", moment) for n, moment in enumerate(hogging))
         spans.append(yield_lines.reduced_span(way, Step(f"l_{way}", length), m, edges))
     return yield_lines.collapse_load(*spans, *saggings)[-1].value / 0.9
@@ -103,9 +104,11 @@ def test_short_top_bars_leave_a_smaller_slab_without_any():
     assert cold_capacity(panel(MATS + top, fixed)) == approx(cold_capacity(inner), rel=0.005)
 
 
-def test_it_fails_when_its_yield_lines_carry_no_more_than_its_load():
+def test_it_fails_when_its_yield_lines_carry_no_more_than_its_load(tmp_path):
     result = run(
-        panel(changes={"criteria.rating": "R90", "time.duration_min": 240}), allowance=False
+        panel(changes={"criteria.rating": "R90", "time.duration_min": 240}),
+        tmp_path / "run",
+        allowance=False,
     )
     summary, load = result.summary, checks_by_name(result)["Load"]
     assert summary["passed"] and load.unit == "kN/m²"
@@ -117,5 +120,5 @@ def test_it_fails_when_its_yield_lines_carry_no_more_than_its_load():
 def test_it_has_an_allowance_and_odds():
     wet = {"physics": "hygrothermal", "spalling.model": "flaking", "initial.moisture_percent": 3.5}
     summary = run(panel(changes=wet | {"criteria.rating": "R30"})).summary
-    assert 5 < summary["spalling_allowance_mm"] < 20
+    assert 15 < summary["spalling_allowance_mm"] < 35  # between the two mats' outer faces
     assert 0 < summary["pass_probability"] < 1
