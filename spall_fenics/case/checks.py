@@ -106,8 +106,10 @@ def check_output(case: Described) -> None:
 
 def check_steel(case: Described) -> None:
     spans = case.role.spans
-    length = sum(spans.lengths_m) if spans else 0.0
     for number, table in enumerate(case.reinforcement or ()):
+        length = sum(spans.lengths_m) if spans else 0.0
+        if spans and spans.cross and table.direction == "cross":
+            length = spans.cross.length_m
         for name in sorted(table.given().keys() & {"from_m", "to_m"}):
             if not length:
                 message = "is for a slab or a beam with member.spans_m. Remove it"

@@ -14,6 +14,7 @@ from spall_fenics.case.write import estimates
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.keys import Table
 from spall_fenics.physics import water
+from spall_fenics.structure.mechanics import restraint_of
 from spall_fenics.verdict.rating import FIRE_NAMES
 
 _OF_CAPACITY = {"moment_kNm", "eccentricity_mm", "buckling_length_m", "moment_shape", "strength"}
@@ -56,6 +57,8 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
             "min_eccentricity_mm": (case.min_eccentricity_mm, "default"),
             "imperfection_mm": (1e3 * case.imperfection, "default"),
         }
+    if (acting := restraint_of(case)) != case.mechanics.restraint and not case.role.is_whole:
+        found.setdefault("mechanics", {})["restraint"] = (acting, "from its ends")
     found["concrete"]["steam"] = (case.spalling_model.steam, "default")
     for name, face in case.faces.items():
         found[f"faces.{name}"] = {"fire": ("none: air at the initial state", "default")}
@@ -127,6 +130,8 @@ def entries(case: Case) -> list[Entry]:
     if case.role.is_whole:
         unused |= {"restraint", "load_MPa", "side_moment_kNm", "side_eccentricity_mm"}
         unused |= _OF_CAPACITY - {"strength"}
+    elif restraint_of(case) != case.mechanics.restraint:
+        unused.add("restraint")
     unused |= case.spalling.unused() if case.spalling else set()
     rows = [("title", case.title, ""), ("physics", case.physics.rpartition("/")[2], "")]
 
@@ -217,7 +222,7 @@ def _loads_in_words(case: Case) -> str:
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
     }
     loads = ", ".join(words for words, given in parts.items() if given) or "none"
-    return loads + f"; {HELD[table.restraint]}" * case.is_wet
+    return loads + f"; {HELD[restraint_of(case)]}" * case.is_wet
 
 
 def outline(case: Case) -> list[tuple[str, str]]:

@@ -14,6 +14,7 @@ from spall_fenics.report.inputs import HELD, entries, fire_in_words, layers_in_w
 from spall_fenics.report.member_drawing import forces_in_words
 from spall_fenics.report.section_drawing import bars_in_words
 from spall_fenics.report.working import Line, Working
+from spall_fenics.structure.mechanics import restraint_of
 
 type Said = Iterator[tuple[str, str]]
 """Inputs in words, each with its key."""
@@ -76,7 +77,7 @@ def _supports(case: Case) -> Said:
     if (side := table.side_buckling_length_m) is not None:
         yield f"{side:.3g} m sideways", "mechanics.side_buckling_length_m"
     if case.predicts_spalling:
-        yield f"for its spalling, {HELD[table.restraint]}", "mechanics.restraint"
+        yield f"for its spalling, {HELD[restraint_of(case)]}", "mechanics.restraint"
 
 
 def _concrete(case: Case) -> Said:

@@ -18,7 +18,10 @@ def pictures(result: Record) -> list[Picture]:
     answer, wall = result.answer, result.case.is_wall
     drawings = [
         (allowance_figure, (answer.allowance and answer.allowance.trials) or answer.own_tests),
-        (history_figures.capacity, answer.interaction is not None and answer.shapes is None),
+        (
+            history_figures.capacity,
+            answer.interaction is not None and not result.case.role.is_whole,
+        ),
         (member_figures.along_the_member, answer.shapes),
         (member_figures.through_the_fire, answer.shapes),
         (history_figures.spalling, answer.spalling_depth_mm or answer.peak_failure is not None),

@@ -76,7 +76,7 @@ def _from_nearby(section: FibreSection, plane: Array, loads: Array) -> Array | N
     return None
 
 
-def _restraint(case: Case, across: bool) -> str:
+def restraint_of(case: Case, across: bool = False) -> str:
     """The case's, unless the member's own supports decide it."""
     role, given = case.role, case.mechanics.restraint
     if isinstance(role, Ring):  # along a tunnel, the rings hold each other straight
@@ -96,7 +96,7 @@ class Mechanics:
 
     def __init__(self, case: Case, original: Grid, across: bool = False) -> None:
         table, area = case.mechanics, original.weights.sum()
-        self._concrete, self._restraint = case.material, _restraint(case, across)
+        self._concrete, self._restraint = case.material, restraint_of(case, across)
         is_a_frame = case.role.is_whole and not (case.role.spans and case.role.spans.cross)
         self._is_bent = (case.is_bent or is_a_frame) and not across
         self._centroid, self._copies = original.weights @ original.x / area, original.copies

@@ -24,11 +24,12 @@ from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_fact
 from spall_fenics.structure.fibres import lay_out
 from spall_fenics.structure.frame import AXIAL, BENDING, Frame, Plan
 from spall_fenics.structure.panel import Panel
-from spall_fenics.structure.plans import ring_plan, span_plan
+from spall_fenics.structure.plans import is_determinate, ring_plan, span_plan
 from spall_fenics.structure.readings import Readings
 from spall_fenics.structure.resistance import SectionAlone, from_no_load
 from spall_fenics.structure.section import Fibres, FibreSection, levers
 from spall_fenics.structure.shear import Shear, Sheared, ShearSection
+from spall_fenics.structure.snap_through import greatest_factor
 
 _AT = 0.011  # m: a station this near to the end of a bar is that end's
 _NO_MOMENT = 10.0  # N m: the rounding of an equilibrium
@@ -199,7 +200,15 @@ class Member:
         """By which all the loads could grow, at these temperatures."""
         if isinstance(stance.trial, Panel):
             return stance.trial.load_factor
+        if self._can_snap_through:
+            return greatest_factor(stance.trial, stance.x, self._factor)
         return float(greatest_factors(stance.trial, stance.x, self._factor).min())
+
+    @property
+    def _can_snap_through(self) -> bool:
+        spans, groups = self.case.role.spans, self.case.reinforcement or ()
+        has_bars_that_stop = any(group.from_m or group.to_m for group in groups)
+        return bool(spans and has_bars_that_stop and not is_determinate(spans))
 
     def load_factor_afresh(self, section: FibreSection) -> float:
         """The same for a member that is loaded only now, whether or not it stands its loads."""

@@ -232,3 +232,19 @@ def test_a_brief_run_fails_by_the_limits_on_deflection_as_a_whole_one_does():
     whole, brief = (Job(case, alone()).simulate(brief=b).result.summary for b in (False, True))
     assert whole["failure"]["manner"] == "the limits on deflection"
     assert brief["rating"]["R"]["minutes"] == approx(whole["failure"]["minutes"])
+
+
+def test_a_crack_where_top_bars_stop_does_not_end_the_capacity():
+    """Each span can still carry what it would on simple supports."""
+    bottom = {"diameter_mm": 12, "spacing_mm": 175, "depth_mm": 31}
+    top = {"diameter_mm": 12, "spacing_mm": 150, "depth_mm": 189}
+    slab = {"physics": "conduction", "geometry.thickness_mm": 220, "mechanics": None}
+    slab |= {"criteria.rating": "R60", "time.duration_min": 60}
+
+    def capacity(spans, *bars):
+        member = {"kind": "span", "spans_m": spans, "load_kN_m": 5.5}
+        case = load_case("floor", slab | {"member": member, "reinforcement": [bottom, *bars]})
+        return run(case, allowance=False).summary["rated_capacity_kN_m"]
+
+    over_supports = (top | {"from_m": at - 1.8, "to_m": at + 1.8} for at in (6, 12))
+    assert capacity([6, 6, 6], *over_supports) > 0.95 * capacity([6])

@@ -15,7 +15,8 @@ def test_the_shipped_floor_stands_under_its_own_weight_and_says_that_it_lifts():
 
 def test_a_load_that_leaves_out_the_slabs_weight_earns_no_pass():
     span = {"mechanics": None, "member": {"kind": "span", "spans_m": [8.5], "load_kN_m": 1}}
-    result = run(load_case("floor", DRY | span))
+    longer = {"criteria.rating": "R180", "time.duration_min": 180}  # by then it holds 31 of 38 kNm
+    result = run(load_case("floor", DRY | span | longer))
     assert result.summary["criteria"]["R"]["met"]
     assert (result.verdict, result.summary["passed"]) == ("fail", False)
     assert "Under its own weight alone, at" in result.summary["statement"]
