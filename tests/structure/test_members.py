@@ -1,45 +1,30 @@
 """Spans and rings: closed forms with an elastic section, and whole runs in a fire."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from pytest import approx
 
 from benchmarks import opensees
 from spall_fenics import InputError, load_case, run
+from spall_fenics.case.loads import NationalTable
 from spall_fenics.case.member import MemberTable
+from spall_fenics.case.role import Size, role_of
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
-from spall_fenics.structure.equilibrium import balance
-from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.plans import ring_plan, span_plan
-from spall_fenics.structure.section import Fibres, FibreSection
 from tests.helpers import refusal, shipped
+from tests.structure.helpers import elastic_frame
 
 DRY = "physics=conduction"
 SIMPLE = (DRY, "mechanics.moment_kNm=0", "member.kind=span", "member.spans_m=[4]")
 RING = {"kind": "ring", "radius_m": 3, "ground_modulus_MPa": 60, "ground_tension": True}
 
 
-@dataclass(frozen=True)
-class Elastic:
-    modulus: np.ndarray
-    free_strain: np.ndarray
-
-    def stress(self, strain):
-        return self.modulus * (strain - self.free_strain), self.modulus + 0 * strain
-
-
-def elastic(keys, depth=0.3, width=1.0, E=lambda y: 30e9, free=lambda y: 0.0):
-    """The frame and its equilibrium. The functions take y from −1 at the exposed face to 1."""
-    y = (np.arange(200) + 0.5) / 100 - 1
-    levers, areas = np.array([1 + 0 * y, -0.5 * depth * y]), np.full(200, depth * width / 200)
-    section = FibreSection(Fibres(Elastic(E(y) + 0 * y, free(y) + 0 * y), levers, areas))
+def elastic(keys, depth=0.3, **section):
     table = MemberTable(**keys)
-    plan = ring_plan(table) if table.kind == "ring" else span_plan(table, depth)
-    frame = Frame(plan, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
-    return frame, balance(frame, frame.slack(), float(table.load > 0))
+    spans = role_of(table, None, NationalTable(), Size(depth, is_strip=True), False).spans
+    plan = span_plan(spans, depth, (), table.elements) if spans else ring_plan(table)
+    return elastic_frame(plan, float(table.load > 0), depth, **section)
 
 
 @pytest.mark.parametrize(
@@ -214,7 +199,7 @@ def test_a_member_refuses_what_does_not_belong_to_it():
     assert "works out its own forces" in refusal("two-span", {"mechanics.moment_kNm": 5})
     assert "member.joints: is not for a span" in refusal("two-span", {"member.joints": 6})
     assert "beyond the member's end" in refusal("two-span", {"reinforcement.1.to_m": 11})
-    assert "is for a [member]" in refusal("floor", {"reinforcement.0.to_m": 3})
+    assert "is for a slab or a beam" in refusal("floor", {"reinforcement.0.to_m": 3})
     with pytest.raises(InputError, match=r"member.load_kN_m: the member cannot carry 40 kN/m"):
         run(load_case("two-span", {"member.load_kN_m": 40}))
 
@@ -247,3 +232,19 @@ def test_a_brief_run_fails_by_the_limits_on_deflection_as_a_whole_one_does():
     whole, brief = (Job(case, alone()).simulate(brief=b).result.summary for b in (False, True))
     assert whole["failure"]["manner"] == "the limits on deflection"
     assert brief["rating"]["R"]["minutes"] == approx(whole["failure"]["minutes"])
+
+
+def test_a_crack_where_top_bars_stop_does_not_end_the_capacity():
+    """Each span can still carry what it would on simple supports."""
+    bottom = {"diameter_mm": 12, "spacing_mm": 175, "depth_mm": 31}
+    top = {"diameter_mm": 12, "spacing_mm": 150, "depth_mm": 189}
+    slab = {"physics": "conduction", "geometry.thickness_mm": 220, "mechanics": None}
+    slab |= {"criteria.rating": "R60", "time.duration_min": 60}
+
+    def capacity(spans, *bars):
+        member = {"kind": "span", "spans_m": spans, "load_kN_m": 5.5}
+        case = load_case("floor", slab | {"member": member, "reinforcement": [bottom, *bars]})
+        return run(case, allowance=False).summary["rated_capacity_kN_m"]
+
+    over_supports = (top | {"from_m": at - 1.8, "to_m": at + 1.8} for at in (6, 12))
+    assert capacity([6, 6, 6], *over_supports) > 0.95 * capacity([6])
