@@ -50,7 +50,8 @@ def _record(case: Case, speed: float, gain: float) -> np.ndarray:
                     strains[name] = found if np.isfinite(found).all() else strains[name]
             hot = HotConcrete(driven.material, fields["P"], fields["T"], strains["strain"])
             opening, compression = Flaking.causes(hot, strains)
-            inflow = around.inflow(around.exposure(state.domain, 0.0), fields["T"], state.time)[0]
+            exposure = around.exposure(state.domain, 0.0)
+            inflow = around.inflow(exposure, fields["T"], state.time, state.time)[0]
             cracks, peak = Flaking.cracks(hot, strains, grid.weights), opening.argmax()
             # The zone's mean of F over its peak hardly depends on the constants.
             F, rays = opening * compression**0.16, state.domain.rays(opening >= 0.0)

@@ -4,6 +4,7 @@
 ∂(η_g ρ_a)/∂t + ∇·(ρ_a v_g − J_diffusion) = 0
 """
 
+from dataclasses import replace
 from typing import Any
 
 from ufl import Form, Measure, dot, grad, sqrt
@@ -18,7 +19,8 @@ from spall_fenics.physics.transport import Mechanisms, Transport
 class Fluxes(Coefficients):
     """Each "backflow" is minus a flux. `P_a` is the unknown, and `state` the lagged P, T and P_a.
 
-    S_B is a `given` field, as predicted: adsorbed water moves too slowly to need more.
+    S_B is a `given` field, as predicted: adsorbed water moves too slowly to need more in a fire.
+    Where that is None, S_B is taken at the step's end, as steps of many days need.
     """
 
     def __init__(
@@ -46,7 +48,13 @@ class Fluxes(Coefficients):
         return self.ways.liquid_flow * (self.gas_drive(P) - suction)
 
     def adsorbed_backflow(self) -> Value:
-        return self.ways.adsorbed_water * grad(self._bound)
+        if self._bound is not None:
+            return self.ways.adsorbed_water * grad(self._bound)
+
+        def bound(P: Value, T: Value) -> Value:
+            return Mechanisms(replace(self.hot, P=P, T=T), self.ways.transport).bound_saturation
+
+        return self.ways.adsorbed_water * self._gradient(bound, *self.state)
 
     def vapour_backflow(self, P: Value) -> Value:
         return self.ways.vapour_flow * self.gas_drive(P) + self.diffusion_backflow(P)

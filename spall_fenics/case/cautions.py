@@ -183,8 +183,28 @@ def _physics(case: Case) -> Iterator[str]:
         yield from _mix(case)
 
 
+def _history(case: Case) -> Iterator[str]:
+    if not case.has_a_history:
+        if case.conditioning or case.initial.profile:
+            yield "No water moves in this physics, so the wettest moisture is taken throughout."
+        return
+    if case.criteria:
+        yield (
+            "A verdict takes no credit for a dry skin or for drying. The concrete is taken to be "
+            "nowhere drier than its core was at first. Remove [criteria] to study the profile."
+        )
+    elif case.spalling_model.scatter:
+        yield "The odds were fitted on mean moisture, so a run with a profile has none."
+    if case.conditioning and case.physics == "hygrothermal":
+        yield (
+            "hygrothermal lets all of the water flow as a liquid, so it dries far too fast at room "
+            'temperature. Condition with physics = "multiphase", which holds adsorbed water back.'
+        )
+
+
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
+    found += _history(case)
     found += detailing_warnings(case)
     return list(dict.fromkeys(found))

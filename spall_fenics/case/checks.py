@@ -29,7 +29,11 @@ def check_faces(case: Described) -> None:
             raise KeyProblem(f"faces.{name}", f"is not described. {listed}: {fix}")
         times = fire.time_s if (fire := case.faces[name].fire) else None
         if times and times[-1] < case.time.duration - 1e-6:
-            raise KeyProblem(f"faces.{name}.fire", too_short(times[-1], case.time.duration))
+            key = f"faces.{name}.{case.faces[name].heating_key}"
+            raise KeyProblem(key, too_short(times[-1], case.time.duration))
+        if case.faces[name].surface_temperature and case.criteria and case.criteria.rating:
+            message = "cannot earn a rating, which is defined by the gas. Give the face a fire"
+            raise KeyProblem(f"faces.{name}.surface_temperature", message)
 
 
 def check_wall(case: Described) -> None:
@@ -99,6 +103,9 @@ def check_output(case: Described) -> None:
     if rows > most:
         message = f"gives {rows:,.0f} rows, above the limit of {most:,}. Raise it"
         raise KeyProblem("output.interval_s", message)
+    if case.profile_times and case.profile_times[-1] > case.latest_end + 1e-6:
+        message = f"has a time after the run's end at {case.time.duration_min:g} min. Remove it"
+        raise KeyProblem("output.profile_times_min", message)
     if (frames := case.time.duration / case.field_interval) > tables.MOST_FRAMES:
         message = f"saves {frames:,.0f} fields, above the limit of {tables.MOST_FRAMES:,}"
         raise KeyProblem("output.field_interval_s", f"{message}. Raise it")

@@ -17,6 +17,7 @@ from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
+from spall_fenics.case.initial import ConditioningTable, InitialTable
 from spall_fenics.case.laws import Kind, LawTable
 from spall_fenics.case.loads import LoadsTable, NationalTable
 from spall_fenics.case.member import LinksTable, MemberTable
@@ -33,7 +34,7 @@ from spall_fenics.codes.en1992_1_1_2004.imperfections import initial_bow, least_
 from spall_fenics.codes.en1992_1_2_2004.limits import CRITICAL_BAR_C, CRITICAL_TENDON_C
 from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.member.kinds import Role
-from spall_fenics.physics import eurocode
+from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import DEHYDRATION_TIME, Concrete, HotConcrete
 from spall_fenics.physics.fires import OUT, Fire
 from spall_fenics.physics.ops import Array
@@ -78,7 +79,8 @@ class Described(Table):
     laws: dict[Kind, LawTable] | None = None
     transport: tables.TransportTable | None = None
     geometry: GeometryTable
-    initial: tables.InitialTable = Field(default_factory=tables.InitialTable)
+    initial: InitialTable = Field(default_factory=InitialTable)
+    conditioning: ConditioningTable | None = None
     faces: dict[StrictStr, FaceTable]
     spalling: tables.SpallingTable | None = None
     mechanics: tables.MechanicsTable = Field(default_factory=tables.MechanicsTable)
@@ -141,7 +143,24 @@ class Described(Table):
     def has_odds(self) -> bool:
         """Whether its spalling model's errors have been measured."""
         is_measured = self.predicts_spalling and self.spalling_model.scatter and self.concrete
-        return bool(is_measured) and not self.has_own_physics
+        has_a_dry_skin = self.has_a_history and not self.criteria
+        return bool(is_measured) and not (self.has_own_physics or has_a_dry_skin)
+
+    @property
+    def has_a_history(self) -> bool:
+        """Whether its moisture at time 0 differs from point to point."""
+        return bool(self.is_wet and self.concrete and (self.initial.profile or self.conditioning))
+
+    def air_pressure(self, face: str) -> float:
+        """Pa of vapour in the air at a face. By default that air leaves the concrete as it is."""
+        humidity = self.faces[face].air_humidity
+        if humidity is None and self.conditioning and not self.criteria:
+            humidity = self.conditioning.relative_humidity
+        if humidity is not None:
+            return humidity * float(water.saturation_pressure(self.initial.temperature))
+        if self.initial.profile and not self.criteria:
+            return float(self.initial.pressures(self.material, np.zeros(1))[0])
+        return float(self.initial_state.P)
 
     @property
     def own_laws(self) -> dict[str, LawTable]:
@@ -319,7 +338,11 @@ class Described(Table):
     def marks(self) -> list[float]:
         """The times in s at which results are wanted, so that steps must end there."""
         usual = (60.0 * minutes for minutes in _USUAL_MINUTES if self.is_structural)
-        return sorted({*usual, *self.interaction_times, *self.required_times})
+        return sorted({*usual, *self.interaction_times, *self.required_times, *self.profile_times})
+
+    @property
+    def profile_times(self) -> list[float]:
+        return sorted(60.0 * minutes for minutes in self.output.profile_times_min or ())
 
     @property
     def until_cold(self) -> bool:

@@ -67,12 +67,13 @@ def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str
     """Every dotted key with its field. A face's or a law's name is NAME."""
     for name, field in table.model_fields.items():
         yield prefix + name, field
-        if inner := _inner_table(field.annotation):
+        if (inner := _inner_table(field.annotation)) and name != "surface_temperature":
             yield from walk_keys(inner, f"{prefix}{name}{'.NAME' if name in _NAMED else ''}.")
 
 
 def general_key(key: str) -> str:
     """As `walk_keys` has it: without a face's name or a place in a list."""
+    key = key.replace(".surface_temperature.", ".fire.")  # it has a fire's keys
     return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^(faces|laws)\.[^.]+", r"\1.NAME", key))
 
 

@@ -21,6 +21,8 @@ PARAMETRIC_RANGES = {
     "fire_load_MJ_m2": (50.0, 1000.0),
 }
 _FAST_CURVES = ("hydrocarbon", "hcm", "rws", "rabt-train", "rabt-car")
+_CONTACT = 1e7
+"""W/(m² K). A prescribed surface meets its curve through this: within 0.02 K at 200 kW/m²."""
 _KEYS = {
     "flux": {"time_s", "flux_kW_m2", "quantity", "temperature_C"},
     "file": {"file", "sheet", "column", "time_column", "time_unit", "temperature_unit", "gaps"}
@@ -175,6 +177,10 @@ class FaceTable(Table):
     fire: FireTable | None = key(
         "A curve's name, or a table of the keys below", absent="air at the initial state"
     )
+    surface_temperature: FireTable | None = key("In place of a fire, and in any of its forms")
+    air_humidity: Annotated[float, within(0.001, 1, PER_CENT)] | None = key(
+        "Relative, at the initial temperature", absent="that of the concrete at the face"
+    )
     convection_W_m2K: Annotated[float, within(0, 1000)] | None = key(
         "α_c",
         absent="25 in a fire (35 parametric, 50 hydrocarbon and tunnel curves, 10 a flux), else 4",
@@ -192,9 +198,19 @@ class FaceTable(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if surface := self.surface_temperature:
+            if self.fire and self.fire != surface:
+                raise KeyProblem("surface_temperature", "takes the place of the fire. Keep one")
+            if surface.kind == "flux":
+                raise KeyProblem("surface_temperature", "cannot be a flux. Give that as the fire")
+            self.derive("fire", surface)
         if self.fire and self.insulated:
             raise KeyProblem("insulated", "an insulated face takes no fire. Remove one of the two")
         return self
+
+    @property
+    def heating_key(self) -> str:
+        return "surface_temperature" if self.surface_temperature else "fire"
 
     @property
     def is_sealed(self) -> bool:
@@ -240,6 +256,8 @@ class FaceTable(Table):
     def exchange(self) -> tuple[float, float, float]:
         """α_c, e and β_c as they act."""
         v = self.defaults() | self.given()
+        if self.surface_temperature:
+            return _CONTACT, 0.0, 0.0 if self.sealed else v["mass_transfer_m_s"]
         return (
             0.0 if self.insulated else v["convection_W_m2K"],
             0.0 if self.insulated else self.emissivity,

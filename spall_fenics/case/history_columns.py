@@ -18,6 +18,10 @@ def probe_columns(name: str) -> tuple[str, str]:
     return f"T_{name}_C", f"P_{name}_MPa"
 
 
+def moisture_column(name: str) -> str:
+    return f"m_{name}_kg_m3"
+
+
 @dataclass(frozen=True)
 class Measured:
     gauges: dict[str, tuple[Array, Array]]

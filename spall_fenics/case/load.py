@@ -93,8 +93,9 @@ def _anchor_paths(data: Data, folder: Path) -> None:
         found = parent.get(name) if isinstance(parent, dict) else None
         return [found] if isinstance(found, dict) else []
 
+    faces = [face for faces in tables(data, "faces") for face in faces.values()]
     fires = [
-        t for faces in tables(data, "faces") for f in faces.values() for t in tables(f, "fire")
+        t for face in faces for t in tables(face, "fire") + tables(face, "surface_temperature")
     ]
     for concrete in tables(data, "concrete"):
         for test in concrete["tests"] if isinstance(concrete.get("tests"), list) else ():
@@ -158,9 +159,9 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
             if face.fire and face.fire.file:
                 from spall_fenics.readers.fire_log import Log, read_fire_log
 
-                key = f"faces.{name}.fire"
+                key = f"faces.{name}.{face.heating_key}"
                 log = Log(**face.fire.given())
-                data["faces"][spelt(name, data["faces"])]["fire"] = read_fire_log(
+                data["faces"][spelt(name, data["faces"])][face.heating_key] = read_fire_log(
                     log, case.time.duration, notes
                 )
     except KeyProblem as problem:
@@ -245,6 +246,8 @@ def case_data(case: Case) -> Data:
     if "grade" in data.get("concrete", {}):
         del data["concrete"]["compressive_strength_MPa"]
     for face in data["faces"].values():
+        if "surface_temperature" in face:
+            del face["fire"]
         if face.get("fire", {}).keys() == {"curve"}:
             face["fire"] = face["fire"]["curve"]
     return data

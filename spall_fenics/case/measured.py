@@ -6,7 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from spall_fenics.case.history_columns import GENERAL_COLUMNS, Measured, probe_columns
+from spall_fenics.case.history_columns import (
+    GENERAL_COLUMNS,
+    Measured,
+    moisture_column,
+    probe_columns,
+)
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.physics.ops import Array
@@ -21,7 +26,7 @@ _PRESSURES, _ANY = (-0.5, 50.0), (-50.0, 990.0)
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\s_°\[\]()]", "", name).lower()
+    return re.sub(r"[\s_°\[\]()/]", "", name).lower().replace("³", "3")
 
 
 def _quantity(column: Column, known: dict[str, str]) -> str | None:
@@ -54,7 +59,8 @@ def read_measured(
     columns = [column for column in sheet.columns if column is not time]
     if case.is_wall:
         found = (
-            re.fullmatch(r"[tp](\d+\.?\d*)mm(?:(?:deg)?[cfk]|mpa)?", _key(c.label)) for c in columns
+            re.fullmatch(r"[tpm](\d+\.?\d*)mm(?:(?:deg)?[cfk]|mpa|kgm3)?", _key(c.label))
+            for c in columns
         )
         depths = [
             round(1e3 * p[0], 9) for n, p in case.probes.items() if n not in case.output.points_mm
@@ -65,6 +71,7 @@ def read_measured(
         if wanted - set(depths):
             case = load_case(case, {"output.depths_mm": sorted({*depths, *wanted})})
     names = [*GENERAL_COLUMNS, *(c for probe in case.probes for c in probe_columns(probe))]
+    names += map(moisture_column, case.probes if case.is_wet else ())
     known = {_key(name): name for name in names}
     gauges, ignored = {}, []
     for column in columns:

@@ -7,15 +7,18 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from spall_fenics.case.explain import Origin, general_key, unknown_key, walk_keys
+from spall_fenics.case.initial import MOISTURE_KEYS
 from spall_fenics.case.laws import WAYS
-from spall_fenics.case.tables import MOISTURE_KEYS
 from spall_fenics.errors import InputError
 from spall_fenics.keys import spelt
 
 _LISTS = ("layers", "reinforcement", "holes", "tests", "points")
+_HEATING = ("fire", "surface_temperature")
 _RIVALS = {
     "concrete.grade": "compressive_strength_MPa",
     "concrete.compressive_strength_MPa": "grade",
+    "faces.NAME.fire": "surface_temperature",
+    "faces.NAME.surface_temperature": "fire",
     "mechanics.load_kN": "load_MPa",
     "mechanics.load_MPa": "load_kN",
     "reinforcement.depth_mm": "cover_mm",
@@ -114,10 +117,12 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         return
     table: Any = data
     for parent in parents:
+        if parent == "surface_temperature" and isinstance(table, dict):
+            table.pop("fire", None)
         if isinstance(table, list):
             table = table[_position(table, parent, key, origin)]
         else:
-            if parent == "fire" and isinstance(table.get(parent), str):
+            if parent in _HEATING and isinstance(table.get(parent), str):
                 table[parent] = {"curve": table[parent]}
             if parents[0] == "laws" and isinstance(table.get(parent), str):
                 table[parent] = {"name": table[parent]}
@@ -144,7 +149,7 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         rivals = table.keys() - {"pp_fibres_kg_m3", "pp_fibre_diameter_um"}
     elif parents[:1] == ["laws"] and name in (*WAYS, "function") and table.get(name) != value:
         rivals = table.keys() - ({"file", "source"} if name == "function" else set())
-    elif parents[-1:] == ["fire"] and name in ("curve", "file", "time_s", "flux_kW_m2"):
+    elif parents and parents[-1] in _HEATING and name in ("curve", "file", "time_s", "flux_kW_m2"):
         rivals = ("curve", "file", "time_s", "temperature_C", "flux_kW_m2")
     for rival in rivals:
         if ".".join([*parents, rival]) not in origin.overridden:

@@ -1,4 +1,4 @@
-"""The small tables of a case: [initial], [spalling], [mechanics], [time] and [output]."""
+"""The small tables of a case: [spalling], [mechanics], [time] and [output]."""
 
 from typing import Annotated, Literal, Self
 
@@ -6,76 +6,14 @@ from pydantic import Field, StrictBool, StrictStr, model_validator
 
 from spall_fenics.case.shape import Coordinate
 from spall_fenics.keys import KELVIN, METRES, PER_CENT, KeyProblem, Table, key, within
-from spall_fenics.physics import water
-from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_saturation
 from spall_fenics.physics.transport import Transport
 from spall_fenics.spalling import MODELS
 
-MOISTURE_KEYS = ("saturation", "relative_humidity", "moisture_percent", "vapour_pressure_Pa")
 MOST_STEPS = 10_000_000
 MOST_ROWS = 1_000_000
 MOST_FRAMES = 2_000
 MOST_PROBES = 200
 LONGEST_RUN_MIN = 14_400
-
-
-class InitialTable(Table):
-    temperature_C: Annotated[float, within(-50, 1200)] = key(
-        "Of the concrete and the air; 1 to 90 with moisture", 20.0
-    )
-    saturation: Annotated[float, within(0.01, 1, PER_CENT)] | None = key(
-        "The share of the pores that holds liquid. Give one of these four"
-    )
-    relative_humidity: Annotated[float, within(0.01, 1, PER_CENT)] | None = key(
-        "In the pores, as a fraction"
-    )
-    moisture_percent: Annotated[float, within(0.05, 15, {"a fraction": 100.0})] | None = key(
-        "Free water, by dry mass"
-    )
-    vapour_pressure_Pa: Annotated[float, within(5, 7.1e4, {"in MPa": 1e6})] | None = key(
-        "In the pores; at most the saturation pressure"
-    )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        given = [name for name in MOISTURE_KEYS if getattr(self, name) is not None]
-        if len(given) > 1:
-            raise KeyProblem(given[1], f"{given[0]} gives the moisture too. Keep one of them")
-        return self
-
-    @property
-    def temperature(self) -> float:
-        return self.temperature_C + water.ZERO_CELSIUS
-
-    @property
-    def has_moisture(self) -> bool:
-        return any(getattr(self, name) is not None for name in MOISTURE_KEYS)
-
-    def pressure(self, concrete: Concrete) -> float:
-        """P₀ in Pa, which is also the vapour pressure of the air."""
-        try:
-            within(1, 90, KELVIN).func(self.temperature_C)
-        except ValueError as error:
-            raise KeyProblem("initial.temperature_C", f"with moisture, {error}") from None
-        saturated = float(water.saturation_pressure(self.temperature))
-        if self.relative_humidity is not None:
-            return self.relative_humidity * saturated
-        if self.vapour_pressure_Pa is not None:
-            if self.vapour_pressure_Pa > saturated:
-                message = f"is above saturation, {saturated:.0f} Pa at this temperature. Lower it"
-                raise KeyProblem("initial.vapour_pressure_Pa", message)
-            return self.vapour_pressure_Pa
-        saturation = self.saturation
-        if self.moisture_percent is not None:
-            hot = HotConcrete(concrete, saturated, self.temperature)
-            full = float(100.0 * hot.moisture / hot.dry_density)
-            if self.moisture_percent > full:
-                message = f"the pores hold only {full:.2f} %. Lower it, or raise concrete.porosity"
-                raise KeyProblem("initial.moisture_percent", message)
-            saturation = self.moisture_percent / full
-        if saturation is None:
-            raise KeyProblem("initial", f"needs the moisture: one of {', '.join(MOISTURE_KEYS)}")
-        return pressure_at_saturation(concrete, saturation, self.temperature)
 
 
 type ModelName = Literal[*MODELS]  # type: ignore[valid-type]
@@ -215,6 +153,9 @@ class OutputTable(Table):
     field_interval_s: Annotated[float, within(1e-7, 1e6)] | None = key(
         "The least time between saved fields", absent="1/150 of the run; 1/30 for a section"
     )
+    profile_times_min: (
+        Annotated[tuple[Annotated[float, within(0, 14_400)], ...], Field(max_length=50)] | None
+    ) = key("Fields are saved at exactly these times too, and a wall's report draws them")
     cover_mm: Annotated[float, within(1, 1000, METRES)] | None = key(
         "Depth of the reinforcement under each heated face"
     )

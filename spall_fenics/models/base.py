@@ -91,6 +91,11 @@ class Model(ABC):
     is_propped: bool = False
     """Set once the member has collapsed, to see how far its spalling would have gone."""
 
+    is_conditioning: bool = False
+    """Set for the days or years before the fire."""
+    first_pressure: Array | None = None
+    """Pa of vapour at the nodes at time 0, where the case has a profile or a conditioning."""
+
     def __init__(self, case: Case) -> None:
         self.case = case
         self._fires = case.fires()

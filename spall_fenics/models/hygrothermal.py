@@ -54,6 +54,7 @@ class Hygrothermal(Model):
         super().__init__(case)
         case.check_hygrothermal()
         self._P_air = case.initial_state.P
+        self._air = {name: case.air_pressure(name) for name in case.faces}
         self._spalling, self.concrete = case.spalling_model, case.material
         self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
         self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
@@ -71,6 +72,9 @@ class Hygrothermal(Model):
     def parameters(self) -> dict[str, Any]:
         others = {"P_air": self._P_air, "remembers": float(self._remembers)}
         return self.concrete.numbers | others | {"law_constants": self.concrete.law_constants}
+
+    def face_parameters(self, face: str, time: float) -> dict[str, float]:
+        return super().face_parameters(face, time) | {"P_air": self._air[face]}
 
     def _symbolic_concrete(self, step: Step) -> Concrete:
         concrete: Concrete = replace(symbols(Concrete, step), laws=self.concrete.laws)
@@ -105,7 +109,7 @@ class Hygrothermal(Model):
         }
 
     def face_terms(self, step: Step, face: Any) -> dict[str, Form]:
-        now, P_air = step.now, step.parameters.P_air
+        now, P_air = step.now, getattr(face, "P_air", step.parameters.P_air)
         exchange = moisture.vapour_exchange(
             face.mass_transfer, now.P, now.T, P_air, face.T_gas, step.test.P, step.ds
         )
@@ -132,7 +136,8 @@ class Hygrothermal(Model):
         }
 
     def _unknowns_at_first(self, grid: Grid) -> Fields:
-        return super().initial(grid) | {"P": np.full(len(grid.x), self._P_air)}
+        P = self._P_air if self.first_pressure is None else self.first_pressure
+        return super().initial(grid) | {"P": np.full(len(grid.x), P)}
 
     def initial(self, grid: Grid) -> Fields:
         fields, zeros = self._unknowns_at_first(grid), np.zeros(len(grid.x))
@@ -298,22 +303,30 @@ class Hygrothermal(Model):
         density, total = water.vapour_density(fields["P"], fields["T"]), 0.0
         for name, (nodes, weights) in grid.face_weights.items():
             face = self.face_parameters(name, time)
-            outside: Value = water.vapour_density(self._P_air, face["T_gas"])
+            outside: Value = water.vapour_density(face.get("P_air", self._P_air), face["T_gas"])
             total += face["mass_transfer"] * float((density[nodes] - outside) @ weights)
         return total
 
     def shown(self, fields: Fields) -> Fields:
         hot = self._hot(fields)
-        return {
-            name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")
-        } | {
-            "P_MPa": fields["P"] / 1e6,
-            "m_kg_m3": fields["m"],
-            "m_d_kg_m3": fields["m_d"],
-            "S_w": hot.saturation,
-            "F": fields["F"],
-            "D": hot.damage,
-        }
+        return (
+            {name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")}
+            | {
+                "P_MPa": fields["P"] / 1e6,
+                "m_kg_m3": fields["m"],
+                "m_d_kg_m3": fields["m_d"],
+                "S_w": hot.saturation,
+                "F": fields["F"],
+                "D": hot.damage,
+            }
+            | self._stress_and_strain(hot)
+        )
+
+    def _stress_and_strain(self, hot: HotConcrete) -> Fields:
+        """Along the face. They are not worked out where nothing needs them."""
+        if not self._needs_strain:
+            return {}
+        return {"stress_MPa": hot.plane_stress / 1e6, "strain": hot.strain}
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
         found: list[str] = []

@@ -1,6 +1,7 @@
 """Heat, moisture and dry air, as in the paper's appendix."""
 
 from dataclasses import asdict, replace
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -33,13 +34,17 @@ class Multiphase(Hygrothermal):
 
     def parameters(self) -> dict[str, Any]:
         air = {"air_moves": float(self._air_moves), "P_outside": self._outside}
-        return super().parameters() | asdict(self.transport) | air
+        long_steps = {"long_steps": 1.0} if self.is_conditioning else {}  # these are other forms
+        return super().parameters() | asdict(self.transport) | air | long_steps
 
     def _coefficients(self, step: Step) -> multiphase.Fluxes:
         laws = self._symbolic_concrete(step), symbols(Transport, step)
         state = step.lagged.P, step.lagged.T, step.lagged.P_a
         peak = step.parameters.remembers * step.peak
-        return multiphase.Fluxes(*laws, state, step.now.P_a, step.given, step.to_middle, peak)
+        given = step.given
+        if self.is_conditioning:
+            given = SimpleNamespace(**vars(given) | {"S_B": None})
+        return multiphase.Fluxes(*laws, state, step.now.P_a, given, step.to_middle, peak)
 
     def cell_terms(self, step: Step) -> dict[str, Form]:
         c, now, dx, w = self._coefficients(step), step.now, step.dx, step.test.P

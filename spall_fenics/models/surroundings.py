@@ -128,12 +128,14 @@ class Surroundings:
         face = self._model.face_parameters(patch[0], time)
         return {key: _CHANGES[patch[1]].get(key, value) for key, value in face.items()}
 
-    def inflow(self, exposure: Exposure, T: Array, time: float) -> Array:
-        """W/m² into the concrete, at the nodes of its faces. `T` includes the layers' nodes."""
+    def inflow(self, exposure: Exposure, T: Array, start: float, time: float) -> Array:
+        """W/m² into the concrete at `time`, at the nodes of its faces. `T` is that of `start`, and
+        includes the layers' nodes. A prescribed surface has only the flux of that same time."""
         heat, share = np.zeros(len(T)), np.full(len(T), 1e-300)
         for name, (nodes, weights) in exposure.part("bare").face_weights.items():
             if self._case.faces[name].fire:
-                face, surface = self.numbers((name, "bare"), time), T[nodes]
+                when = start if self._case.faces[name].surface_temperature else time
+                face, surface = self.numbers((name, "bare"), when), T[nodes]
                 flux = face["convection"] * (face["T_gas"] - surface)
                 flux += face["emissivity"] * STEFAN_BOLTZMANN * (face["T_gas"] ** 4 - surface**4)
                 np.add.at(heat, nodes, flux * weights)

@@ -274,14 +274,12 @@ class HotConcrete:
         return self.permeability * relative / water.gas_viscosity(self.P, self.T, self.P_air)
 
 
-def pressure_at_saturation(concrete: Concrete, saturation: float, T: float) -> float:
-    """The lowest vapour pressure (Pa) at which the pores are this full."""
+def pressure_at_saturation(concrete: Concrete, saturation: Value, T: float) -> Value:
+    """The lowest vapour pressure (Pa) at which the pores are this full. Of a number or an array."""
     # Bisection: SciPy would double the time that checking a case takes.
-    low, high = 0.0, float(water.saturation_pressure(T))
+    low, high = 0.0 * saturation, 0.0 * saturation + float(water.saturation_pressure(T))
     for _ in range(55):
         middle = 0.5 * (low + high)
-        if HotConcrete(concrete, middle, T).saturation < saturation:
-            low = middle
-        else:
-            high = middle
-    return high
+        is_too_dry = HotConcrete(concrete, middle, T).saturation < saturation
+        low, high = np.where(is_too_dry, middle, low), np.where(is_too_dry, high, middle)
+    return high if np.ndim(high) else float(high)

@@ -34,6 +34,8 @@ def _minutes(profile: Profile) -> str:
 
 def wall_profiles(result: Record) -> Picture:
     names, shown = _present(result, "T_C", "P_MPa", "m_kg_m3", "F"), _spread(result, 6)
+    asked = np.array(result.case.profile_times)
+    shown = [p for p in result.profiles if np.isclose(p.time_s, asked).any()] or shown
     figure, all_axes = panels(len(names), height=2.6, below=0.3)
     for axes, name in zip(all_axes, names, strict=True):
         for number, p in enumerate(shown):

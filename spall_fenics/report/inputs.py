@@ -106,6 +106,7 @@ def entries(case: Case) -> list[Entry]:
         "transport": case.transport or (TransportTable() if case.physics == "multiphase" else None),
         "geometry": case.geometry,
         "initial": case.initial,
+        "conditioning": case.conditioning,
         **{f"faces.{name}": face for name, face in case.faces.items()},
         **{
             f"faces.{name}.layers.{number}": layer
@@ -157,6 +158,11 @@ def entries(case: Case) -> list[Entry]:
         }
         for key in filter(values.__contains__, dict.fromkeys([*fields, *values])):
             rows.append((f"{prefix}.{key}", _show(values[key][0]), values[key][1]))
+    if case.initial.profile:
+        rows.append(("initial", f"a profile against mm: {_show(case.initial.profile)}", ""))
+    for name in (name for name, face in case.faces.items() if face.surface_temperature):
+        idle = [f"faces.{name}.{key}" for key in ("fire", "convection_W_m2K", "emissivity")]
+        rows = [row for row in rows if row[0] not in idle]
     for kind, law in case.own_laws.items():
         rows.append((f"laws.{kind}", law.described(kind), ""))
         constants = law.constants | ({"delay_s": law.delay_s} if law.delay_s else {})
@@ -175,6 +181,11 @@ def fire_in_words(fire: FireTable) -> str:
         if fire.curve
         else f"a curve of {_show(fire)}"
     )
+
+
+def _heating_in_words(face: FaceTable) -> str:
+    words = fire_in_words(face.fire) if face.fire else ""
+    return f"{words}, on the surface itself" if face.surface_temperature else words
 
 
 def _faces_in_words(case: Case, describe: Callable[[FaceTable], str]) -> str:
@@ -258,7 +269,7 @@ def outline(case: Case) -> list[tuple[str, str]]:
         for t, g in zip(case.reinforcement or (), case.bars, strict=True)
     )
     links = [f"links Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm" for t in [case.links] if t]
-    fires = _faces_in_words(case, lambda face: fire_in_words(face.fire) if face.fire else "")
+    fires = _faces_in_words(case, _heating_in_words)
     lines = {
         "Member": member,
         "Concrete": mix.strip(),

@@ -160,6 +160,10 @@ def risk_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
         (EVENTS[name], f"in {100 * curve[-1]:.0f} % of runs")
         for name, curve in found["chances"].items()
     ]
+    if peaks := found.get("peak_pressure_percentiles_MPa"):
+        low, _, median, _, high = peaks.values()
+        words = f"the median is {median:.3g} MPa, and 8 in 10 reach {low:.3g} to {high:.3g} MPa"
+        rows.append(("Peak pore pressure", words))
     return rows[1:] + [
         (label(key), f"drawn from {said}") for key, said in found["uncertain"].items()
     ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spall_fenics.case.corners import corner_reach, heated_corners
-from spall_fenics.case.history_columns import GENERAL_COLUMNS, probe_columns
+from spall_fenics.case.history_columns import GENERAL_COLUMNS, moisture_column, probe_columns
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.physics.ops import Array
@@ -49,6 +49,10 @@ class Gauges:
         if self._shows_steel:
             self.columns.append("steel_C")
             self.probe_of = np.append(self.probe_of, -1)
+        self._has_water = "m" in start.names
+        if self._has_water:
+            self.columns += map(moisture_column, case.probes)
+            self.probe_of = np.append(self.probe_of, np.arange(len(case.probes)))
         self._case, self._critical = case, Bars(case).each(case.critical_temperatures_C)
         points = np.array([*case.probes.values()], dtype=float).reshape(-1, grid.dim)
         # A probe on a curved face may lie just outside the straight edges of the mesh.
@@ -86,6 +90,8 @@ class Gauges:
             parts += [[gas.max()], probes(gas)]
         if self._shows_steel:
             parts.append([steel.hottest_C])
+        if self._has_water:
+            parts.append(probes(fields["m"]))
         return np.concatenate([*parts, probes.margin])
 
     def face_failure(self, state: State) -> float:

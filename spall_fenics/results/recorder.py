@@ -65,7 +65,8 @@ class Recorder:
                 self._rows_at(interval * np.arange(len(self.rows), due, dtype=np.float64))
             )
         self._track(state, row, steel)
-        if state.time >= notes.next_profile * (1.0 - 1e-12):
+        is_asked_for = any(abs(state.time - time) < SAME_TIME for time in self.case.profile_times)
+        if is_asked_for or state.time >= notes.next_profile * (1.0 - 1e-12):
             self.profiles.append(self.profile(state))
             gap = self.case.field_interval
             notes.next_profile = (floor(state.time / gap + 1e-9) + 1) * gap
@@ -186,6 +187,8 @@ class Recorder:
     def profile(self, state: State) -> Profile:
         grid, fields = state.domain.grid, self.model.shown(state.fields)
         fields["T_max_C"] = state.fields["T_max"] - ZERO_CELSIUS
+        if self.profiles:  # a run that an earlier release began goes on with the fields it had
+            fields = {name: fields[name] for name in self.profiles[0].fields}
         if grid.dim == 2:
             grid, source = grid.unfolded()
             small = {name: values[source].astype(np.float32) for name, values in fields.items()}

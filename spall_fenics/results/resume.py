@@ -1,6 +1,7 @@
 """A run's state and recorder, to a checkpoint and back."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -71,8 +72,13 @@ def restore(saved: Checkpoint, recorder: Recorder) -> State:
     notes, profiles = dict(progress["notes"]), saved.result.profiles
     in_notes = {name: notes.pop(name, []) for name in ("capacities", "diagrams")}
     notes.pop("if_propped", None)  # formats up to 3 kept it here, and it is worked out anew
-    recorder.notes = Notes(**notes)
-    columns = [saved.result.history[name] for name in ("time_s", *recorder.gauges.columns)]
+    recorder.notes = Notes(**deepcopy(notes))
+    history, names = saved.result.history, ("time_s", *recorder.gauges.columns)
+    # Formats up to 3 lack the last columns, which are the probes' moisture.
+    columns = [history.get(name, np.full_like(history["time_s"], np.nan)) for name in names]
+    known = sum(name in history for name in names)
+    for row in recorder.notes.recent:
+        row[known:known] = [np.nan] * (len(names) - known)
     recorder.rows = list(np.array(columns).T[: progress["rows"]])
     stored = dict(zip(progress["names"], arrays.pop("values").swapaxes(0, 1), strict=True))
     flows = arrays.pop("water")

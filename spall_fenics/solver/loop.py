@@ -15,6 +15,7 @@ from spall_fenics.models import Model
 from spall_fenics.models.select import model_for
 from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.control import ENDINGS, AdaptiveSteps, FixedSteps
+from spall_fenics.solver.history import first_pressure
 from spall_fenics.solver.newton import Unconverged
 from spall_fenics.solver.retries import Stopped
 from spall_fenics.solver.state import State
@@ -66,6 +67,7 @@ class Simulation:
         if not (law and law.recedes) or (law.predicts and not self.model.can_spall):
             law = None
         domain = initial_domain(case, comm, refinement, fold and self.model.is_built_in)
+        self.model.first_pressure = first_pressure(case, comm, domain)
         self.stepper = Stepper(comm, self.model, domain, law)
         self.start = self.stepper.start
         self.status, self.reason = "interrupted", ""

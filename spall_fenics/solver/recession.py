@@ -55,7 +55,8 @@ class RayFront:
         exposure = self.surroundings.exposure(self.state.domain, self.start)
         layers = under(self.state, exposure.layer_x).levels[0].layers
         T = np.concatenate([self.state.fields[self.model.heat], layers])
-        return self.surroundings.inflow(exposure, T, self.start + 0.5 * self.dt)[self.rays.nodes]
+        midway = self.start + 0.5 * self.dt
+        return self.surroundings.inflow(exposure, T, self.start, midway)[self.rays.nodes]
 
     def failure_after(self, moves: Array) -> Array:
         model, rays = self.model, self.rays

@@ -46,6 +46,7 @@ _COLUMNS = (
     "steel_peak_C",
     "passed",
     "verdict",
+    "peak_pressure_MPa",
 )
 
 
@@ -84,6 +85,12 @@ def _minutes_of(case: Case) -> Array:
 def _depths(result: Record) -> dict[str, Any]:
     times, history = 60.0 * _minutes_of(result.case), result.history
     return {"depths": np.interp(times, history["time_s"], history["spalling_depth_mm"]).tolist()}
+
+
+def _pressures(answers: list[Answer]) -> dict[str, float] | None:
+    if not (peaks := [a.peak_pressure_MPa for a in answers if a.peak_pressure_MPa is not None]):
+        return None
+    return {str(share): float(np.percentile(peaks, share)) for share in _PERCENTILES}
 
 
 @dataclass(frozen=True)
@@ -176,9 +183,10 @@ class Risk:
         ]
         drawn = zip(schedules.items(), pool.finished(cases, keep=_depths), strict=True)
         for (number, schedule), outcome in drawn:
-            outcomes[number] = (
-                self._as_drawn(valid[number][0], outcome, schedule) if schedule else outcome
-            )
+            found = self._as_drawn(valid[number][0], outcome, schedule) if schedule else outcome
+            # A face that is told to recede has no pressure of its own making.
+            pressure = {"peak_pressure_MPa": outcomes[number].answer.peak_pressure_MPa}
+            outcomes[number] = Outcome(found.summary | pressure, found.kept)
         return outcomes
 
     def run(self, pool: Pool) -> dict[str, Any]:
@@ -215,6 +223,7 @@ class Risk:
             "not_assessed": left_out(ended[0].answer.checks),
             "median_depth_mm": float(fan[2, -1]),
             "depth_range_mm": fan[[0, -1], -1].tolist(),
+            "peak_pressure_percentiles_MPa": _pressures([outcome.answer for outcome in ended]),
             "time_min": self._minutes.tolist(),
             "depth_percentiles_mm": dict(zip(map(str, _PERCENTILES), fan.tolist(), strict=True)),
             "chances": chances,

@@ -132,7 +132,7 @@ def tables(data: Data) -> Iterator[str]:
         if name == "faces":
             for face, table in (data["faces"] if isinstance(data.get(name), dict) else {}).items():
                 yield from [f"faces.{face}", *listed(table, "layers", f"faces.{face}.")]
-        else:
+        elif name != "laws":  # the browser runs no Python, and leaves the laws to a case file
             yield from listed(data, name, "") if name in LISTS else [name]
 
 
@@ -142,7 +142,7 @@ def fields_of(prefix: str) -> list[Field]:
     found = []
     for key in KEYS:
         table, _, name = key.rpartition(".")
-        if table == general and name not in ("format", "fire", "layers"):
+        if table == general and name not in ("format", "fire", "surface_temperature", "layers"):
             if general or not any(other.startswith(f"{key}.") for other in KEYS):
                 found.append(f"{prefix}.{name}".lstrip("."))
         elif table == f"{general}.fire":
