@@ -1,0 +1,190 @@
+"""Laws as data: shipped, tabulated, or a user's function."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from spall_fenics import InputError, calibrate, load_case, load_result, risk, run, sweep
+from spall_fenics.case.own_law import UPLOADS
+from spall_fenics.physics import water
+from spall_fenics.physics.concrete import HotConcrete
+from spall_fenics.physics.shipped_laws import SHIPPED
+from tests.helpers import ROOT, cli, refusal, section, shipped, summary
+from tests.physics import own_laws
+
+BRIEF = {"time.duration_min": 20, "geometry.cells": 40}
+SCHEMES = [None, pytest.param(2, marks=pytest.mark.slow)]
+ALTERNATIVES = [
+    {"isotherm": "van-genuchten", "permeability": "gawin", "criterion": "biot"},
+    *(
+        pytest.param({kind: name}, marks=pytest.mark.slow)
+        for kind, names in SHIPPED.items()
+        for name in list(names)[1:]
+    ),
+]
+
+
+def own(function, **constants):
+    return {"file": own_laws.__file__, "function": function} | constants
+
+
+def every_default_again():
+    for kind in SHIPPED:
+        Path(f"{kind}.py").write_text(own_laws.again(kind))
+    return {kind: {"file": f"{kind}.py"} for kind in SHIPPED}
+
+
+@pytest.mark.parametrize("step", SCHEMES)
+def test_the_default_laws_as_a_users_functions_give_the_same_run(step):
+    plain = load_case("iso834", BRIEF | {"time.step_s": step})
+    ours, theirs = run(plain), run(load_case(plain, {"laws": every_default_again()}))
+    assert ours.summary["spalling_depth_mm"] > 1
+    for name in ("spalling_depth_mm", "peak_pressure_MPa", "spalling_onset_min"):
+        assert theirs.summary[name] == approx(ours.summary[name], rel=1e-3)
+
+
+@pytest.mark.parametrize("step", SCHEMES)
+@pytest.mark.parametrize("laws", ALTERNATIVES)
+def test_water_closes_with_every_shipped_alternative(laws, step):
+    found = run(load_case("iso834", BRIEF | {"laws": laws, "time.step_s": step})).summary
+    assert found["status"] == "completed" and abs(found["water_balance_error"]) < 1e-3
+
+
+def test_van_genuchtens_isotherm_by_hand():
+    kelvin_MPa = 1e-6 * water.liquid_density(293.15) * 8.314 * 293.15 * np.log(2) / 0.018015
+    laws = {"laws.isotherm": {"name": "Van Genuchten", "a_MPa": 46.9, "b": 2.06}}
+    case = load_case("kalifa", laws | {"initial.relative_humidity": 0.5})
+    assert case.initial_state.saturation == approx(
+        (1 + (kelvin_MPa / 46.9) ** 1.943) ** -0.4854, 3e-3
+    )
+    assert HotConcrete(case.material, 20e6, 650.0).saturation == 0.0
+
+
+CRITERION_IN_COMPLETE = """
+from spall_fenics.models import Hygrothermal
+
+class Physics(Hygrothermal):
+    def complete(self, *arguments):
+        fields = super().complete(*arguments)
+        return fields | {"F": fields["P"] / 2e6}
+"""
+
+
+def test_an_own_criterion_sets_the_depth_and_has_no_odds():
+    """The reference is a run with the model's `failure` itself replaced."""
+    case = load_case("iso834", {"time.duration_min": 20, "geometry.cells": 80})
+    by_law = run(load_case(case, {"laws.criterion": own("by_pressure")})).summary
+    assert by_law["spalling_depth_mm"] == approx(65.5, rel=0.005)
+    assert "the criterion is by_pressure in own_laws.py" in " ".join(by_law["warnings"])
+    Path("mine.py").write_text(CRITERION_IN_COMPLETE)
+    in_complete = run(load_case(case, {"physics": "mine.py"})).summary
+    assert in_complete["spalling_depth_mm"] == approx(65.5, rel=0.02)
+    for changes in ({"physics": "mine.py"}, {"laws.criterion": "biot"}):
+        assert load_case("floor").has_odds and not load_case("floor", changes).has_odds
+
+
+def test_a_laws_constants_are_keys_and_its_folder_keeps_a_copy():
+    Path("mine.py").write_text(Path(own_laws.__file__).read_text())
+    case = load_case("kalifa", BRIEF | {"laws.permeability": own("leaky") | {"file": "mine.py"}})
+    truth = run(load_case(case, {"laws.permeability.A_T": 0.014}), "out")
+    assert "The laws of this run" in Path("out/report.html").read_text()
+    Path("mine.py").unlink()
+    longer = run(load_case("out", {"time.duration_min": 21}), "out", resume=True, report=False)
+    assert longer.case.laws["permeability"].constants == {"A_T": 0.014}
+    assert load_result("out").summary["end_time_min"] == 21
+
+    rows = zip(truth.history["time_s"][::10], truth.history["P_10mm_MPa"][::10], strict=True)
+    Path("gauges.csv").write_text("time_s,P_10mm_MPa\n" + "".join(f"{t},{P}\n" for t, P in rows))
+    fitted = calibrate(case, "gauges.csv", "laws.permeability.A_T", jobs=1)
+    assert fitted["keys"]["laws.permeability.A_T"]["fitted"] == approx(0.014, rel=0.01)
+    tight, loose = sweep(case, {"laws.permeability.A_T": [0.01, 0.02]}, jobs=1)
+    found = risk(case, {"laws.permeability.A_T": (0.01, 0.02)}, runs=4, jobs=1)
+    median = found["peak_pressure_percentiles_MPa"]["50"]
+    assert loose["peak_pressure_MPa"] < median < tight["peak_pressure_MPa"]
+
+
+def test_a_table_and_a_measured_file_release_their_water():
+    celsius = np.arange(20, 801)
+    released = np.interp(celsius, [105, 400, 800], [0, 0.12, 0.2])
+    rows = "".join(f"{T},{share:.6f}\n" for T, share in zip(celsius, released, strict=True))
+    Path("tga.csv").write_text(f"T (°C),released\n{rows}")
+    for law in ({"file": "tga.csv"}, {"table": [[105, 0], [400, 0.12], [800, 0.2]]}):
+        case = load_case("kalifa", {"laws.dehydration": law | {"delay_s": 10}})
+        rate = HotConcrete(case.material, 1e5, 873.15).dehydration_rate(0.0)
+        assert 10 * rate == approx(0.16 * case.material.cement, rel=3e-3)
+        assert len(case.laws["dehydration"].table) < 6
+
+
+@pytest.mark.parametrize(
+    ("law", "words"),
+    [
+        ("gauwin", "laws.permeability.name: must be bary or gawin"),
+        ({"name": "gawin", "A_t": 1}, "A_t: is no constant of this law. It has A_T, A_p, A_D"),
+        ({"table": [[20, 1e-19], [600, 5]]}, "5 is outside 1e-26 to 1e-09"),
+        ({"table": [[600, 1e-19], [20, 1e-18]]}, "must rise"),
+        ({"source": "import math\ndef k(s):\n    return 1e-19 * math.exp(s.T / 300)"}, "line 3"),
+        ({"source": "def k(s):\n    return 1e-19 if s.T < 400 else 1e-17"}, "where_below"),
+        ({"source": "def k(s):\n    return 0.5"}, "It must give the permeability in m²"),
+        ({"source": "def k(s):\n    return s.permeability"}, "depends on this very law"),
+        ({"source": "def k(s):\n    1e-19"}, "returns nothing"),
+        ({"source": "def k(s) return"}, "SyntaxError"),
+        (own("leeky"), "must name a function"),
+        ({"file": "gone.py"}, "gone.py"),
+    ],
+)
+def test_a_bad_law_is_refused_before_it_runs(law, words):
+    assert words in refusal("kalifa", {"laws.permeability": law})
+
+
+def test_the_browser_runs_no_law_in_python(monkeypatch):
+    source = "open('ran', 'w').close()\ndef S(state):\n    return state.humidity\n"
+    Path("mine.py").write_text(source)
+    monkeypatch.setenv(UPLOADS, str(Path.cwd()))
+    for law in ({"file": "mine.py"}, {"source": source}, {"source": source, "function": "S"}):
+        with pytest.raises(InputError, match="does not run in the browser"):
+            load_case("kalifa", {"laws.isotherm": law})
+    assert not Path("ran").exists()
+
+
+PATCHES = {
+    "a function": "shipped_laws.SHIPPED['permeability']['bary'] = lambda s: 1e-18 + 0 * s.T",
+    "a property": "concrete.HotConcrete.permeability = property(lambda s: 1e-18 + 0 * s.T)",
+    "a number": "concrete.FIBRE_MELTING = (1.0, 2.0)",
+}
+
+
+@pytest.mark.parametrize(
+    "patch", [pytest.param(p, marks=[] if p == "a property" else pytest.mark.slow) for p in PATCHES]
+)
+def test_a_patched_law_is_not_cached_as_the_shipped_one(patch):
+    changes = ("time.duration_min=20", "concrete.pp_fibres_kg_m3=3")
+
+    def pressure(line):
+        code = (
+            "from spall_fenics import *\nfrom spall_fenics.physics import concrete, shipped_laws\n"
+        )
+        code += f"{line}\nprint(run(load_case('kalifa', {changes})).summary['peak_pressure_MPa'])"
+        env = os.environ | {"PYTHONPATH": str(ROOT), "SPALL_FENICS_CACHE": "cache"}
+        env = {name: value for name, value in env.items() if not name.startswith(("PMI", "OMPI"))}
+        return float(subprocess.check_output([sys.executable, "-c", code], env=env))
+
+    plain = shipped("kalifa", *changes).summary["peak_pressure_MPa"]
+    assert pressure(PATCHES[patch]) != approx(plain, rel=2e-3)
+    assert pressure("") == approx(plain, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_an_own_law_serves_a_section_on_two_ranks():
+    faces = {"bottom": {"fire": "iso834"}, "left": {"fire": "iso834"}, "top": {}, "right": {}}
+    shape = {"shape": "rectangle", "width_mm": 60, "height_mm": 60}
+    case = section(shape, faces, 4, {"laws.permeability": own("leaky")})
+    alone = run(case, "alone", report=False).summary
+    cli("case", "alone", "--out=two", ranks=2, env={"SPALL_FENICS_NODES_PER_RANK": "10"})
+    assert summary("two")["peak_pressure_MPa"] == approx(alone["peak_pressure_MPa"], rel=1e-3)
+    plain = run(load_case(case, {"laws": None})).summary
+    assert plain["peak_pressure_MPa"] != approx(alone["peak_pressure_MPa"], rel=0.02)
