@@ -10,7 +10,7 @@ from spall_fenics import load_case, run
 from spall_fenics.member.supports import Spans
 from spall_fenics.structure.equilibrium import balance
 from spall_fenics.structure.frame import Frame
-from spall_fenics.structure.mechanics import _restraint
+from spall_fenics.structure.mechanics import restraint_of
 from spall_fenics.structure.member import Member
 from spall_fenics.structure.plans import span_plan
 from tests.structure.helpers import column, elastic_section, mat, uniformly_hot
@@ -77,7 +77,7 @@ def test_a_propped_column_lasts_as_long_as_its_buckling_length_does():
 
 def test_a_wall_that_its_floors_hold_lasts_its_class():
     assert minutes(wall(PINNED)) < 20 < minutes(wall(PROPPED)) < 90 < minutes(wall(FIXED))
-    assert [_restraint(wall(ends), False) for ends in (FIXED, PINNED)] == ["no-bending", "free"]
+    assert [restraint_of(wall(ends), False) for ends in (FIXED, PINNED)] == ["no-bending", "free"]
 
 
 def falls_at(structure, thickness=0.14):
