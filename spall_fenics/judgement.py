@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from spall_fenics.case.schema import Case
+from spall_fenics.methods.cold import COLD
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
@@ -47,6 +48,13 @@ def _passed(answer: Answer, verdict: Verdict) -> bool | None:
     return None if verdict is Verdict.UNDECIDED else True
 
 
+def _of_the_cold_design(answer: Answer) -> list[str]:
+    """It is no part of the verdict, but nobody should read that without it."""
+    failed = (c for c in answer.checks if c.method == COLD and c.state is State.NOT_MET)
+    used = (f"{check.utilisation:.2f}" if check.utilisation else "far above 1" for check in failed)
+    return [f"Beware: its cold design fails, with a utilisation of {one}." for one in used]
+
+
 def judged(case: Case, answer: Answer) -> Answer:
     assessment = Assessment(
         answer.checks,
@@ -60,7 +68,8 @@ def judged(case: Case, answer: Answer) -> Answer:
     decision = decide(assessment)
     words = Statement(case, assessment, decision, answer.allowance, answer.lost_mm, answer.rating)
     verdict = decision.verdict
-    return replace(answer, verdict=verdict, statement=str(words), passed=_passed(answer, verdict))
+    statement = " ".join([str(words), *_of_the_cold_design(answer)])
+    return replace(answer, verdict=verdict, statement=statement, passed=_passed(answer, verdict))
 
 
 def not_run(status: str, reason: str) -> Answer:

@@ -33,6 +33,7 @@ class Line:
     number: int
     cells: list[Cell]
     is_hidden: bool = False
+    """Or all of it is struck through."""
 
     def __getitem__(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else Cell()
@@ -81,11 +82,12 @@ def _of_a_worksheet(path: Path, saved: Any, written: Any, is_uncomputed: bool) -
     rows = sorted({row for (row, _), cell in cells.items() if cell.text})
     if len(rows) * width > _MOST_CELLS:
         raise InputError(f"{place}: has too many cells. Keep the members alone.")
+    struck = {row for row, _ in filled} - {r for r, c in filled if not saved.cell(r, c).font.strike}
     lines = [
         Line(
             row,
             [cells.get((row, column), Cell()) for column in range(1, width + 1)],
-            bool(saved.row_dimensions[row].hidden),
+            bool(saved.row_dimensions[row].hidden) or row in struck,
         )
         for row in rows
     ]

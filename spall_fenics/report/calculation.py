@@ -76,6 +76,10 @@ def _structure(case: Case) -> Iterator[Basis]:
     strength = f"{case.mechanics.strength} strength of {case.resisting_strength / 1e6:g} MPa"
     text = f"Concrete has its {strength}, and carries no tension. Partial factors are 1."
     yield text, "EN 1992-1-2, 2.3, 3.2"
+    if case.role.spans and case.role.spans.cross:
+        text = "Yield lines give its capacity, from the moments that its hot sections resist."
+        yield text, "EN 1992-1-2, 4.3.3"
+        return
     model = "Beam elements of fibres are" if case.role.is_whole else "A section of fibres is"
     text = f"{model} followed through the fire, with thermal strains and large displacements."
     yield text, "EN 1992-1-2, 4.3.3"

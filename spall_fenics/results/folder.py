@@ -136,6 +136,7 @@ def remove_members(folder: Path, keep: Collection[Path] = ()) -> None:
         if member in keep or member.is_symlink() or not _our_files(member):
             continue
         clear(member)
+        remove(member, ["report.html"])  # one that was edited must not pass for the current one
         if not contents(member):
             shutil.rmtree(member, ignore_errors=True)
     with suppress(OSError):

@@ -33,15 +33,17 @@ WORDS = {
     "Qk": "qk, q, imposed, imposed load, live, live load, variable load, ll",
     "Use": "use, category, load category, category of use, occupancy",
     "Bars": "bars, bottom bars, main bars, bottom steel, bottom reinforcement, reinforcement, "
-    "rebar, vertical bars, btm bars",
+    "rebar, vertical bars, btm bars, btm rebar, bottom rebar, btm steel, bottom, btm",
     "Bar diameter": "bar diameter, bar size, bar dia",
     "Spacing": "spacing, bar spacing",
-    "Top bars": "top bars, top steel, top reinforcement",
+    "Top bars": "top bars, top steel, top reinforcement, top rebar, top",
     "Cross bars": "cross bars",
     "Links": "links, stirrups, ties, shear links",
     "Cover": "cover, nominal cover, cnom, concrete cover, bottom cover",
-    "Grade": "grade, concrete, concrete grade, concrete class, strength class",
-    "Rating": "rating, fire rating, fire resistance, fire period, required rating, frr, frp",
+    "Grade": "grade, concrete, concrete grade, concrete class, strength class, conc class, "
+    "conc grade",
+    "Rating": "rating, fire rating, fire resistance, fire period, required rating, frr, frp, "
+    "fire req, fire requirement",
 }
 """Each field whose key depends on the member or needs parsing, and the headings that mean it."""
 _KEYS = {

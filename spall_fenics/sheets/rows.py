@@ -81,6 +81,11 @@ def _values(table: Table, line: Line) -> dict[str, Value]:
     return found
 
 
+def _has_unread_cells(table: Table, line: Line) -> bool:
+    unknown = (n for n, h in enumerate(table.headings) if not (h.field or h.is_remark))
+    return any(line[column].text.casefold() not in _NOTHING for column in unknown)
+
+
 def _words(text: str) -> list[str]:
     return [
         word.removesuffix("s") if word[:-1] in _KINDS else word
@@ -208,7 +213,8 @@ class RowReader:
         try:
             base = self._base_file(values, title)
             changes, headings = self._changes(values, base)
-            case = _member(base, {"title": name, "project.member": name[:200]} | changes)
+            named = {"title": name, "project.member": name[:200]}
+            case = _member(base, named | changes, _has_unread_cells(table, line))
         except KeyInputError as error:
             under = (h for key, h in headings.items() if f"{error.key}.".startswith(f"{key}."))
             raise BadRow(next(under, error.key), error.problem) from None
@@ -231,7 +237,7 @@ def _check_kind(value: Value, case: Case) -> None:
         raise BadRow(value.heading, "spans two ways, so it needs a Cross span and Cross bars")
 
 
-def _member(base: Path | None, changes: Data) -> Case:
+def _member(base: Path | None, changes: Data, has_unread_cells: bool) -> Case:
     """With the origin of each value, and on a starter with what its row lacks."""
     if base is None:
         return load_case({}, changes)
@@ -246,7 +252,7 @@ def _member(base: Path | None, changes: Data) -> Case:
         if case.links and not is_sheared and not any(key.startswith("links") for key in changes):
             unused["links"] = None
         case = load_case(case, unused) if unused else case
-        if lacks := lacking(case, changes):
+        if lacks := lacking(case, changes, has_unread_cells):
             case = load_case(case, {"project.lacks": lacks})
     kept = (
         key

@@ -63,7 +63,7 @@ def _notes(tables: list[Table], without: list[Sheet]) -> Iterator[str]:
         yield f"These columns are not known, and are ignored: {names}. {MAPPING} can map them."
     for table in tables:
         if hidden := [line for line in table.left_out if line.is_hidden]:
-            yield f"{table.sheet.place}: hidden rows are left out: {_named(hidden)}."
+            yield f"{table.sheet.place}: struck and hidden rows are left out: {_named(hidden)}."
         if others := [line for line in table.left_out if not line.is_hidden]:
             yield f"{table.sheet.place}: these rows are not taken for members: {_named(others)}."
     for sheet in without:

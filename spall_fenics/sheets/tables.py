@@ -73,15 +73,18 @@ def _continued(texts: list[str], first: Line, below: Line, mapped: Mapping[str, 
     """The headings with a further line of units or of names. Empty if the line is neither."""
     own = {n: cell for n, cell in enumerate(below.cells) if cell.text not in ("", first[n].text)}
     texts = texts + [""] * (len(below.cells) - len(texts))
-    known = [cell for cell in own.values() if heading_of(cell.text, mapped).field]
-    if own and all(map(_is_a_unit, own.values())):
-        for column, cell in own.items():
-            texts[column] += f" ({cell.text.strip('()[]')})"
-    elif len(known) > max(1, len(own) / 2):
-        for column, cell in own.items():
-            texts[column] = cell.text
-    elif own:
+    units = {n: cell for n, cell in own.items() if _is_a_unit(cell)}
+    names = {n: cell for n, cell in own.items() if n not in units}
+    known = [cell for cell in names.values() if heading_of(cell.text, mapped).field]
+    if names and len(known) <= max(1, len(names) / 2):
         return []
+    for column, cell in units.items():
+        texts[column] += f" ({cell.text.strip('()[]')})"
+    for column, cell in names.items():
+        above = re.search(r"[(\[][^()\[\]]+[)\]]$", texts[column])  # as in "Loads (kN/m²)"
+        has_its_own = heading_of(cell.text, mapped).unit
+        is_a_unit = above and unit_in(above[0][1:-1]) and not has_its_own
+        texts[column] = f"{cell.text} {above[0]}" if above and is_a_unit else cell.text
     return texts
 
 

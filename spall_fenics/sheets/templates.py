@@ -58,11 +58,18 @@ def _bars(case: Case) -> Iterator[Need]:
         yield "links", ("links.spacing_mm",)
 
 
-def lacking(case: Case, given: Collection[str]) -> list[str]:
-    """The names of what it needs, and none of these dotted keys gives."""
+def _what_is_asked(case: Case) -> Iterator[Need]:
+    yield "grade", ("concrete.grade", "concrete.compressive_strength_MPa", "concrete.base")
+    yield "rating", ("criteria.rating", "criteria.standard")
+
+
+def lacking(case: Case, given: Collection[str], has_unread_cells: bool = False) -> list[str]:
+    """The names of what it needs, and none of these dotted keys gives. A cell that was not read may
+    hold its grade or its rating, so the starter's do not then serve."""
 
     def is_given(key: str) -> bool:
         return any(f"{key}.".startswith(f"{own}.") for own in given)
 
     needs = (*_sizes(case), *_loads(case), *_bars(case))
+    needs += tuple(_what_is_asked(case)) if has_unread_cells else ()
     return list(dict.fromkeys(name for name, keys in needs if not any(map(is_given, keys))))

@@ -47,6 +47,8 @@ def _of_links(
 
 def _shear_steps(case: Case, found: Mapping[str, Any], unit: str) -> Iterator[Step]:
     origin = "From the analysis" if case.role.is_whole else "As given"
+    if case.role.spans:
+        origin += ", without the spread load within d of a support (EN 1992-1-1, 6.2.1(8))"
     yield Step("V_Ed,fi", found["V_Ed_kN"], unit, meaning=origin)
     if "d_mm" not in found:
         yield Step("V_Rd,fi", 0.0, unit, meaning="No cool concrete is left")
@@ -110,6 +112,8 @@ def _moment_steps(member: Member, stance: Stance, frame: Frame, time: float) -> 
         meaning = f"{word}, {place}, by the analysis at {time / 60.0:.0f} min"
         yield Step(f"{M}_Ed,fi", moment, unit, meaning=meaning)
         meaning = "Of the hot section there"
+        if (member.bar_areas[station] < member.bars.areas).any() and sign < 0.0:
+            meaning += ". Top bars count only up to d short of their ends, by the shift rule"
         if role.spans.axial_stiffness_kN_m:
             thrust = -1e-3 * float(stance.forces[station, AXIAL])
             meaning += f", as its thrust of {thrust:z.0f} {role.unit('kN')} grows with the moment"

@@ -12,6 +12,7 @@ from spall_fenics.errors import InputError, OverloadError
 from spall_fenics.report.headline import verdict
 from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, replacing, write_csv, write_json
+from spall_fenics.results.result import Record
 from spall_fenics.results.stored_study import MARKER, SCHEDULE, load_study
 from spall_fenics.results.unlisted import LAST_ROWS
 from spall_fenics.results.workbook import workbook
@@ -50,6 +51,15 @@ def _folder_of(name: str, names: list[str]) -> str:
     return f"{folder.MEMBERS}/{safe}"
 
 
+def _by_the_tables(result: Record) -> str:
+    """A schedule's reader may never open the calculation, which has this in full."""
+    tables, required = result.answer.tables, result.case.required_minutes.get("R", 0.0)
+    if not tables or tables.class_ is None or tables.class_ >= required:
+        return ""
+    reached = f"only R {tables.class_:g}" if tables.class_ else "no rating"
+    return f" The code's simplified method gives it {reached}."
+
+
 def _is_overloaded(case: Case) -> bool:
     try:
         refuse_overload(case)
@@ -75,7 +85,7 @@ class _Member:
         def work() -> Outcome:
             how: dict[str, Any] = {"overwrite": True, "report": self.report, "progress": tick}
             result = run(self.case, self.path, comm=alone(), **how)
-            return Outcome(result.summary, {"statement": verdict(result)})
+            return Outcome(result.summary, {"statement": verdict(result) + _by_the_tables(result)})
 
         return guarded(work)
 

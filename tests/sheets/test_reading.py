@@ -241,3 +241,41 @@ def test_the_results_open_in_excel_with_their_names():
     Path("s.csv").write_text("name,base,mechanics.moment_kNm\nPłyta,new-slab,500\n", "utf-8")
     schedule("s.csv", "out", jobs=1)
     assert table("out/schedule.csv")[0]["\ufeffname"] == "Płyta"
+
+
+def test_a_second_line_of_headings_may_mix_units_and_names():
+    book = openpyxl.Workbook()
+    for row in (
+        (
+            "Mark",
+            "Type",
+            "Thickness",
+            "Span",
+            "Loads (kN/m2)",
+            None,
+            "Use",
+            "Steel",
+            "Cover",
+            "Rating",
+        ),
+        (None, None, "cm", "m", "Gk", "Qk", None, "Bottom", "mm", "min"),
+        ("S1", "slab", 21, 5.5, 1.5, 5, "office", "H10@175", 35, 60),
+        ("S2", "slab", 21, 5.5, 1.5, 5, "office", "H10@175", 35, 60),
+    ):
+        book.active.append(row)
+    for cell in book.active[4]:
+        cell.font = openpyxl.styles.Font(strike=True)
+    book.save("slabs.xlsx")
+    (entry,), (note,) = read_schedule(Path("slabs.xlsx"))
+    case = entry.case
+    assert (case.geometry.thickness_mm, case.loads.imposed_kPa) == (210, 5)
+    assert (case.reinforcement[0].cover_mm, case.required_minutes["R"]) == (35, 60)
+    assert not case.project.lacks and "struck" in note and "S2" in note
+
+
+def test_a_cell_that_is_not_read_may_be_the_grade_or_the_rating():
+    head = "Mark,Type,Thickness,Span,Gk,Qk,Use,Bars,Cover,Feuerwiderstand\n"
+    row = "slab,200,5,1.5,2.5,office,H12@150,25,"
+    Path("slabs.csv").write_text(f"{head}S1,{row}REI180\nS2,{row}\n")
+    unread, plain = read_schedule(Path("slabs.csv"))[0]
+    assert unread.case.project.lacks == ("grade", "rating") and not plain.case.project.lacks

@@ -144,3 +144,10 @@ def test_helpers_give_the_same_results_and_stop_with_their_study():
     alone = sweep(case, {"initial.saturation": values}, jobs=1)
     depths = [float(row["spalling_depth_mm"]) for row in table("out/sweep.csv")]
     assert depths == pytest.approx([row["spalling_depth_mm"] for row in alone], rel=1e-9)
+
+
+def test_a_row_says_if_its_cold_design_or_the_tables_fail():
+    head = "Mark,Type,Thickness,Span,Gk,Qk,Use,Bars,Cover,Rating,physics\n"
+    Path("slabs.csv").write_text(f"{head}S1,slab,200,5.5,1.5,5,office,H10@150,10,R60,conduction\n")
+    (row,) = schedule("slabs.csv")
+    assert "its cold design fails" in row["statement"] and "gives it only R 30" in row["statement"]
