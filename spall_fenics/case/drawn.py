@@ -7,30 +7,32 @@ from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 
 if TYPE_CHECKING:
-    from spall_fenics.readers.drawing import Bar
+    from spall_fenics.readers.bar_choice import Pick
+    from spall_fenics.readers.circles import Circle
 
-_SAME_SIZE = 0.6  # mm
 
+def _pick(table: dict[str, Any]) -> "Pick":
+    from spall_fenics.readers.bar_choice import Pick
 
-def _groups(path: Path, table: dict[str, Any], bars: "list[Bar]") -> list[dict[str, Any]]:
-    """A table for each size of the bars that this one asks for."""
-    table = dict(table)
-    if not (layer := table.pop("from_drawing", None)):
-        return [table]
     if table.keys() & {"at_mm", "bars", "depth_mm"}:
         raise InputError("from_drawing places the bars. Remove at_mm, bars and depth_mm beside it.")
-    size = table.get("diameter_mm")
-    chosen = [bar for bar in bars if layer is True or bar.layer.casefold() == layer.casefold()]
-    if not (chosen := [b for b in chosen if size is None or abs(b.diameter - size) <= _SAME_SIZE]):
-        drawn = ", ".join(sorted({f"∅{bar.diameter:g} on {bar.layer!r}" for bar in bars}))
-        raise InputError(
-            f"{path}: has no such bars as from_drawing asks for. "
-            + (f"It has {drawn}." if drawn else "Draw each as a circle of 3 to 50 mm.")
-        )
+    layer = table["from_drawing"]
+    return Pick(None if layer is True else layer, table.get("diameter_mm"))
+
+
+def _groups(path: Path, table: dict[str, Any], bars: "list[Circle]") -> list[dict[str, Any]]:
+    """A table for each size of the bars that this one asks for."""
+    rest = {key: value for key, value in table.items() if key != "from_drawing"}
+    if not table.get("from_drawing"):
+        return [rest]
+    pick = _pick(table)
     places: dict[float, list[list[float]]] = {}
-    for bar in chosen:
-        places.setdefault(size or bar.diameter, []).append([bar.x, bar.y])
-    return [table | {"diameter_mm": diameter, "at_mm": at} for diameter, at in places.items()]
+    for bar in filter(pick.takes, bars):
+        places.setdefault(pick.diameter or bar.diameter, []).append([bar.x, bar.y])
+    if not places:
+        fix = "Draw each as a circle, a donut or a round hatch of 3 to 50 mm"
+        raise InputError(f"{path}: has no such bars as from_drawing asks for. {fix}.")
+    return [rest | {"diameter_mm": diameter, "at_mm": at} for diameter, at in places.items()]
 
 
 def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str, Any]:
@@ -43,10 +45,12 @@ def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str
         return {"geometry": kept | read_outline(path, unit, notes)}
     from spall_fenics.readers.drawing import Choices, read_drawing
 
-    takes_bars = any(table.from_drawing for table in case.reinforcement or ())
-    asked = Choices(unit, layers, list(case.faces), circles and circles == "holes", takes_bars)
+    picks = [_pick(table) for table in data.get("reinforcement") or () if table.get("from_drawing")]
+    asked = Choices(
+        unit, layers, list(case.faces), circles and circles == "holes", bool(picks), picks
+    )
     outline, bars = read_drawing(path, asked, notes)
-    if not takes_bars:
+    if not picks:
         return {"geometry": kept | outline}
     groups = [group for table in data["reinforcement"] for group in _groups(path, table, bars)]
     return {"geometry": kept | outline, "reinforcement": groups}

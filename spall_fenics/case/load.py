@@ -22,7 +22,7 @@ from spall_fenics.case.shipped import SHIPPED, by_name, shipped
 from spall_fenics.case.usual import add_usual, add_usual_faces
 from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem, Table, spelt
-from spall_fenics.readers.text import is_legacy, read_bytes, read_text
+from spall_fenics.readers.text import encoding_notes, read_bytes, read_text
 
 STARTERS = SHIPPED / "starters"
 DEFAULT, USUAL, LIBRARY = "default", "usual for its kind", "library"
@@ -254,6 +254,6 @@ def load_case(source: Source, overrides: Overrides = None) -> Case:
     _anchor_paths(data, path.parent)
     label = path.name if path.is_relative_to(SHIPPED) else str(path)
     case = build_case(data, overrides, path.stem, label, text)
-    if not json.dumps(data, ensure_ascii=False, default=str).isascii() and is_legacy(path):
-        case._notes += (f"{path.name} is not UTF-8. Its text is read as Western (cp1252).",)
+    if not json.dumps(data, ensure_ascii=False, default=str).isascii():
+        case._notes += tuple(encoding_notes(path))
     return case

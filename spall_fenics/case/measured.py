@@ -13,6 +13,7 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.readers import units
 from spall_fenics.readers.columns import HOTTEST, Column, Sheet, choices, read_sheet
 from spall_fenics.readers.series import Series, in_celsius
+from spall_fenics.readers.text import encoding_notes
 from spall_fenics.readers.times import seconds, time_column
 
 __all__ = ["GENERAL_COLUMNS", "Measured", "probe_columns", "read_measured"]
@@ -48,7 +49,7 @@ def read_measured(
 ) -> tuple[Measured, Case]:
     """The readings, and the case with a probe added wherever a gauge of a wall has none."""
     sheet = read_sheet(Path(path), sheet_name)
-    notes: list[str] = []
+    notes = encoding_notes(sheet.path)
     time = time_column(sheet, 'Head only one "time_s" or "time_min", such as', notes)
     times = seconds(sheet, time, None, notes)
     columns = [column for column in sheet.columns if column is not time]

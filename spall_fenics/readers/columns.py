@@ -1,6 +1,7 @@
 """Columns of readings as loggers, fire models and spreadsheets save them."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
 from spall_fenics.readers import units
-from spall_fenics.readers.numbers import CLOCK, decimal_mark, is_reading, numbers
+from spall_fenics.readers.numbers import CLOCK, DATE, decimal_mark, is_reading, numbers
 from spall_fenics.readers.rows import Row, read_rows
 from spall_fenics.readers.table import Column, columns_of, first_data_row
 
@@ -34,7 +35,8 @@ class Sheet:
 
     def has_numbers(self, column: Column) -> bool:
         cells = self.head(1000).cells(column)
-        return any(is_reading(cell) and not CLOCK.fullmatch(cell) for cell in cells)
+        is_number = (is_reading(cell) and not CLOCK.fullmatch(cell) for cell in cells)
+        return any(is_number) and not self.is_date(column)
 
     def is_counter(self, column: Column) -> bool:
         cells = self.head(1000).cells(column)
@@ -42,6 +44,11 @@ class Sheet:
 
     def is_clock(self, column: Column) -> bool:
         return any(map(CLOCK.fullmatch, self.head(5).cells(column)))
+
+    def is_date(self, column: Column) -> bool:
+        """Days without the time of day."""
+        cells = [cell for cell in self.head(1000).cells(column) if cell]
+        return bool(cells) and all(map(DATE.fullmatch, cells))
 
     def _mark(self, column: Column, largest: float) -> str:
         """Where all read like 1.234, the other columns or the size of the readings may tell."""
@@ -98,7 +105,16 @@ class Sheet:
 
 
 def choices(columns: Sequence[Column]) -> str:
-    shown = [repr(c.names[0]) if c.names else str(c.number) for c in columns[:60]]
+    """Each by a name that is its alone, or else by its number."""
+    counts = Counter(name for column in columns for name in set(column.names))
+
+    def choice(column: Column) -> str:
+        own = [name for name in column.names if counts[name] == 1]
+        if own or not column.names:
+            return repr(own[0]) if own else str(column.number)
+        return f"{column.number} ({column.label!r})"
+
+    shown = [*map(choice, columns[:60])]
     return ", ".join(shown) + (f" and {len(columns) - 60} more" if len(columns) > 60 else "")
 
 

@@ -9,23 +9,17 @@ import numpy as np
 import shapely
 
 from spall_fenics.errors import InputError
-from spall_fenics.readers.dxf_file import Line, millimetres_per_unit, open_drawing, read_lines
-from spall_fenics.readers.rings import Ring, as_polygon, shift_to_origin
+from spall_fenics.physics.ops import Array
+from spall_fenics.readers.bar_choice import Pick, bars_among, ducts_among
+from spall_fenics.readers.circles import Circle, circles_in, once, pieces_of, round_hatches
+from spall_fenics.readers.drawing_unit import check_size, take_as_millimetres
+from spall_fenics.readers.dxf_file import Shown, millimetres_per_unit, open_drawing, read_shown
+from spall_fenics.readers.rings import GAP, Line, Ring, as_polygon, shift_to_origin
 
-_GAP = 0.02  # mm, between ends that meet
-_THINNEST_BAR, _THICKEST_BAR = 3.0, 50.5  # mm
 _LINK, _COVER = 16.0, 100.0
 """mm. A link lies this near to one of the bars inside it, and this near to the outline."""
-_ONLY_IN_MM = 300.0
+_SAME_LINE = 0.1  # mm; one curve, traced twice, differs by less
 _CHOOSE = "Name the layers of the outline alone in geometry.drawing_layers"
-
-
-@dataclass(frozen=True)
-class Bar:
-    layer: str
-    x: float
-    y: float
-    diameter: float
 
 
 @dataclass(frozen=True)
@@ -38,74 +32,23 @@ class Choices:
     faces: Collection[str] = ()
     circles_are_holes: bool | None = None
     takes_bars: bool = False
-
-
-def _as_millimetres(path: Path, lines: list[Line], notes: list[str]) -> None:
-    """For a drawing without a unit. Only a size that rules the others out settles it."""
-    size = np.ptp(np.concatenate([points for _, points in lines]), axis=0).max()
-    if size < _ONLY_IN_MM:
-        fix = 'Set geometry.length_unit to "mm", "cm", "m", "in" or "ft"'
-        raise InputError(f"{path}: does not state its unit. {fix}.")
-    notes.append(
-        f"{path.name} does not state its unit. It is read in mm: in any other it would be at "
-        f"least {size / 100:.1f} m across. geometry.length_unit says otherwise."
-    )
+    picks: Collection[Pick] = (Pick(),)
+    """Which of the bars it takes."""
 
 
 def _join_ends(lines: list[Line]) -> None:
     ends = np.array([points[end] for _, points in lines for end in (0, -1)])
     spots = shapely.points(ends)
-    near, other = shapely.STRtree(spots).query(spots, "dwithin", _GAP)
+    near, other = shapely.STRtree(spots).query(spots, "dwithin", GAP)
     first = np.arange(len(ends))
     np.minimum.at(first, near, other)
     for (_, points), pair in zip(lines, ends[first].reshape(-1, 2, 2), strict=True):
         points[[0, -1]] = pair
 
 
-def _pieces(lines: list[Line]) -> list[list[Line]]:
-    """Lines that touch or cross belong to one piece."""
-    shapes = [shapely.LineString(points) for _, points in lines]
-    piece = np.arange(len(lines))
-    for a, b in shapely.STRtree(shapes).query(shapes, "dwithin", _GAP).T:
-        if piece[a] != piece[b]:
-            piece[piece == piece[b]] = piece[a]
-    return [[lines[i] for i in np.flatnonzero(piece == number)] for number in np.unique(piece)]
-
-
-def _as_bar(piece: list[Line]) -> Bar | None:
-    """A small circle, however it is drawn: whole, in arcs, or as a polyline or a spline."""
-    hull = shapely.MultiPoint(np.concatenate([points for _, points in piece])).convex_hull
-    if not hull.area:
-        return None
-    diameter = 2.0 * shapely.minimum_bounding_radius(hull)
-    is_round = hull.area > 0.94 * 0.25 * np.pi * diameter**2
-    if not (is_round and _THINNEST_BAR <= diameter <= _THICKEST_BAR):
-        return None
-    x, y = hull.centroid.coords[0]
-    return Bar(piece[0][0], round(x, 2), round(y, 2), round(float(diameter), 1))
-
-
-def _bars(lines: list[Line]) -> tuple[list[Bar], list[Line]]:
-    """And the other lines. A bar that touches its link is still a closed line of its own."""
-    whole = [
-        _as_bar([line]) if np.abs(line[1][0] - line[1][-1]).max() < _GAP else None for line in lines
-    ]
-    bars, rest = [bar for bar in whole if bar], list[Line]()
-    others = [line for line, bar in zip(lines, whole, strict=True) if not bar]
-    for piece in _pieces(others) if others else ():
-        bars += [bar] if (bar := _as_bar(piece)) else []
-        rest += [] if bar else piece
-    # A bar may be drawn twice, or with a ring inside it.
-    once: list[Bar] = []
-    for bar in sorted(bars, key=lambda bar: -bar.diameter):
-        if all(np.hypot(bar.x - b.x, bar.y - b.y) > 0.25 * b.diameter for b in once):
-            once.append(bar)
-    return once, rest
-
-
-def _without_links(lines: list[Line], bars: list[Bar]) -> tuple[list[Line], int]:
+def _without_links(lines: list[Line], bars: list[Circle]) -> tuple[list[Line], int]:
     """A piece that hugs a bar under the outline's cover is no hole. Also how many there were."""
-    pieces = _pieces(lines)
+    pieces = pieces_of(lines)
     shapes = [shapely.MultiLineString([points for _, points in piece]) for piece in pieces]
     outer = max(shapes, key=lambda shape: shape.convex_hull.area)
     centres = shapely.points([(bar.x, bar.y) for bar in bars])
@@ -151,62 +94,146 @@ def _named(path: Path, ring: Any, lines: list[Line]) -> Ring:
     return points[:-1], np.array([name for (name,) in names])
 
 
-def _flat_lines(path: Path, asked: Choices, notes: list[str]) -> list[Line]:
-    """In mm, near the origin."""
-    drawing = open_drawing(path)
-    scale = millimetres_per_unit(path, drawing, asked.unit, notes)
-    lines = read_lines(path, drawing, scale or 1.0, asked.layers)
-    outline = _of_layers(lines, asked.layers)
-    seen = {name.casefold(): name for name, _ in lines}
-    for name in (name for name in asked.layers if name.casefold() not in seen):
-        names = ", ".join(sorted(seen.values()))
-        raise InputError(f"{path}: has nothing on {name!r}. Its layers are {names}.")
-    if not outline:
-        raise InputError(f"{path}: has no lines, arcs or polylines. Draw the section's outline.")
-    points = np.concatenate([points for _, points in outline])
-    if np.ptp(points[:, 2]) > _GAP:
-        raise InputError(f"{path}: is 3-D, or not in the x–y plane. Draw the section at z = 0.")
-    if scale is None:
-        _as_millimetres(path, outline, notes)
-    shift = shift_to_origin(path, points[:, :2], notes)
-    return [
-        (name, (points[:, :2] - shift).round(6 if shift.any() else 12)) for name, points in lines
-    ]
-
-
 def _of_layers(lines: list[Line], layers: Collection[str]) -> list[Line]:
     wanted = {name.casefold() for name in layers}
     return [line for line in lines if not wanted or line[0].casefold() in wanted]
 
 
-def _outline(path: Path, lines: list[Line], asked: Choices, notes: list[str]) -> list[Line]:
-    """Without bars and links. Small circles on a layer of their own that is a face are holes."""
-    bars, rest = _bars(lines)
-    if not (bars and rest) or asked.circles_are_holes:
-        return lines
-    ducts = {name.casefold() for name in asked.faces} - {name.casefold() for name, _ in rest}
-    holes = [] if asked.circles_are_holes is False or not ducts else _of_layers(lines, ducts)
-    if not (bars := [bar for bar in bars if all(bar.layer != name for name, _ in holes)]):
-        return lines
-    rest, links = _without_links(rest, bars)
+def _flat(path: Path, asked: Choices, notes: list[str]) -> tuple[Shown, float | None]:
+    """In mm, near the origin. Also the mm in its unit, if it has one."""
+    drawing = open_drawing(path)
+    scale = millimetres_per_unit(path, drawing, asked.unit, notes)
+    shown = read_shown(path, drawing, scale or 1.0, asked.layers)
+    loops = [loop for hatch in shown.hatches for loop in hatch]
+    seen = {name.casefold(): name for name, _ in shown.lines + shown.donuts + loops}
+    for name in (name for name in asked.layers if name.casefold() not in seen):
+        names = ", ".join(sorted(seen.values()))
+        raise InputError(f"{path}: has nothing on {name!r}. Its layers are {names}.")
+    if not (outline := _of_layers(shown.lines, asked.layers) or _of_layers(loops, asked.layers)):
+        raise InputError(f"{path}: has no lines, arcs or polylines. Draw the section's outline.")
+    points = np.concatenate([points for _, points in outline])
+    if np.ptp(points[:, 2]) > GAP:
+        raise InputError(f"{path}: is 3-D, or not in the x–y plane. Draw the section at z = 0.")
+    if scale is None:
+        take_as_millimetres(path, outline + _of_layers(loops, asked.layers), notes)
+    shift = shift_to_origin(path, points[:, :2], notes)
+
+    def moved(points: Array) -> Array:
+        return (points[..., :2] - shift).round(6 if shift.any() else 12)
+
+    def all_moved(lines: list[Line]) -> list[Line]:
+        return [(name, moved(points)) for name, points in lines]
+
+    hatches, texts = [*map(all_moved, shown.hatches)], [*map(moved, shown.texts)]
+    return Shown(all_moved(shown.lines), all_moved(shown.donuts), hatches, texts), scale
+
+
+def _enclosed(lines: list[Line]) -> Any:
+    """The largest area that these lines enclose, with all that is inside it."""
+    network = shapely.union_all([shapely.LineString(points) for _, points in lines], grid_size=1e-6)
+    areas = shapely.union_all(shapely.polygonize(shapely.get_parts(network)).geoms)
+    shells = [shapely.Polygon(part.exterior) for part in shapely.get_parts(areas)]
+    return max(shells, key=lambda shell: shell.area, default=shapely.Polygon())
+
+
+def _hatched_outline(
+    hatches: list[list[Line]], lines: list[Line], bars: list[Circle]
+) -> list[Line]:
+    """The boundaries of the largest hatch, if it is the concrete and no line is drawn round it."""
+    if not hatches:
+        return []
+    loops = max(hatches, key=lambda loops: max(shapely.Polygon(p).area for _, p in loops))
+    shell, *islands = sorted((shapely.Polygon(p) for _, p in loops), key=lambda area: -area.area)
+    drawn = _enclosed(lines)
+    if not drawn.is_empty:
+        is_within = shell.buffer(_SAME_LINE).covers(drawn) and drawn.area < 0.99 * shell.area
+        # The ground round a tunnel is hatched too, but then the bars lie in its island.
+        holds_bars = any(
+            island.contains(shapely.Point(bar.x, bar.y)) and island.area > 4.0 * bar.diameter**2
+            for island in islands
+            for bar in bars
+        )
+        if holds_bars or not is_within:
+            return []
+    curves = [points for _, points in lines] + [p for bar in bars for _, p in bar.lines]
+    traced = shapely.MultiLineString(curves).buffer(_SAME_LINE)
+    return [loop for loop in loops if not traced.covers(shapely.LineString(loop[1]))]
+
+
+def _parts(
+    path: Path, shown: Shown, asked: Choices, notes: list[str]
+) -> tuple[list[Line], list[Circle]]:
+    """The lines that may be the outline, and the small circles of every layer."""
+    if shown.lines:
+        _join_ends(shown.lines)
+    circles, rest = circles_in(shown.lines)
+    circles += circles_in(shown.donuts, is_filled=True)[0]
+    filled, hatches = round_hatches(shown.hatches)
+    lines = _of_layers(rest, asked.layers)
+    hatches = [loops for loops in hatches if _of_layers(loops, asked.layers)]
+    if loops := _hatched_outline(hatches, lines, circles + filled):
+        notes.append(f"{path.name}: the outline is the edge of the hatch on {loops[0][0]!r}.")
+        islands, loops = circles_in(loops)
+        lines, circles = lines + loops, circles + islands
+    circles = once(path, circles + filled)
+    if not lines:  # a round specimen, no larger than a bar
+        return _of_layers([line for c in circles for line in c.lines], asked.layers), []
+    return lines, circles
+
+
+def _holes(circles: list[Circle], lines: list[Line], asked: Choices) -> list[Circle]:
+    """The circles that the user has called holes, or has given a face of their own."""
+    if asked.circles_are_holes is False:
+        return []
+    circles = [circle for circle in circles if _of_layers(circle.lines, asked.layers)]
+    of_outline = {name.casefold() for name, _ in lines}
+    faces = {name.casefold() for name in asked.faces}
+    if not asked.circles_are_holes:
+        return [c for c in circles if c.layer.casefold() in faces - of_outline]
+    if asked.takes_bars and not asked.layers:  # the bars' own layers are not meant
+        return [c for c in circles if c.layer.casefold() in faces | of_outline]
+    return circles
+
+
+def _note_left_out(path: Path, circles: int, links: int, asked: Choices, notes: list[str]) -> None:
+    note = f"{path.name}: {circles} small circles are left out of the outline as bars"
+    note += f", and {links} shapes round them as links." if links else "."
+    if not asked.takes_bars:
+        note += " To use the bars, give [[reinforcement]] from_drawing = true."
     if links or not asked.takes_bars:
-        also = f", and {links} shapes round them as links" * bool(links)
-        take = " To use the bars, give [[reinforcement]] from_drawing = true." * (
-            not asked.takes_bars
-        )
-        notes.append(
-            f"{path.name}: {len(bars)} small circles are left out of the outline as bars{also}."
-            f'{take} If they are holes, set geometry.small_circles = "holes".'
-        )
-    return rest + holes
+        notes.append(f'{note} If they are holes, set geometry.small_circles = "holes".')
 
 
-def read_drawing(path: Path, asked: Choices, notes: list[str]) -> tuple[dict[str, Any], list[Bar]]:
-    """The keys of the same section as a polygon, and the bars that lie in it."""
-    drawn = _flat_lines(path, asked, notes)
-    _join_ends(drawn)
-    lines = _outline(path, _of_layers(drawn, asked.layers), asked, notes)
+def read_drawing(
+    path: Path, asked: Choices, notes: list[str]
+) -> tuple[dict[str, Any], list[Circle]]:
+    """The keys of the same section as a polygon, and the bars in it that were asked for."""
+    shown, scale = _flat(path, asked, notes)
+    lines, circles = _parts(path, shown, asked, notes)
+    if not lines:
+        raise InputError(f"{path}: has no lines, arcs or polylines. Draw the section's outline.")
+    shell = _enclosed(lines)
+    check_size(path, shell, shown.lines + shown.donuts, scale or 1.0, is_confirmed=bool(asked.unit))
+    holes = _holes(circles, lines, asked)
+    circles = [circle for circle in circles if circle not in holes]
+    if asked.circles_are_holes is None:
+        inside = [c for c in circles if shell.contains(shapely.Point(c.x, c.y))]
+        layers = {
+            name
+            for name, points in lines
+            if shell.exterior.dwithin(shapely.LineString(points), GAP)
+        }
+        picks = asked.picks if asked.takes_bars else ()
+        holes += ducts_among(path, inside, layers, picks, asked.layers, notes)
+        circles = [circle for circle in circles if circle not in holes]
+    if left_out := [circle for circle in circles if _of_layers(circle.lines, asked.layers)]:
+        lines, links = _without_links(lines, left_out)
+        _note_left_out(path, len(left_out), links, asked, notes)
+    lines += [line for hole in holes for line in hole.lines]
     section = _section(path, lines, notes)
     keys = as_polygon(path, [_named(path, ring, lines) for ring in shapely.get_rings(section)], 1.0)
-    inside = [bar for bar in _bars(drawn)[0] if section.contains(shapely.Point(bar.x, bar.y))]
-    return keys, sorted(inside, key=lambda bar: (bar.y, bar.x))
+    if not asked.takes_bars:
+        return keys, []
+    inside = [c for c in circles if section.contains(shapely.Point(c.x, c.y))]
+    is_settled = asked.circles_are_holes is False
+    return keys, bars_among(path, inside, asked.picks, shown.texts, is_settled, notes)

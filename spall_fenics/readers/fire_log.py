@@ -12,7 +12,8 @@ from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.readers import units
 from spall_fenics.readers.columns import Column, Sheet, choices, read_sheet
 from spall_fenics.readers.series import Series, fluxes, temperatures
-from spall_fenics.readers.times import order_of_digitised, seconds, time_column
+from spall_fenics.readers.text import encoding_notes
+from spall_fenics.readers.times import counts_days, order_of_digitised, seconds, time_column
 
 _LATEST_START = 240.0  # s; a curve that was digitised from a figure may start some minutes in
 _LATE_FIRE, _WARM = 120.0, 10.0  # s, and K above the first reading
@@ -38,6 +39,7 @@ def readings(sheet: Sheet, time: Column | None) -> list[Column]:
     """The columns that could be a fire."""
     kinds = (None, *units.CELSIUS, *units.KILOWATTS)
     others = [c for c in sheet.columns if c is not time and c.unit in kinds]
+    others = [c for c in others if not counts_days(sheet.head(1000), c)]
     return [c for c in others if sheet.has_numbers(c) and not sheet.is_counter(c)]
 
 
@@ -144,6 +146,7 @@ def _note_a_late_fire(sheet: Sheet, times: Array, celsius: Array, notes: list[st
 def read_fire_log(log: Log, duration: float, notes: list[str]) -> dict[str, Any]:
     """The keys of the same fire as a table."""
     sheet = read_sheet(Path(log.file), log.sheet)
+    notes += encoding_notes(sheet.path)
     if log.time_column is None:
         time = time_column(sheet, "Set time_column to", notes)
     else:

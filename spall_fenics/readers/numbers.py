@@ -10,11 +10,16 @@ from spall_fenics.physics.ops import Array
 
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
+_DATE = (
+    r"(?:\d{1,4}(?:[-/]|\. ?)\d{1,2}(?:[-/]|\. ?)\d{1,4}\.?|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ]+\d{2,4}"
+    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{4}[年년] ?\d\d?[月월] ?\d\d?[日일])"
+)
+DATE = re.compile(rf"'?({_DATE})(?:[ T]0?0:00(?::00)?)?")
+"""A day alone. A workbook stores one as its midnight."""
 CLOCK = re.compile(
-    r"(?P<date>(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ]+\d{2,4}"
-    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4})[ T,_-]+)?"
+    rf"'?(?:(?P<date>{_DATE})[ T,_-]+)?"
     r"(?P<a>-?\d+):(?P<b>\d\d?(?:[.,]\d+)?)(?::(?P<c>\d\d?(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?)?"
-    r"\s?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?"
+    rf"\s?(?P<half>[AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?(?:[ ,]+(?P<date_after>{_DATE}))?"
 )
 
 

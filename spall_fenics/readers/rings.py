@@ -10,6 +10,9 @@ from spall_fenics.physics.ops import Array
 
 MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4, "ft": 304.8}
 FARTHEST = 1e7  # mm from the origin
+GAP = 0.02  # mm, between ends that meet
+type Line = tuple[str, Array]
+"""A layer of a drawing, and points in mm."""
 type Ring = tuple[Array, Any]
 """Its corners, and the face of the edge after each."""
 

@@ -7,7 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from spall_fenics.readers.text import LARGEST_FILE, read_bytes, read_text
 
 MOST_ROWS = 1_000_000
 SAMPLE = 2000  # rows in which the table must start
+_DAY_ZERO = datetime(1899, 12, 31)  # of a workbook's calendar
 type Row = tuple[int, list[str]]
 """Its line, and its cells."""
 
@@ -43,7 +44,10 @@ def _too_long(path: Path) -> InputError:
 def _split(path: Path, text: str, separator: str) -> list[Row]:
     """The rows that hold something."""
     if separator == " ":  # keep a bracketed unit with its name
-        text = re.sub(r"[ \t]+(?=[\[(])", "\u00a0", re.sub(r"(?m)^[ \t#]+|[ \t]+$", "", text))
+        text = re.sub(r"(?m)^[ \t#]+|[ \t]+$", "", text)
+        text = re.sub(r"[\[(][^\[\]()\n]{1,14}[\])]", lambda m: m[0].replace(" ", "\u00a0"), text)
+        # A line that starts with a bracket is a row of units, which stay apart.
+        text = re.sub(r"(?m)(^[\[(].*)|[ \t]+(?=[\[(])", lambda m: m[1] or "\u00a0", text)
         text = text.replace("\t", " ")
         if re.search(r"(?<!\S)\+ +\d", text):  # signs stand apart, so a "-" is no gap
             text = re.sub(r"(?<!\S)([-+]) +(?=\d)", r"\1", text)
@@ -73,11 +77,19 @@ def _separator(path: Path, text: str) -> str:
     return next((s for s, score in scores.items() if score >= 0.8 * max(scores.values())), ",")
 
 
-def _cell(value: Any) -> str:
+def _cell(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime) and value.year == _DAY_ZERO.year + 1:  # 24 hours or more
+        value = value - _DAY_ZERO
+    if isinstance(value, time):
+        value = datetime.combine(_DAY_ZERO, value) - _DAY_ZERO
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, date | time):
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+        shown = f"{'-' if value.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}"
+        # A typed 10:00 is stored as ten hours, whatever was meant. It is passed on as it is seen.
+        is_short = not seconds and re.search(r"(?i)h\]?:mm(?!:s)(?!.*AM/PM)", cell.number_format)
+        return shown if is_short else f"{shown}:{seconds:06.3f}"
+    if isinstance(value, date):
         return value.isoformat()
     return "" if value is None else str(value).strip()
 
@@ -98,7 +110,7 @@ def _sheets(path: Path, data: bytes, wanted: str | int | None) -> Iterator[Rows]
     for sheet in chosen:
         sheet.reset_dimensions()  # some programs state them wrongly
         rows, line, size = [], 0, 0
-        for line, values in enumerate(islice(sheet.values, MOST_ROWS + SAMPLE + 1), 1):
+        for line, values in enumerate(islice(sheet.rows, MOST_ROWS + SAMPLE + 1), 1):
             if (size := size + len(values)) > LARGEST_FILE // 4:
                 raise InputError(f"{path}: has too many cells. Save the readings alone as CSV.")
             if any(cells := [*map(_cell, values)]):

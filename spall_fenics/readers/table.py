@@ -9,6 +9,10 @@ from spall_fenics.readers.numbers import is_reading
 from spall_fenics.readers.rows import SAMPLE, Row, count_readings
 
 _GAP = re.compile(r"(?i)|[-+*?]+|#.*|n/?an?|inf|open.*|over.*|burn.*|err.*|off")
+_TAGS = re.compile(
+    r"(?i)(?:ch\w*\.? ?)?(?:tag|label|alias|comment|name)s?(?: ?(?:no|name|comment)\.?)?"
+)
+"""Heads a recorder's row of names for its channels, which the user may have left empty."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,8 @@ def _headings(header: list[list[str]], width: int, spaced: bool) -> tuple[list[l
         if units.is_unit_row(filled) or len(filled) >= max(2, width - 1):
             if not spaced or len(filled) == width:
                 table.insert(0, cells)
+        elif _TAGS.fullmatch(cells[0]) and not spaced and (len(cells) >= width or len(filled) == 1):
+            table.insert(0, cells)
         elif table:
             break
     unit_rows = [cells for cells in table if units.is_unit_row([c for c in cells if c])]

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from spall_fenics.errors import InputError
+from spall_fenics.readers.code_pages import PAGES, WESTERN, decode, page_of
 
 LARGEST_FILE = 100_000_000  # bytes
 _MARKS = (
@@ -36,22 +37,25 @@ def _decode(data: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
             return data.decode(encoding, "replace")
-    # Bytes that are not UTF-8 are taken as cp1252, which also reads a file that mixes the two.
-    return re.sub(
-        "[\udc80-\udcff]+",
-        lambda odd: odd[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
-        data.decode("utf-8", "surrogateescape"),
-    )
+    page = page_of(data)
+    return decode(data, page) if page else data.decode()
 
 
-def is_legacy(path: Path) -> bool:
-    """Whether some of the file was read as cp1252."""
+def encoding_notes(path: Path) -> list[str]:
+    """A note if the file has letters whose code page had to be guessed."""
     data = read_bytes(path)
-    return b"\x00" not in data and data.decode("utf-8", "ignore").encode() != data
+    if b"\x00" in data or not (page := page_of(data)):
+        return []
+    if page == WESTERN and not re.search(r"[^\W\x00-\x7f²³µº]", decode(data, page)):
+        return []
+    return [
+        f"{path.name} is not UTF-8. Its text is read as {PAGES[page]} ({page}). "
+        "If its names look wrong, save it as UTF-8."
+    ]
 
 
 def read_text(path: Path) -> str:
-    """UTF-8, UTF-16 and UTF-32 with or without a mark, or else cp1252; any line ending."""
+    """UTF-8, UTF-16 and UTF-32 with or without a mark, or else a code page; any line ending."""
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: is an old workbook or an archive. Save it as .xlsx or text.")

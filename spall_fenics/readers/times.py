@@ -2,18 +2,18 @@
 
 import re
 from contextlib import suppress
-from datetime import date
-from functools import lru_cache
 
 import numpy as np
 
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.readers import units
+from spall_fenics.readers.clocks import DAY, clock_seconds
 from spall_fenics.readers.columns import Column, Sheet, choices
 from spall_fenics.readers.numbers import CLOCK, is_reading
 
-_DAY = 86_400.0
+_SERIAL_DAYS, _MOST_DAYS = (30_000.0, 70_000.0), 5.0  # the years 1982 to 2091; a log's length
+_ANY_CLOCK = "mm:ss"  # serves to see whether a clock runs on, before its unit is asked for
 _LONGEST_TEST = 600.0
 """Minutes. Times without a unit that reach this can only be seconds."""
 _TRIED = 3000  # rows in which a column must show that it is the time
@@ -21,12 +21,28 @@ _IGNITION = re.compile(r"(?i)ignit|z[üu]nd|allumage|fire ?time|burn ?time")
 _SMALL_STEP_BACK = 0.02  # of the whole time
 
 
+def counts_days(sheet: Sheet, column: Column) -> bool:
+    """As a spreadsheet stores a date with its time."""
+    first = next(filter(None, sheet.head(5).cells(column)), "")
+    if column.unit or not re.fullmatch(r"\d{5}([.,]\d+)?", first):
+        return False
+    days = (times := sheet.numbers(column))[np.isfinite(times)]
+    return bool(
+        len(days)
+        and _SERIAL_DAYS[0] < days[0] < _SERIAL_DAYS[1]
+        and 0.0 < np.ptp(days) < _MOST_DAYS
+    )
+
+
 def _course(sheet: Sheet, column: Column) -> Array:
     """In s, or as written where there is no unit; NaN where that cannot be read."""
     with suppress(InputError):
         if sheet.is_clock(column):
-            return _clock(sheet, column, column.unit or "mm:ss")
-        return sheet.numbers(column) * units.SECONDS.get(column.unit or "", 1.0)
+            return clock_seconds(sheet, column, column.unit or _ANY_CLOCK, [])
+        times = sheet.numbers(column)
+        if counts_days(sheet, column):
+            return times * DAY
+        return times * units.SECONDS.get(column.unit or "", 1.0)
     return np.full(len(sheet.rows), np.nan)
 
 
@@ -56,7 +72,7 @@ def _start(sheet: Sheet, column: Column) -> float | None:
         cell = next(filter(None, map(CLOCK.fullmatch, sheet.head(5).cells(column))))
         is_running = first < 0.0 or not re.search("[1-9]", cell[0])
         return first if is_running else None
-    return first if first < 0.4 * _DAY else None
+    return first if first < 0.4 * DAY else None
 
 
 def _from_ignition(sheet: Sheet, found: list[Column], notes: list[str]) -> Column | None:
@@ -86,6 +102,7 @@ def _from_ignition(sheet: Sheet, found: list[Column], notes: list[str]) -> Colum
 def _candidates(sheet: Sheet) -> tuple[list[Column], list[Column]]:
     """The columns that are called a time and run like one; and all that have readings."""
     columns = [c for c in sheet.columns if any(map(is_reading, sheet.head(5).cells(c)))]
+    columns = [c for c in columns if not sheet.is_date(c)]
     called = [c for c in columns if c.unit not in (*units.CELSIUS, *units.KILOWATTS, "")]
     called = [c for c in called if any(map(units.is_time_name, c.names))]
     # A bare T is as likely to be a temperature.
@@ -135,46 +152,14 @@ def order_of_digitised(times: Array, values: Array) -> Indices | None:
     return order if as_sorted <= 1.1 * as_written and as_sorted < 4.0 * np.ptp(values) else None
 
 
-@lru_cache(maxsize=64)
-def _days(text: str | None) -> float:
-    """Only an ISO date says which number is the month; others count through the clock."""
-    found = re.match(r"(\d{4})\D(\d+)\D(\d+)", text or "")
-    try:
-        return date(*map(int, found.groups())).toordinal() if found else 0.0
-    except ValueError:
-        return 0.0
-
-
-def _clock(sheet: Sheet, column: Column, unit: str | None) -> Array:
-    """Seconds from the first row, or from its own zero if it starts before that."""
-    times = np.full(len(sheet.rows), np.nan)
-    for row, cell in enumerate(sheet.cells(column)):
-        if not (found := CLOCK.fullmatch(cell)):
-            continue
-        day, hours, minutes, rest, ms, half = found.groups()
-        a, b = abs(float(hours)), float(minutes.replace(",", "."))
-        c = float(rest.replace(",", ".")) + 1e-3 * int(ms or 0) if rest else 0.0
-        if not (rest or day or half):
-            if unit not in ("hh:mm", "mm:ss", "h", "min"):
-                fix = 'Set time_unit to "hh:mm" or "mm:ss"'
-                raise sheet.error(f"{cell} may be hours or minutes. {fix}", row)
-            if unit in ("mm:ss", "min"):
-                a, b, c = 0.0, a, b
-        if half:
-            a = a % 12 + 12 * (half.lower() == "pm")
-        sign = -1.0 if hours.startswith("-") else 1.0
-        times[row] = _days(day) * _DAY + sign * (3600.0 * a + 60.0 * b + c)
-    known = np.flatnonzero(np.isfinite(times))
-    midnights = np.cumsum(np.diff(times[known]) < -0.5 * _DAY)
-    times[known[1:]] += _DAY * midnights
-    return (times - max(times[known[0]], 0.0)).round(4)
-
-
 def seconds(sheet: Sheet, column: Column, unit: str | None, notes: list[str]) -> Array:
     """A column of times in s, with NaN at its gaps. `unit` serves where the sheet has none."""
     if sheet.is_clock(column):
-        return _clock(sheet, column, unit or column.unit)
+        return clock_seconds(sheet, column, unit or column.unit, notes)
     times = sheet.numbers(column)
+    if unit is None and counts_days(sheet, column):
+        notes.append(f"{sheet.path.name}: {column.label} is read as a spreadsheet's count of days.")
+        return ((times - times[np.isfinite(times)][0]) * DAY).round(2)
     if column.unit in units.SECONDS and unit not in (None, column.unit):
         raise sheet.error(f"{column.label} is in {column.unit}, not {unit}. Remove time_unit")
     unit = unit or column.unit or _unit_by_pace(sheet, column)

@@ -8,16 +8,16 @@ CELSIUS = {"C": (1.0, 0.0), "K": (1.0, -273.15), "F": (5 / 9, -160 / 9)}  # fact
 
 KILOWATTS = {"kW/m2": 1.0, "W/m2": 1e-3, "W/cm2": 10.0}
 
-_DEGREES = r"(?:[°˚∘o�¡ø]|â°|deg(?:rees?)?|grad)?"
+_DEGREES = r"(?:[°˚∘o�¡ø]|â°|deg(?:rees?)?|grad|град)?"
 _SPELLINGS = {
     "ms": r"ms|msec|milliseconds?",
-    "s": r"s|secs?|se[ck]ond[eis]*n?|sek|sekunden?|segundos",
-    "min": r"mn|mins?|minut[eoi]?[sn]?",
-    "h": r"h|hrs?|hours?|std|stunden|heures?|horas",
+    "s": r"s|secs?|se[ck]ond[eis]*n?|sek|sekunden?|segundos|с|сек|секунд[ыа]?|秒|초",
+    "min": r"mn|mins?|minut[eoi]?[sn]?|minuty|perc|мин|минут[ыа]?|хв|分[钟鐘]?|분",
+    "h": r"h|hrs?|hours?|std|stunden|heures?|horas|godz|hod|ч|часы|小[时時]",
     "hh:mm:ss": r"h+:m+:s+",
     "hh:mm": r"h+:m+(?:in)?",
     "mm:ss": r"m+(?:in)?:s+(?:ec)?",
-    "C": _DEGREES + r"(?:c|celsius|centigrade)",
+    "C": _DEGREES + r"(?:c|celsius|centigrade)|(?:°|град)с|[摄攝]氏度?",
     "K": _DEGREES + r"(?:k|kelvin)",
     "F": _DEGREES + r"(?:f|fahrenheit)",
     "kW/m2": r"kw(?:/m\^?2|m\^?[-−]2|/sqm)",
@@ -38,12 +38,18 @@ _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[_/,]\s*|\s+|(?=°))((?:deg\w*[ _.]
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)\s*([^\d]{1,8})")
 _TIME = re.compile(
     r"(?<![a-z])(?:time(?:stamp)?|zeit|uhrzeit|temps|tiempo|tempo|tijd|tid|[cč]z?as|elapsed|"
-    r"duration|dauer|clock)(?![a-z])|^t$|zeit$"
+    r"duration|dauer|clock)(?![a-z])|^t$|zeit$|"
+    r"\b(?:idő|timp|vrijeme|vreme|врем[яе]|час)\b|[时時][间間刻]|시간|시각"
 )
 
 
+_BRACKETS = str.maketrans("（）［］【】〔〕／，", "()[][][]/,")
+
+
 def _fold(text: str) -> str:
-    return unicodedata.normalize("NFKC", text.replace("˚", "°").replace("º", "°")).strip().lower()
+    text = text.translate(_BRACKETS).replace("˚", "°").replace("º", "°")
+    text = re.sub(r"\bС\b", "C", text)  # a Cyrillic capital is Celsius, and the small one seconds
+    return unicodedata.normalize("NFKC", text).strip().lower()
 
 
 def named(text: str) -> str | None:
@@ -67,6 +73,7 @@ def is_unit_row(cells: list[str]) -> bool:
 
 
 def _split(heading: str) -> tuple[str, str | None]:
+    heading = heading.translate(_BRACKETS).replace("℃", "°C").replace("℉", "°F")
     if heading == "X_Value":  # a waveform's axis, in LabVIEW
         return "time", "s"
     if found := _BRACKETED.fullmatch(heading):

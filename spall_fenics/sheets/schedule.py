@@ -8,6 +8,7 @@ from spall_fenics.case.confinement import is_allowed
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.readers.sheets import Line, Sheet, readings_of
+from spall_fenics.readers.text import encoding_notes
 from spall_fenics.sheets.headings import MAPPING, read_mapping
 from spall_fenics.sheets.rows import BadRow, RowReader
 from spall_fenics.sheets.tables import Table, tables_in
@@ -99,4 +100,4 @@ def read_schedule(path: Path, sheet: str | None = None) -> tuple[list[Entry], li
     tables, without = _tables(path, sheet)
     if not 0 < (count := sum(len(table.rows) for table in tables)) <= MOST_MEMBERS:
         raise InputError(f"{path}: must have 1 to {MOST_MEMBERS:,} members, not {count:,}.")
-    return list(_entries(tables, path.parent)), list(_notes(tables, without))
+    return list(_entries(tables, path.parent)), [*encoding_notes(path), *_notes(tables, without)]
