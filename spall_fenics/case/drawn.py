@@ -43,6 +43,7 @@ def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str
         from spall_fenics.readers.gmsh_file import read_outline
 
         return {"geometry": kept | read_outline(path, unit, notes)}
+    from spall_fenics.readers.bar_choice import VOID
     from spall_fenics.readers.drawing import Choices, read_drawing
 
     picks = [_pick(table) for table in data.get("reinforcement") or () if table.get("from_drawing")]
@@ -50,7 +51,11 @@ def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str
         unit, layers, list(case.faces), circles and circles == "holes", bool(picks), picks
     )
     outline, bars = read_drawing(path, asked, notes)
-    if not picks:
-        return {"geometry": kept | outline}
-    groups = [group for table in data["reinforcement"] for group in _groups(path, table, bars)]
-    return {"geometry": kept | outline, "reinforcement": groups}
+    tables: dict[str, Any] = {"geometry": kept | outline}
+    has_ducts = any(VOID in hole["edges"] for hole in outline.get("holes", ()))
+    if has_ducts and VOID not in map(str.casefold, case.faces):
+        tables["faces"] = data["faces"] | {VOID: {}}
+    if picks:
+        groups = (_groups(path, table, bars) for table in data["reinforcement"])
+        tables["reinforcement"] = [table for group in groups for table in group]
+    return tables

@@ -11,10 +11,14 @@ from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
 from spall_fenics.readers.circles import SAME_SIZE, Circle, overlapping
 
+VOID = "void"  # the face of a duct, which no fire reaches
 _LARGEST_USUAL_BAR = 41.0  # mm; beside thinner bars, a larger circle is as likely a duct
 _MOST_LISTED = 24  # places of one size
 _LABELS = re.compile(r"(?i)(?<![a-z])(label|te?xt|anno|dim|tag|note|bubble|balloon|callout|leader)")
 _DUCTS = re.compile(r"(?i)(?<![a-z])(duct|void|hole|sleeve|pipe|conduit|opening|sheath)")
+_BAR_OR_DUCT = (
+    'If a bar, set geometry.small_circles = "bars". If a duct, move it to a layer called "ducts"'
+)
 _PICK = "Name the bars' layer in from_drawing or their size in diameter_mm, or erase the others"
 
 
@@ -30,11 +34,11 @@ class Pick:
             return False
         if self.layer:
             return circle.layer.casefold() == self.layer.casefold()
-        return not (_is_label(circle) or _DUCTS.search(circle.layer))
+        return not (is_for_labels(circle.layer) or _DUCTS.search(circle.layer))
 
 
-def _is_label(circle: Circle) -> bool:
-    return bool(_LABELS.search(circle.layer))
+def is_for_labels(layer: str) -> bool:
+    return bool(_LABELS.search(layer))
 
 
 def listed(circles: list[Circle]) -> str:
@@ -47,13 +51,6 @@ def listed(circles: list[Circle]) -> str:
         f"{len(places)} ∅{diameter:g} on {layer!r} at {', '.join(places[:_MOST_LISTED])}"
         + (f" and {len(places) - _MOST_LISTED} more" if len(places) > _MOST_LISTED else "")
         for (diameter, layer), places in groups.items()
-    )
-
-
-def _bar_or_duct(path: Path, circle: Circle) -> InputError:
-    return InputError(
-        f'{path}: is the {circle} a bar or a duct? If a bar, set geometry.small_circles = "bars". '
-        'If a duct, move it to a layer called "ducts".'
     )
 
 
@@ -82,12 +79,12 @@ def ducts_among(
             elif any(pick.takes(circle) for pick in picks):
                 raise InputError(
                     f"{path}: the {circle} is on the outline's layer, and other bars are not. "
-                    'Set geometry.small_circles to "bars" or "holes" to say what it is.'
+                    f"Is it a bar or a duct? {_BAR_OR_DUCT}."
                 )
     if ducts:
         notes.append(
-            f"{path.name}: these circles are read as voids, whose edges take the face of their "
-            f"layer: {listed(ducts)}. If they are bars, name their layer in from_drawing."
+            f"{path.name}: these circles are read as voids, with the face {VOID!r}: "
+            f"{listed(ducts)}. If they are bars, give their layer in from_drawing."
         )
     return ducts
 
@@ -104,7 +101,7 @@ def _ask_about_look_alikes(path: Path, bars: list[Circle], texts: list[Array], d
     for bar in open_ones if ducts else ():
         is_large = bar.diameter > _LARGEST_USUAL_BAR > min(other.diameter for other in bars)
         if is_large or (filled and bar.diameter > max(filled) + SAME_SIZE):
-            raise _bar_or_duct(path, bar)
+            raise InputError(f"{path}: is the {bar} a bar or a duct? {_BAR_OR_DUCT}.")
 
 
 def bars_among(

@@ -50,8 +50,8 @@ def as_circle(piece: list[Line], is_filled: bool = False) -> Circle | None:
     diameter = 2.0 * float(shapely.minimum_bounding_radius(hull))
     if hull.area <= 0.94 * 0.25 * np.pi * diameter**2:
         return None
-    x, y = hull.centroid.coords[0]
-    return Circle(piece[0][0], round(x, 2), round(y, 2), round(diameter, 1), is_filled, piece)
+    x, y = (round(place, 2) or 0.0 for place in hull.centroid.coords[0])  # never -0
+    return Circle(piece[0][0], x, y, round(diameter, 1), is_filled, piece)
 
 
 def _as_small(piece: list[Line], is_filled: bool) -> Circle | None:

@@ -47,8 +47,9 @@ class Sheet:
 
     def is_date(self, column: Column) -> bool:
         """Days without the time of day."""
-        cells = [cell for cell in self.head(1000).cells(column) if cell]
-        return bool(cells) and all(map(DATE.fullmatch, cells))
+        cells = self.head(1000).cells(column)
+        others = (cell for cell in cells if not DATE.fullmatch(cell))
+        return any(map(DATE.fullmatch, cells)) and not any(map(is_reading, others))
 
     def _mark(self, column: Column, largest: float) -> str:
         """Where all read like 1.234, the other columns or the size of the readings may tell."""

@@ -10,7 +10,7 @@ import shapely
 
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
-from spall_fenics.readers.bar_choice import Pick, bars_among, ducts_among
+from spall_fenics.readers.bar_choice import VOID, Pick, bars_among, ducts_among, is_for_labels
 from spall_fenics.readers.circles import Circle, circles_in, once, pieces_of, round_hatches
 from spall_fenics.readers.drawing_unit import check_size, take_as_millimetres
 from spall_fenics.readers.dxf_file import Shown, millimetres_per_unit, open_drawing, read_shown
@@ -160,6 +160,15 @@ def _hatched_outline(
     return [loop for loop in loops if not traced.covers(shapely.LineString(loop[1]))]
 
 
+def _without_labels(path: Path, lines: list[Line], asked: Choices, notes: list[str]) -> list[Line]:
+    """Their rings and leaders are no holes, unless the user has named their layer."""
+    named = {name.casefold() for name in (*asked.layers, *asked.faces)}
+    labels = {name for name, _ in lines if is_for_labels(name) and name.casefold() not in named}
+    if labels:
+        notes.append(f"{path.name}: the lines on {', '.join(sorted(labels))} are taken for labels.")
+    return [line for line in lines if line[0] not in labels]
+
+
 def _parts(
     path: Path, shown: Shown, asked: Choices, notes: list[str]
 ) -> tuple[list[Line], list[Circle]]:
@@ -169,7 +178,7 @@ def _parts(
     circles, rest = circles_in(shown.lines)
     circles += circles_in(shown.donuts, is_filled=True)[0]
     filled, hatches = round_hatches(shown.hatches)
-    lines = _of_layers(rest, asked.layers)
+    lines = _without_labels(path, _of_layers(rest, asked.layers), asked, notes)
     hatches = [loops for loops in hatches if _of_layers(loops, asked.layers)]
     if loops := _hatched_outline(hatches, lines, circles + filled):
         notes.append(f"{path.name}: the outline is the edge of the hatch on {loops[0][0]!r}.")
@@ -216,6 +225,7 @@ def read_drawing(
     check_size(path, shell, shown.lines + shown.donuts, scale or 1.0, is_confirmed=bool(asked.unit))
     holes = _holes(circles, lines, asked)
     circles = [circle for circle in circles if circle not in holes]
+    ducts: list[Circle] = []
     if asked.circles_are_holes is None:
         inside = [c for c in circles if shell.contains(shapely.Point(c.x, c.y))]
         layers = {
@@ -224,12 +234,13 @@ def read_drawing(
             if shell.exterior.dwithin(shapely.LineString(points), GAP)
         }
         picks = asked.picks if asked.takes_bars else ()
-        holes += ducts_among(path, inside, layers, picks, asked.layers, notes)
-        circles = [circle for circle in circles if circle not in holes]
+        ducts = ducts_among(path, inside, layers, picks, asked.layers, notes)
+        circles = [circle for circle in circles if circle not in ducts]
     if left_out := [circle for circle in circles if _of_layers(circle.lines, asked.layers)]:
         lines, links = _without_links(lines, left_out)
         _note_left_out(path, len(left_out), links, asked, notes)
     lines += [line for hole in holes for line in hole.lines]
+    lines += [(VOID, points) for duct in ducts for _, points in duct.lines]
     section = _section(path, lines, notes)
     keys = as_polygon(path, [_named(path, ring, lines) for ring in shapely.get_rings(section)], 1.0)
     if not asked.takes_bars:

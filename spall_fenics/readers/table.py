@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from spall_fenics.readers import units
-from spall_fenics.readers.numbers import is_reading
+from spall_fenics.readers.numbers import CLOCK, DATE, is_reading
 from spall_fenics.readers.rows import SAMPLE, Row, count_readings
 
 _GAP = re.compile(r"(?i)|[-+*?]+|#.*|n/?an?|inf|open.*|over.*|burn.*|err.*|off")
@@ -32,6 +32,8 @@ class Column:
 
 def _is_data(cells: list[str]) -> bool:
     first = next(cell for cell in cells if cell)
+    if DATE.fullmatch(first) and len(cells) > 2 and CLOCK.fullmatch(cells[1]):
+        return True
     return count_readings(cells[:40]) >= 2 or (is_reading(first) and len(cells) > 1)
 
 

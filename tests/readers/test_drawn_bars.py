@@ -16,14 +16,13 @@ BARS = [(20, x, y) for x, y in PLACES]
 STEEL = {"layer": "steel"}
 
 
-def read(*draws, units=4, faces=("edge",), geometry=None, **keys):
+def read(*draws, units=4, geometry=None, **keys):
     drawing = ezdxf.new(units=units)
     for draw in draws:
         draw(drawing.modelspace())
     drawing.saveas("beam.dxf")
     changes = {"reinforcement": [{"yield_MPa": 500, "from_drawing": True} | keys]}
-    tables = {name: dict(FIRE) for name in faces}
-    return section({"file": "beam.dxf"} | (geometry or {}), tables, 1, changes)
+    return section({"file": "beam.dxf"} | (geometry or {}), {"edge": dict(FIRE)}, 1, changes)
 
 
 def bars_of(case):
@@ -90,7 +89,8 @@ def test_bars_are_the_same_however_they_are_drawn(seed):
     rng = np.random.default_rng(seed)
     ways = [circle, donut, old_donut, scaled_donut, bold_circle, hatch, filled_circle]
     edge = [[outline], [hatched_outline], [outline, hatched_outline]][seed % 3]
-    extras = [draw for draw in (link, circles(34, "S-ANNO", PLACES[:2])) if rng.random() < 0.5]
+    rings = circles(34, "S-ANNO", PLACES[:2]), circles(70, "Tags", [(125, 300)])
+    extras = [draw for draw in (link, *rings) if rng.random() < 0.5]
     case = read(*edge, *extras, lambda space: [rng.choice(ways)(space, *at) for at in PLACES])
     assert bars_of(case) == BARS
     assert case.area == approx(0.15)
@@ -124,7 +124,8 @@ def test_a_ring_round_a_text_is_asked_about():
 
 @pytest.mark.parametrize("layer", ["edge", "PT-Ducts"])
 def test_a_duct_is_a_void(layer):
-    case = read(outline, circles(), circles(48, layer, [(125, 90)]), faces={"edge", layer})
+    case = read(outline, circles(), circles(48, layer, [(125, 90)]))
+    assert case.faces["void"].fire is None
     assert bars_of(case) == BARS
     assert case.area == approx(0.15 - pi * 0.024**2, rel=1e-4)
 

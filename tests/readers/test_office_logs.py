@@ -112,6 +112,13 @@ def test_a_workbooks_date_and_clock_run_through_midnight():
     assert_read(workbook(["Date", "Time"], stamps, "hh:mm"))
 
 
+def test_a_gap_in_the_first_row_does_not_move_the_clocks_zero():
+    file = Path(text("Date,Time,Gas (C)", lambda m: f"{at(m):%Y-%m-%d,%H:%M:%S}"))
+    file.write_text(file.read_text().replace("18.5", "n/a"))
+    with pytest.raises(InputError, match="line 2: a gap"):
+        read_fire_log(Log(str(file)), 600.0, [])
+
+
 def test_a_count_of_days_is_a_time():
     def serial(minute):
         return f"{(at(minute) - datetime(1899, 12, 30)) / timedelta(days=1):.9f}"
