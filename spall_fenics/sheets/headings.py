@@ -99,7 +99,7 @@ def _known() -> dict[str, str]:
 
 def _apart(text: str) -> tuple[str, str]:
     """A heading's name, and what stands in brackets or as a unit after it."""
-    text = " ".join(text.split())
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text):
         return bracketed[1], bracketed[2]
     for parted in re.finditer(r"\s+in\s+|\s*[,/]\s*|\s+|_", text):
@@ -164,7 +164,7 @@ def heading_of(text: str, mapped: Mapping[str, str]) -> Heading:
         return _unknown(text, name)
     if (unit := unit_in(rest)) or not rest:
         return Heading(text, field, unit)
-    is_a_choice = all(map(unit_in, re.split(r",|;| or ", rest)))
+    is_a_choice = all(map(unit_in, re.split(r"(?i),|;| or ", rest)))
     if is_a_choice or rest.strip() in ("-", "–") or _field(rest) == field:
         return Heading(text, field)
     problem = f"has {rest!r:.30}, which is no unit that is known. Map it in {MAPPING}"

@@ -65,7 +65,7 @@ class Table:
 
 
 def _is_a_unit(cell: Cell) -> bool:
-    parts = re.split(r",| or ", cell.text.strip("()[]"))
+    parts = re.split(r"(?i),| or ", cell.text.strip("()[]"))
     return cell.text.strip("()[]") in ("", "-", "–") or all(map(unit_in, parts))
 
 
@@ -76,7 +76,9 @@ def _continued(texts: list[str], first: Line, below: Line, mapped: Mapping[str, 
     known = [cell for cell in own.values() if heading_of(cell.text, mapped).field]
     if own and all(map(_is_a_unit, own.values())):
         for column, cell in own.items():
-            texts[column] += f" ({cell.text.strip('()[]')})"
+            unit, stated = cell.text.strip("()[]"), heading_of(texts[column], mapped).unit
+            if unit not in ("-", "–") and not (stated and stated == unit_in(unit)):
+                texts[column] += f" ({unit})"
     elif len(known) > max(1, len(own) / 2):
         for column, cell in own.items():
             texts[column] = cell.text

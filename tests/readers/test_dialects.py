@@ -186,5 +186,5 @@ def test_every_choice_ignores_capitals():
     assert case.faces["exposed"].emissivity == 0.5
     assert run(case).summary["status"] == "completed"
     for _, field in walk_keys():  # no two choices differ in their capitals alone
-        own = choices(field.annotation)
+        own = set(choices(field.annotation))
         assert len({choice.lower() for choice in own}) == len(own)

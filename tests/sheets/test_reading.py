@@ -241,3 +241,15 @@ def test_the_results_open_in_excel_with_their_names():
     Path("s.csv").write_text("name,base,mechanics.moment_kNm\nPłyta,new-slab,500\n", "utf-8")
     schedule("s.csv", "out", jobs=1)
     assert table("out/schedule.csv")[0]["\ufeffname"] == "Płyta"
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "MARK;TYPE;THICKNESS (CM);GK (KPA OR KN/M)",
+        "Mark;Type;Thickness（cm）;Gk （kPa or kN/m）",
+        "Mark;Type;Thickness (cm);Gk (kPa or kN/m)\n;;cm;-",
+    ],
+)
+def test_units_may_be_in_capitals_in_wide_brackets_or_said_twice(headings):
+    assert cases(f"{headings}\nS1;slab;23;2\n") == cases("Mark;Type;Thickness;Gk\nS1;slab;230;2\n")
