@@ -33,9 +33,10 @@ _EVERYDAY = {
 }
 """The codes of the everyday characters in each national standard, as recalled."""
 _MOST_PHRASES, _LONGEST_PHRASE = 300, 200
-_ENOUGH_BYTES = 24  # beyond ASCII; with fewer, statistics do no better than the order of PAGES
+_ENOUGH_BYTES = 10  # beyond ASCII; with fewer, statistics do no better than the order of PAGES
 _SIGNS = re.compile(
-    r"(?<![^\W\d])[cdkm]?m[²³]|[°º¡ø] ?[CFKС](?![^\W\d])|(?<![^\W\d])µ(?=[a-zA-Z]\b)|[Nn\d][°ºª]"
+    r"(?<![^\W\d])[cdkm]?m[²³]|[°º¡ø] ?[CFKС](?![^\W\d])|(?<![^\W\d])µ(?=[a-zA-Z]\b)"
+    r"|(?:\b[Nn]|\d)[°ºª]|[¿¡](?=[A-Z][a-zé])"
     r"|(?<=[A-Za-z])[’´·–—×](?=[A-Za-z])|[\u00a0℃（）、，：・]"
 )
 """As engineers use them, even against a letter."""
@@ -43,7 +44,7 @@ _PUNCTUATION = "°±×÷·µ²³½¼¾§©®™€£‰–—‘’‚“”„�
 _MISSPELT = re.compile(
     r"[ìù][a-z]|È[a-z]|[Œœ](?![uidnl])|[À-ÿ]{3}|[À-ž]{5}|\b[À-ž]{2,}\b"
     r"|\b[ÁÂÃÇÊËÌÎÏÐÑÒÔÕÙÛÝÞĂĎĘĚĹŃŇŔŮĐŢ]\b|[À-ž]{2}i[À-ž]{2}"
-    r"|\b[ЪЫЬъыь]|[ЂЃЉЊЌЋЏЅђѓљњќћџѕҐґ]"
+    r"|[aeio]è\b|Ÿ|\b[ЪЫЬъыь]|[ЂЃЉЊЌЋЏЅђѓљњќћџѕҐґ]"
 )
 """What Western languages, and those commonly written in Cyrillic, hardly ever have."""
 _TRADE_WORDS = re.compile(

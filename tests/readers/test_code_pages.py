@@ -12,7 +12,7 @@ TYPED = {
     "Poutre à côté|Fundação nº 2|Viga Ñandú|Pääty|Gas °C ±2|l’étage – 1|Ä1|Süd ½|Œuvre|"
     "Støtte|Dæk|20°|N°3|ÉTAGE|Lämpötila|4Ø20|Vägg Ö2|„Süd“|£5|kN·m|Più|Þak|5 µm/m|TRÄGER|mm²/m",
     "cp1250": "Płyta Ś2|Słup|Ściana|Żebro 1|Podciąg|Stěna|Průvlak|Střecha|Hőmérséklet|Ploča|"
-    "Belka główna|Węzeł łącznika|Věnec|Nadproże",
+    "Belka główna|Nosač|Dźwigar|Węzeł łącznika|Věnec|Nadproże",
     "cp1251": "Плита П1|Балка|П1|Колонна К-2|Ригель|Стіна|ПЕРЕКРЫТИЕ|фундамент|Пм1|Лестница",
     "koi8_r": "Плита|Ригель",
     "cp866": "Плита перекрытия",
