@@ -100,4 +100,4 @@ def read_schedule(path: Path, sheet: str | None = None) -> tuple[list[Entry], li
     tables, without = _tables(path, sheet)
     if not 0 < (count := sum(len(table.rows) for table in tables)) <= MOST_MEMBERS:
         raise InputError(f"{path}: must have 1 to {MOST_MEMBERS:,} members, not {count:,}.")
-    return list(_entries(tables, path.parent)), [*encoding_notes(path), *_notes(tables, without)]
+    return list(_entries(tables, path.parent)), [*_notes(tables, without), *encoding_notes(path)]
