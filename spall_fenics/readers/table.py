@@ -5,10 +5,14 @@ from collections import Counter
 from dataclasses import dataclass
 
 from spall_fenics.readers import units
-from spall_fenics.readers.numbers import is_reading
+from spall_fenics.readers.numbers import CLOCK, DATE, is_reading
 from spall_fenics.readers.rows import SAMPLE, Row, count_readings
 
 _GAP = re.compile(r"(?i)|[-+*?]+|#.*|n/?an?|inf|open.*|over.*|burn.*|err.*|off")
+_TAGS = re.compile(
+    r"(?i)(?:ch\w*\.? ?)?(?:tag|label|alias|comment|name)s?(?: ?(?:no|name|comment)\.?)?"
+)
+"""Heads a recorder's row of names for its channels, which the user may have left empty."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,8 @@ class Column:
 
 def _is_data(cells: list[str]) -> bool:
     first = next(cell for cell in cells if cell)
+    if DATE.fullmatch(first) and len(cells) > 2 and CLOCK.fullmatch(cells[1]):
+        return True
     return count_readings(cells[:40]) >= 2 or (is_reading(first) and len(cells) > 1)
 
 
@@ -77,6 +83,8 @@ def _headings(header: list[list[str]], width: int, spaced: bool) -> tuple[list[l
         if units.is_unit_row(filled) or len(filled) >= max(2, width - 1):
             if not spaced or len(filled) == width:
                 table.insert(0, cells)
+        elif _TAGS.fullmatch(cells[0]) and not spaced and (len(cells) >= width or len(filled) == 1):
+            table.insert(0, cells)
         elif table:
             break
     unit_rows = [cells for cells in table if units.is_unit_row([c for c in cells if c])]

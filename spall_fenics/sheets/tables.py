@@ -65,7 +65,7 @@ class Table:
 
 
 def _is_a_unit(cell: Cell) -> bool:
-    parts = re.split(r",| or ", cell.text.strip("()[]"))
+    parts = re.split(r"(?i),| or ", cell.text.strip("()[]"))
     return cell.text.strip("()[]") in ("", "-", "–") or all(map(unit_in, parts))
 
 
@@ -79,7 +79,9 @@ def _continued(texts: list[str], first: Line, below: Line, mapped: Mapping[str, 
     if names and len(known) <= max(1, len(names) / 2):
         return []
     for column, cell in units.items():
-        texts[column] += f" ({cell.text.strip('()[]')})"
+        unit, stated = cell.text.strip("()[]"), heading_of(texts[column], mapped).unit
+        if unit not in ("-", "–") and not (stated and stated == unit_in(unit)):
+            texts[column] += f" ({unit})"
     for column, cell in names.items():
         above = re.search(r"[(\[][^()\[\]]+[)\]]$", texts[column])  # as in "Loads (kN/m²)"
         has_its_own = heading_of(cell.text, mapped).unit

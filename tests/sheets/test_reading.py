@@ -279,3 +279,15 @@ def test_a_cell_that_is_not_read_may_be_the_grade_or_the_rating():
     Path("slabs.csv").write_text(f"{head}S1,{row}REI180\nS2,{row}\n")
     unread, plain = read_schedule(Path("slabs.csv"))[0]
     assert unread.case.project.lacks == ("grade", "rating") and not plain.case.project.lacks
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "MARK;TYPE;THICKNESS (CM);GK (KPA OR KN/M)",
+        "Mark;Type;Thickness（cm）;Gk （kPa or kN/m）",
+        "Mark;Type;Thickness (cm);Gk (kPa or kN/m)\n;;cm;-",
+    ],
+)
+def test_units_may_be_in_capitals_in_wide_brackets_or_said_twice(headings):
+    assert cases(f"{headings}\nS1;slab;23;2\n") == cases("Mark;Type;Thickness;Gk\nS1;slab;230;2\n")
