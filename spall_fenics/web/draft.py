@@ -10,6 +10,7 @@ import tomli_w
 from spall_fenics.case.load import load_case, parse_file
 from spall_fenics.case.overrides import Data
 from spall_fenics.case.schema import Case
+from spall_fenics.case.usual import add_usual_faces
 from spall_fenics.errors import InputError
 from spall_fenics.results.files import replacing, write_text
 from spall_fenics.web.guard import LARGEST_UPLOAD
@@ -44,7 +45,9 @@ class Draft:
 
     @classmethod
     def of_file(cls, path: Path) -> "Draft":
-        return cls(parse_file(path))
+        """With the faces that its kind gives it, so that the form can show and change them."""
+        add_usual_faces(data := parse_file(path))
+        return cls(data)
 
     def get(self, key: str) -> Any:
         value: Any = self.data

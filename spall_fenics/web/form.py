@@ -21,7 +21,7 @@ _NEW: dict[str, dict[str, Any]] = {
     "reinforcement": {"diameter_mm": 12, "yield_MPa": 500, "depth_mm": 40},
     "layers": {"material": "calcium-silicate", "thickness_mm": 20},
 }
-_ALWAYS = (".fire.curve", "criteria.rating")
+_ALWAYS = (".fire.curve", "criteria.rating", "concrete.pp_fibres_kg_m3", "time.duration_min")
 _NONE = "none"
 
 

@@ -8,6 +8,7 @@ from urllib.parse import quote
 from nicegui import ui
 
 from spall_fenics.case.load import case_data
+from spall_fenics.case.overrides import holder_of
 from spall_fenics.errors import InputError, RunError
 from spall_fenics.report import answers, headline
 from spall_fenics.report.previews import at_one_time
@@ -92,6 +93,11 @@ def side_by_side(*results: Record) -> list[tuple[str, ...]]:
 def _edit(result: Record) -> None:
     """A stored case spells out every default, and the form would show them all."""
     full, data = case_data(result.case), result.case.model_dump(exclude_defaults=True, mode="json")
+    for key in result.case.derived_keys:  # as a cover's axis distance, which would then be twice
+        table, name = holder_of(data, key)
+        table.pop(name, None)
+    if "grade" in data.get("concrete", {}):
+        data["concrete"].pop("compressive_strength_MPa", None)
     if "buckling_length_m" in full["mechanics"]:  # a length of 0 that was given is no default
         data.setdefault("mechanics", {})["buckling_length_m"] = full["mechanics"][
             "buckling_length_m"

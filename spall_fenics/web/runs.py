@@ -69,6 +69,10 @@ def questions(case: Case) -> dict[str, list[str]]:
         least = 10.0 + bars.diameter_mm + (case.links.diameter_mm if case.links else 0.0)
         most = min(depth + _MORE_COVER, 0.35 * case.geometry.sides_mm[0])
         found["The least cover"] = find("reinforcement.0.depth_mm", least, most)
+        if bars.cover_mm:
+            to_centre = depth - bars.cover_mm
+            span = max(least - to_centre, 10.0), most - to_centre
+            found["The least cover"] = find("reinforcement.0.cover_mm", *span)
     if case.has_odds:
         found["The least fibres"] = find("concrete.pp_fibres_kg_m3", 0.0, _MOST_FIBRES)
     if len(case.heated) == 1:

@@ -110,7 +110,7 @@ def test_a_column_from_a_drawing_in_the_fire_of_a_log(site, page):
     expect(field(page, "reinforcement.0.at_mm")).to_be_visible()
     choose(page, "faces.top.fire.curve", "none")
     type_in(page, "time.duration_min", "15")
-    type_in(page, "mechanics.load_kN", "500")
+    type_in(page, "loads.dead_kN", "350")
     type_in(page, "criteria.rating", "")
     page.get_by_text("More").first.click()
     choose(page, "physics", "conduction")
@@ -159,7 +159,7 @@ def test_a_job_that_crashes_leaves_the_server_and_is_listed_after_a_restart(site
 def test_a_schedule_a_design_and_a_comparison(site, page):
     Path("few.csv").write_text(
         "name,base,physics,criteria.rating,time.duration_min\n"
-        "S1,new-slab,conduction,I30,30\nS2,../../../mine.toml,,,\nS3,new-slab,mine.py,,\n"
+        "S1,floor,conduction,I30,30\nS2,../../../mine.toml,,,\nS3,new-slab,mine.py,,\n"
     )
     go(page, lambda: upload(page, "A schedule", "few.csv"), "/run/")
     said = page.get_by_text("3 members: 2 undecided, 1 passing")
