@@ -26,7 +26,7 @@ def choices(annotation: Any) -> list[str]:
     annotation = getattr(annotation, "__value__", annotation)
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
-    return [choice for inner in get_args(annotation) for choice in choices(inner)]
+    return list(dict.fromkeys(one for inner in get_args(annotation) for one in choices(inner)))
 
 
 class Table(BaseModel):
