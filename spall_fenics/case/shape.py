@@ -94,7 +94,7 @@ class GeometryTable(Table):
         "DXF: those that hold the outline", absent="all that are on"
     )
     small_circles: Literal["bars", "holes"] | None = key(
-        "DXF: what circles of up to 50 mm are", absent="bars, unless their own layer is a face"
+        "DXF: what circles of up to 50 mm are", absent="bars, unless their layer or size says ducts"
     )
     surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
         "Section: the cell size at heated corners; the other cells are in proportion",

@@ -33,15 +33,17 @@ WORDS = {
     "Qk": "qk, q, imposed, imposed load, live, live load, variable load, ll",
     "Use": "use, category, load category, category of use, occupancy",
     "Bars": "bars, bottom bars, main bars, bottom steel, bottom reinforcement, reinforcement, "
-    "rebar, vertical bars, btm bars",
+    "rebar, vertical bars, btm bars, btm rebar, bottom rebar, btm steel, bottom, btm",
     "Bar diameter": "bar diameter, bar size, bar dia",
     "Spacing": "spacing, bar spacing",
-    "Top bars": "top bars, top steel, top reinforcement",
+    "Top bars": "top bars, top steel, top reinforcement, top rebar, top",
     "Cross bars": "cross bars",
     "Links": "links, stirrups, ties, shear links",
     "Cover": "cover, nominal cover, cnom, concrete cover, bottom cover",
-    "Grade": "grade, concrete, concrete grade, concrete class, strength class",
-    "Rating": "rating, fire rating, fire resistance, fire period, required rating, frr, frp",
+    "Grade": "grade, concrete, concrete grade, concrete class, strength class, conc class, "
+    "conc grade",
+    "Rating": "rating, fire rating, fire resistance, fire period, required rating, frr, frp, "
+    "fire req, fire requirement",
 }
 """Each field whose key depends on the member or needs parsing, and the headings that mean it."""
 _KEYS = {
@@ -99,7 +101,7 @@ def _known() -> dict[str, str]:
 
 def _apart(text: str) -> tuple[str, str]:
     """A heading's name, and what stands in brackets or as a unit after it."""
-    text = " ".join(text.split())
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", text):
         return bracketed[1], bracketed[2]
     for parted in re.finditer(r"\s+in\s+|\s*[,/]\s*|\s+|_", text):
@@ -164,7 +166,7 @@ def heading_of(text: str, mapped: Mapping[str, str]) -> Heading:
         return _unknown(text, name)
     if (unit := unit_in(rest)) or not rest:
         return Heading(text, field, unit)
-    is_a_choice = all(map(unit_in, re.split(r",|;| or ", rest)))
+    is_a_choice = all(map(unit_in, re.split(r"(?i),|;| or ", rest)))
     if is_a_choice or rest.strip() in ("-", "–") or _field(rest) == field:
         return Heading(text, field)
     problem = f"has {rest!r:.30}, which is no unit that is known. Map it in {MAPPING}"

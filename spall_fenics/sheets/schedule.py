@@ -8,6 +8,7 @@ from spall_fenics.case.confinement import is_allowed
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError
 from spall_fenics.readers.sheets import Line, Sheet, readings_of
+from spall_fenics.readers.text import encoding_notes
 from spall_fenics.sheets.headings import MAPPING, read_mapping
 from spall_fenics.sheets.rows import BadRow, RowReader
 from spall_fenics.sheets.tables import Table, tables_in
@@ -63,7 +64,7 @@ def _notes(tables: list[Table], without: list[Sheet]) -> Iterator[str]:
         yield f"These columns are not known, and are ignored: {names}. {MAPPING} can map them."
     for table in tables:
         if hidden := [line for line in table.left_out if line.is_hidden]:
-            yield f"{table.sheet.place}: hidden rows are left out: {_named(hidden)}."
+            yield f"{table.sheet.place}: struck and hidden rows are left out: {_named(hidden)}."
         if others := [line for line in table.left_out if not line.is_hidden]:
             yield f"{table.sheet.place}: these rows are not taken for members: {_named(others)}."
     for sheet in without:
@@ -99,4 +100,4 @@ def read_schedule(path: Path, sheet: str | None = None) -> tuple[list[Entry], li
     tables, without = _tables(path, sheet)
     if not 0 < (count := sum(len(table.rows) for table in tables)) <= MOST_MEMBERS:
         raise InputError(f"{path}: must have 1 to {MOST_MEMBERS:,} members, not {count:,}.")
-    return list(_entries(tables, path.parent)), list(_notes(tables, without))
+    return list(_entries(tables, path.parent)), [*_notes(tables, without), *encoding_notes(path)]
