@@ -15,6 +15,7 @@ from tests import reference
 from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary, undated
 
 EXAMPLES = ROOT / "docs" / "examples"
+SCRIPTS = [*EXAMPLES.glob("*.py"), *(ROOT / "cases").rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -28,7 +29,7 @@ def test_links_lead_somewhere_and_python_blocks_are_the_examples(page):
     for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        assert any(block in example.read_text() for example in EXAMPLES.glob("*.py"))
+        assert any(block in example.read_text() for example in SCRIPTS)
 
 
 def test_the_python_example(capsys):

@@ -12,7 +12,7 @@ from spall_fenics.report.plotting import FIRE, GREY, Picture, legend, panels
 from spall_fenics.results.result import Record
 
 _HUMIDITIES, _CELSIUS = np.linspace(0.005, 1.0, 200), np.linspace(20.0, 800.0, 200)
-_PRESSURES_MPA, _HOT_C = np.linspace(0.01, 3.5, 200), 250.0
+_WET_CELSIUS = np.linspace(20.0, 280.0, 200)
 _DAMP = 0.5  # the relative humidity, up to the pressure of the atmosphere
 
 
@@ -21,11 +21,12 @@ def _curve(kind: str, concrete: Concrete, ambient: float) -> tuple[Any, Any]:
     T = _CELSIUS + water.ZERO_CELSIUS
     P = np.minimum(_DAMP * water.saturation_pressure(T), water.AIR_PRESSURE)
     if kind == "criterion":
-        P, T = 1e6 * _PRESSURES_MPA, np.full(len(T), _HOT_C + water.ZERO_CELSIUS)
+        T = _WET_CELSIUS + water.ZERO_CELSIUS
+        P = water.saturation_pressure(T)
     elif "°C" not in COLUMNS[kind].across:
         P, T = _HUMIDITIES * water.saturation_pressure(ambient), np.full(len(T), ambient)
     state = HotConcrete(concrete, P, T, -HotConcrete(concrete, P, T).mechanical_strain)
-    across = _PRESSURES_MPA if kind == "criterion" else COLUMNS[kind].of_state(state)
+    across = 1e-6 * P if kind == "criterion" else COLUMNS[kind].of_state(state)
     with np.errstate(all="ignore"):
         return across, np.transpose(state.saturation if kind == "isotherm" else state.law(kind))
 
@@ -36,7 +37,7 @@ def law_figure(result: Record) -> Picture:
     for kind, ax in zip(concrete.laws, axes, strict=False):
         own = ax.plot(*_curve(kind, concrete, case.initial.temperature), color=FIRE)
         own[0].set_label(case.own_laws[kind].described(kind))
-        across, value = f"pore pressure in MPa, at {_HOT_C:g} °C", "F"
+        across, value = "pressure of saturated pores in MPa", "F"
         if kind != "criterion":  # whose default is the spalling model's, and needs a whole run
             plain = _curve(kind, replace(concrete, laws={}), case.initial.temperature)
             ax.plot(*plain, color=GREY, linestyle="--")[0].set_label("the default")

@@ -91,21 +91,30 @@ def test_an_own_criterion_sets_the_depth_and_has_no_odds():
 def test_a_laws_constants_are_keys_and_its_folder_keeps_a_copy():
     Path("mine.py").write_text(Path(own_laws.__file__).read_text())
     case = load_case("kalifa", BRIEF | {"laws.permeability": own("leaky") | {"file": "mine.py"}})
-    truth = run(load_case(case, {"laws.permeability.A_T": 0.014}), "out")
+    run(load_case(case, {"laws.permeability.A_T": 0.014}), "out")
     assert "The laws of this run" in Path("out/report.html").read_text()
     Path("mine.py").unlink()
     longer = run(load_case("out", {"time.duration_min": 21}), "out", resume=True, report=False)
     assert longer.case.laws["permeability"].constants == {"A_T": 0.014}
     assert load_result("out").summary["end_time_min"] == 21
 
-    rows = zip(truth.history["time_s"][::10], truth.history["P_10mm_MPa"][::10], strict=True)
-    Path("gauges.csv").write_text("time_s,P_10mm_MPa\n" + "".join(f"{t},{P}\n" for t, P in rows))
-    fitted = calibrate(case, "gauges.csv", "laws.permeability.A_T", jobs=1)
-    assert fitted["keys"]["laws.permeability.A_T"]["fitted"] == approx(0.014, rel=0.01)
     tight, loose = sweep(case, {"laws.permeability.A_T": [0.01, 0.02]}, jobs=1)
     found = risk(case, {"laws.permeability.A_T": (0.01, 0.02)}, runs=4, jobs=1)
     median = found["peak_pressure_percentiles_MPa"]["50"]
     assert loose["peak_pressure_MPa"] < median < tight["peak_pressure_MPa"]
+
+
+def test_the_manuals_law_is_fitted_to_its_gauges():
+    folder, key = ROOT / "cases" / "own", "laws.permeability.growth_per_K"
+    fitted = calibrate(folder / "permeability.toml", folder / "gauges.csv", key, jobs=1)
+    assert fitted["keys"][key]["fitted"] == approx(0.028, rel=0.01)
+
+
+def test_the_manuals_criterion_spalls_more_as_the_pressure_counts_for_more():
+    case = load_case(ROOT / "cases" / "own" / "criterion.toml")
+    rows = sweep(case, {"laws.criterion.biot": [0.1, 0.8, 1.0]}, jobs=1)
+    none, some, more = (row["spalling_depth_mm"] for row in rows)
+    assert 0 == none < some < more
 
 
 def test_a_table_and_a_measured_file_release_their_water():
