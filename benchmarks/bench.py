@@ -23,6 +23,7 @@ from benchmarks.timing import (
     measure,
     until_first_step,
 )
+from spall_fenics.physics.shipped_laws import SHIPPED, default
 
 RELEASE = "3ceae83"
 INSTANT = "time.duration_min=0.02"
@@ -108,6 +109,19 @@ def check() -> None:
     _by_turns("new-slab, its run over its check", 5, whole, partial(measure, "check", "new-slab"))
 
 
+def laws() -> None:
+    with TemporaryDirectory() as folder:
+        changes = []
+        for kind in SHIPPED:
+            name, file = default(kind).__name__, Path(folder, f"{kind}.py")
+            imported = f"from spall_fenics.physics.shipped_laws import {name}"
+            file.write_text(f"{imported}\ndef law(state):\n    return {name}(state)\n")
+            changes.append(f"laws.{kind}.file={file}")
+        own, ours = partial(case, "iso834", *changes), partial(case, "iso834")
+        own()  # compiles its forms
+        _by_turns("iso834, every law as a user's function over the built-in ones", 5, own, ours)
+
+
 def schedule() -> None:
     rows = ["name,base,physics,geometry.thickness_mm,mechanics.moment_kNm,mechanics.load_kN"]
     rows += [f"S{n},new-slab,conduction,{160 + 3 * n},{20 + n // 2}," for n in range(40)]
@@ -170,6 +184,7 @@ def main() -> None:
         fine_meshes,
         members,
         check,
+        laws,
         schedule,
         browser,
         walls,

@@ -18,6 +18,8 @@ from spall_fenics.solver.compiler import flatten, kernels
 MOST_ITERATIONS = 20
 _FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
 _LARGEST_LAYER_UPDATE = 200.0  # K
+_OUR_UNKNOWNS = {"P", "T", "P_a"}
+_SETTLED = 1e-9  # of an unknown's greatest value
 _STILL_GOOD = 0.05
 """A section's Jacobian serves again while each iteration leaves less than this of the residual."""
 _VOID_TOLERANCE, _VOID_PASSES = 0.05, 12  # K
@@ -72,6 +74,7 @@ class Newton:
         self._parameters = flatten(model.parameters())
         scales = model.residual_scales()
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
+        self._is_unscaled = np.array([name not in scales for name in model.unknowns])
         self._assembler: Assembler | None = None
         self.iterations = 0
         if dim > 1:
@@ -112,9 +115,10 @@ class Newton:
         snes.getLineSearch().setType(_FULL_STEP)
         snes.setLineSearchPreCheck(self._limit)
         ksp = snes.getKSP()
-        if grid.dim == 1:
+        # A user's further equation may be elliptic, and an incomplete factor then stalls.
+        if grid.dim == 1 or set(self._model.unknowns) - _OUR_UNKNOWNS:
             ksp.setType("preonly")
-            # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole wall.
+            # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole matrix.
             shared = self.comm.size == 1 or PETSc.Sys.hasExternalPackage("mumps")
             ksp.getPC().setType("lu" if shared else "redundant")
         else:  # no factor of the whole matrix, so that it scales to a cluster
@@ -198,11 +202,24 @@ class Newton:
                 return dict(zip(model.unknowns, u[:, :count], strict=True)), T[count:]
         raise Unconverged("the void's radiation has not settled", exposure.grid.x[gaps.argmax()])
 
+    def _ease_unscaled_rows(self, assembler: Assembler, first: Array) -> None:
+        """An equation in units that nobody has told us, such as Pa, may round to more than the
+        tolerance. It has converged once what is left would barely change its unknown."""
+        assembler.jacobian(self._x.array_r)
+        assembler.matrix.getDiagonal(self._row_scale)
+        sizes = np.abs(first).max(axis=1) * self._is_unscaled
+        slopes = np.abs(self._row_scale.array_r).reshape(-1, len(sizes))
+        negligible = (_SETTLED * slopes * sizes).ravel()
+        self._row_weights /= np.maximum(1.0, self._row_weights * negligible / self._tolerance)
+        self._row_scale.array_w[:] = self._row_weights
+
     def _solve(self, problem: Problem, first: Array, gas_offsets: Array) -> Array:
         grid = problem.exposure.mesh
         try:
             assembler = self.load(problem, gas_offsets)
             self._x.array_w[:] = first.T[assembler.owned].ravel()
+            if self._is_unscaled.any():
+                self._ease_unscaled_rows(assembler, first)
             self._snes.solve(None, self._x)
         except PETSc.Error as error:
             if error.__cause__ is not None:  # raised by our own code, inside PETSc's

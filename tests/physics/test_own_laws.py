@@ -14,7 +14,7 @@ from spall_fenics.case.own_law import UPLOADS
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.shipped_laws import SHIPPED
-from tests.helpers import ROOT, cli, refusal, section, shipped, summary
+from tests.helpers import ROOT, all_heated, cli, refusal, section, shipped, square, summary
 from tests.physics import own_laws
 
 BRIEF = {"time.duration_min": 20, "geometry.cells": 40}
@@ -197,3 +197,46 @@ def test_an_own_law_serves_a_section_on_two_ranks():
     assert summary("two")["peak_pressure_MPa"] == approx(alone["peak_pressure_MPa"], rel=1e-3)
     plain = run(load_case(case, {"laws": None})).summary
     assert plain["peak_pressure_MPa"] != approx(alone["peak_pressure_MPa"], rel=0.02)
+
+
+DISPLACEMENTS = """
+import numpy as np
+from ufl import as_vector, div, dot, grad, inner, sym
+from spall_fenics.models import Conduction
+
+class Physics(Conduction):
+    unknowns = ("T", "u", "v")
+
+    def initial(self, grid):
+        return super().initial(grid) | {name: np.zeros(len(grid.x)) for name in "uv"}
+
+    def cell_terms(self, step):
+        u, w = as_vector([step.now.u, step.now.v]), as_vector([step.test.u, step.test.v])
+        stress = 3e10 * (inner(sym(grad(u)), sym(grad(w))) - 1e-5 * (step.now.T - 293.15) * div(w))
+        return super().cell_terms(step) | {"elasticity": (stress + 1e6 * dot(u, w)) * step.dx}
+"""
+
+
+def test_further_unknowns_in_other_units_do_not_stall_a_section():
+    """A free, elastic body grows in area by twice its mean thermal strain."""
+    Path("elastic.py").write_text(DISPLACEMENTS)
+    result = run(section(square(60, 4), all_heated(), 5, {"physics": "elastic.py"}))
+    last = result.profiles[-1]
+
+    def areas(x):
+        a, b = (x[last.cells[:, n]] - x[last.cells[:, 0]] for n in (1, 2))
+        return 0.5 * np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0])
+
+    before, after = areas(last.x_mm), areas(last.x_mm + 1e3 * np.c_[last["u"], last["v"]])
+    strain = 1e-5 * (np.average(last["T_C"][last.cells].mean(axis=1), weights=before) - 20)
+    assert result.summary["status"] == "completed"
+    assert after.sum() / before.sum() - 1 == approx(2 * strain, rel=0.01)
+
+
+def test_an_empty_subclass_is_the_built_in_model():
+    Path("empty.py").write_text(
+        "from spall_fenics.models import Hygrothermal\nclass Physics(Hygrothermal):\n    pass\n"
+    )
+    case = section(square(60, 4), all_heated(), 1)
+    ours, theirs = (run(load_case(case, {"physics": p})) for p in ("hygrothermal", "empty.py"))
+    assert theirs.history["max_pressure_MPa"] == approx(ours.history["max_pressure_MPa"], rel=1e-9)
