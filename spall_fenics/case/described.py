@@ -15,6 +15,7 @@ from pydantic import (
 
 from spall_fenics.case import tables
 from spall_fenics.case.concrete import ConcreteTable
+from spall_fenics.case.constants import Constants
 from spall_fenics.case.criteria import CriteriaTable
 from spall_fenics.case.faces import FaceTable
 from spall_fenics.case.initial import ConditioningTable, InitialTable
@@ -72,6 +73,9 @@ class Described(Table):
     )
     physics: Annotated[StrictStr, BeforeValidator(lambda v: spelt(v, BUILT_IN_PHYSICS))] = key(
         '"hygrothermal", "conduction", "multiphase", or a Python file of your own', "hygrothermal"
+    )
+    constants: Constants | None = key(
+        "A table of numbers, under names of your choice, for a physics file of your own"
     )
     project: ProjectTable | None = None
     concrete: ConcreteTable | None = None

@@ -32,6 +32,9 @@ class Case(Described):
             names = ", ".join(f'"{name}"' for name in BUILT_IN_PHYSICS)
             message = f"must be {names} or a .py file, not {self.physics!r}"
             raise KeyProblem("physics", message)
+        if self.constants and not self.is_plugin:
+            message = f'serves a physics file of your own, not "{self.physics}". Remove it'
+            raise KeyProblem("constants", message)
         for kind, law in (self.laws or {}).items():
             law.check(kind)
         derived.derive_duration(self)

@@ -163,6 +163,7 @@ def entries(case: Case) -> list[Entry]:
     for name in (name for name, face in case.faces.items() if face.surface_temperature):
         idle = [f"faces.{name}.{key}" for key in ("fire", "convection_W_m2K", "emissivity")]
         rows = [row for row in rows if row[0] not in idle]
+    rows += [(f"constants.{name}", _show(v), "") for name, v in (case.constants or {}).items()]
     for kind, law in case.own_laws.items():
         rows.append((f"laws.{kind}", law.described(kind), ""))
         constants = law.constants | ({"delay_s": law.delay_s} if law.delay_s else {})

@@ -15,17 +15,17 @@ from spall_fenics.errors import InputError
 from spall_fenics.keys import Range, ranges
 
 _WIDE = 1e30
-"""Nothing bounds a law's constant. One that starts positive stays so."""
+"""Nothing bounds the constant of a law or of a physics file. One that starts positive stays so."""
 
 
-def _is_a_laws_constant(key: str) -> bool:
+def _is_a_constant(key: str) -> bool:
     table, _, name = general_key(key).rpartition(".")
-    return table == "laws.NAME" and name not in LawTable.model_fields
+    return table == "constants" or (table == "laws.NAME" and name not in LawTable.model_fields)
 
 
 def check_key(key: str, flag: str) -> Any:
-    """Its field. A law's constant has none, and is checked when the case is built with it."""
-    if _is_a_laws_constant(key):
+    """Its field. A constant has none, and is checked when the case is built with it."""
+    if _is_a_constant(key):
         return None
     if (entry := dict(walk_keys()).get(general_key(key))) is None:
         raise InputError(f"{flag} {key}: {unknown_key(key)}")

@@ -28,6 +28,8 @@ _WORDS |= {"depth": "Axis distance", "model": "Spalling model", "physics": "Heat
 _HEADINGS = {"": "Case", "initial": "Before the fire", "mechanics": "Load", "faces": "Face"}
 _HEADINGS |= {"reinforcement": "Bars", "layers": "layer", "member": "Supports and load"}
 
+_NOT_IN_THE_FORM = ("format", "constants", "fire", "surface_temperature", "layers")
+
 
 def _is_of(annotation: Any, kind: type) -> bool:
     annotation = getattr(annotation, "__value__", annotation)
@@ -142,7 +144,7 @@ def fields_of(prefix: str) -> list[Field]:
     found = []
     for key in KEYS:
         table, _, name = key.rpartition(".")
-        if table == general and name not in ("format", "fire", "surface_temperature", "layers"):
+        if table == general and name not in _NOT_IN_THE_FORM:
             if general or not any(other.startswith(f"{key}.") for other in KEYS):
                 found.append(f"{prefix}.{name}".lstrip("."))
         elif table == f"{general}.fire":

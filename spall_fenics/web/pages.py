@@ -8,6 +8,7 @@ from fastapi import FastAPI, HTTPException
 from fastapi.responses import FileResponse, RedirectResponse, Response
 from nicegui import ui
 
+from spall_fenics.case.load import parse_file
 from spall_fenics.case.shipped import shipped
 from spall_fenics.errors import InputError
 from spall_fenics.web import runs
@@ -28,6 +29,12 @@ def _start_from(path: Path) -> None:
     ui.navigate.to("/form")
 
 
+def cases_without_python() -> dict[str, Path]:
+    """The shipped cases that the browser can run."""
+    physics = {name: parse_file(path).get("physics", "") for name, path in shipped().items()}
+    return {name: path for name, path in shipped().items() if not physics[name].endswith(".py")}
+
+
 def _first_page(jobs: Jobs) -> None:
     ui.label("How much spalling can a member take, and how likely is more?").classes("text-2xl")
     subheading("Start from")
@@ -36,7 +43,7 @@ def _first_page(jobs: Jobs) -> None:
             start = partial(_start_from, shipped("starters")[kind])
             ui.button(f"A {kind}", on_click=start).props("size=lg")
     with ui.row().classes("items-center"):
-        cases = shipped()
+        cases = cases_without_python()
         ui.select(
             [*cases], label="A shipped case", on_change=lambda e: _start_from(cases[e.value])
         ).props("dense outlined").classes("w-48")

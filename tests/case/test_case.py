@@ -11,6 +11,7 @@ from spall_fenics.case.load import case_data
 from spall_fenics.case.shipped import shipped
 from spall_fenics.case.write import case_toml
 from spall_fenics.report.inputs import entries
+from spall_fenics.results.folder import write_case
 from tests.helpers import ROOT, refusal
 
 ISO834 = (ROOT / "cases" / "iso834.toml").read_text()
@@ -25,9 +26,10 @@ NO_RECTANGLE = {"width_mm": None, "height_mm": None}
 @pytest.mark.parametrize("name", shipped())
 def test_a_written_case_reads_back_the_same(name):
     case = load_case(name)
-    Path("again.toml").write_text(case_toml(case))
+    write_case(Path("again.toml"), case)
     again = load_case("again.toml")
     assert case_toml(again) == case_toml(case)
+    again = load_case(again, {"physics": case.physics})  # the copy has another name
     assert [row[:2] for row in entries(again)] == [row[:2] for row in entries(case)]
     assert tomllib.loads(case_toml(case))["format"] == 1
 
