@@ -39,6 +39,7 @@ for command in (
     studies.calibrate,
     studies.validate,
     studies.transport,
+    studies.paper,
 ):
     app.command()(command)
 

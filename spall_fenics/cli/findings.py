@@ -52,6 +52,13 @@ def say_study(kind: str, found: Any) -> list[str]:
         case "transport":
             say(findings.transport_finding(MAP_CELSIUS, found))
             return []
+        case "paper":
+            from spall_fenics.report import paper_findings
+
+            say(paper_findings.paper_finding(found))
+            say_table(paper_findings.paper_table(found))
+            say_warnings(paper_findings.paper_warnings(found))
+            return [run.status for run in found]
         case "risk":
             say(findings.risk_finding(found))
             say_pairs(findings.risk_rows(found))

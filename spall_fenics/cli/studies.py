@@ -205,3 +205,17 @@ def transport(
 
     study = on_root(world(), lambda: TransportMap.plan(load_case(source, changes)))
     _carry_out("transport", study, out, overwrite, no_report, 1)
+
+
+def paper(
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    resume: options.ResumeStudy = False,
+    no_report: options.NoReport = False,
+    jobs: options.Jobs = None,
+) -> None:
+    """Run the three examples of Beneš and Štefan's paper, and draw its result figures."""
+    signals.listen()
+    from spall_fenics.studies.paper import Paper
+
+    _carry_out("paper", on_root(world(), Paper.plan), out, overwrite, no_report, jobs)

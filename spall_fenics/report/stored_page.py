@@ -5,6 +5,7 @@ from pathlib import Path
 from spall_fenics.physics.transport import MAP_CELSIUS, MAP_HUMIDITIES
 from spall_fenics.report import study_pages
 from spall_fenics.report.decision_pages import design_page, risk_page
+from spall_fenics.report.paper_page import paper_page
 from spall_fenics.report.schedule_page import schedule_page
 from spall_fenics.report.study_findings import varied_keys
 from spall_fenics.report.study_tables import fit_tables
@@ -37,6 +38,8 @@ def _stored_page(out: Path, stored: StoredStudy) -> None:
             study_pages.validation_page(out, {"model": model} | with_studies(found), found)
         case "transport":
             transport_page(out, title, MAP_CELSIUS, MAP_HUMIDITIES, found)
+        case "paper":
+            paper_page(out, found)
         case "calibration" if "spalled_mm" in found:
             study_pages.own_test_page(out, title, found)
         case "calibration":

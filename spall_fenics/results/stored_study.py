@@ -10,6 +10,7 @@ import numpy as np
 from spall_fenics.errors import InputError
 from spall_fenics.results import ledger
 from spall_fenics.results.files import read_json
+from spall_fenics.results.paper_runs import stored_runs
 from spall_fenics.version import VERSION
 
 MARKER = "study.json"
@@ -33,6 +34,7 @@ _KINDS = {
     "calibration.json": "calibration",
     "scores.json": "validation",
     "transport.csv": "transport",
+    "paper.json": "paper",
 }
 
 
@@ -77,6 +79,8 @@ def _found(folder: Path, name: str, kind: str) -> Any:
         return _coefficients(rows) if kind == "transport" else rows
     if (found := read_json(folder / name)) is None:
         raise ValueError(name)
+    if kind == "paper":
+        return stored_runs(found)
     return found | {"members": _rows(folder / "risk.csv")} if kind == "risk" else found
 
 

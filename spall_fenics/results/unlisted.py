@@ -38,6 +38,7 @@ _GROUPS = {
     ("calibration.json", "calibration.png"): b'"fitted"',
     ("validation.csv", "scores.json", "validation.png"): b"predicted_depth_mm",
     ("transport.csv", "transport.png"): b"temperature_C",
+    ("paper.json", "paper.png"): b'"spalling_time_s"',
 }
 
 
