@@ -39,7 +39,9 @@ def humidity(P, T):
     celsius = T - ZERO_CELSIUS
     cool = 8.07131 - 1730.63 / (233.426 + celsius)
     hot = 8.14019 - 1810.94 / (244.485 + celsius)
-    return P / (133.322 * ops.power(10.0, ops.where_below(celsius, 100.0, cool, hot)))
+    # His two fits are 0.5 % apart at 100 °C. Newton fails on such a jump, so they join over 1 K.
+    joined = cool + (hot - cool) * ops.smoothstep(celsius - 99.5)
+    return P / (133.322 * ops.power(10.0, joined))
 
 
 def free_water(c, P, T):

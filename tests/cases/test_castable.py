@@ -12,7 +12,6 @@ from tests.helpers import refusal, shipped
 
 PERMEABILITY = "constants.permeability_m_s"
 SHORT = {"geometry.thickness_mm": 50, "geometry.cells": 40, "time.duration_min": 6}
-SHORT |= {"output.profile_times_min": None}
 MOREIRA = {
     10: (0.496, 13, [336.8, 180.0, 107.3, 31.8], 17.05),
     30: (1.056, 39, [689.9, 515.0, 371.9, 133.7], 15.16),
@@ -24,7 +23,7 @@ water. From M. H. Moreira's code, at steps of 1 and 0.25 s, extrapolated to none
 
 @pytest.mark.parametrize("changes", [(), pytest.param(("time.step_s=1",), marks=pytest.mark.slow)])
 def test_it_meets_moreiras_code_and_keeps_its_water(changes):
-    result = shipped("castable", *changes)
+    result = shipped("castable", "output.profile_times_min=[10, 30, 60]", *changes)
     profiles = {profile.time_s / 60: profile for profile in result.profiles}
     for minutes, (pressure, depth, temperatures, water) in MOREIRA.items():
         at = profiles[minutes]
