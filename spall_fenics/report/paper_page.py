@@ -139,14 +139,14 @@ def _third_example(runs: list[PaperRun]) -> Iterator[Picture]:
     for axes, scheme in zip(picture.figure.axes, by_scheme, strict=True):
         axes.set(title=f"With {scheme}", ylim=(0.0, None))
     yield picture
-    first = runs[0]
-    yield _distribution(
-        "Figure 38. iso834: pressure and temperature",
-        first,
-        ("P_MPa", "T_C"),
-        f"With γ = {first.spalling_time_s:g} s and {_scheme(first)}. The paper has γ = 1 s and "
-        "Δt = 0.1 s. What has spalled is blank.",
-    )
+    for run in (run for run in runs if run.fields):
+        yield _distribution(
+            "Figure 38. iso834: pressure and temperature",
+            run,
+            ("P_MPa", "T_C"),
+            f"With γ = {run.spalling_time_s:g} s and {_scheme(run)}. The paper has γ = 1 s and "
+            "Δt = 0.1 s. What has spalled is blank.",
+        )
 
 
 def paper_page(out: Path, runs: list[PaperRun]) -> None:

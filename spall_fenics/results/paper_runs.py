@@ -27,7 +27,7 @@ class PaperRun:
     damage: dict[str, list[float]] = field(default_factory=dict)
     """The highest D, and the highest of each of its parts, at `times_min`."""
     fields: dict[str, list[Series]] = field(default_factory=dict)
-    """At `times_min` × `depths_mm`."""
+    """At `times_min` × `depths_mm`. Empty if no figure shows them."""
 
     @property
     def is_complete(self) -> bool:

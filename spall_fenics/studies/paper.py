@@ -37,15 +37,27 @@ def _damage(case: Case, profile: Profile) -> dict[str, float]:
     return {name: D.max() for name, D in (parts | {"thermal": hot.thermal_damage}).items()}
 
 
+def _spalling_time(case: Case) -> float | None:
+    return case.spalling.characteristic_time_s if case.spalling else None
+
+
+def _has_its_fields_drawn(case: Case) -> bool:
+    """Of the runs of iso834, Figure 38 shows the one with the least γ and the shortest steps."""
+    is_of_figure_38 = _spalling_time(case) == min(_SPALLING_TIMES) and case.time.step_s is None
+    return case._name != "iso834" or is_of_figure_38
+
+
 def _curves(result: Record) -> dict[str, Any]:
     """What the figures need of a run. The fields are put on fixed depths."""
     profiles = result.profiles
     depths = np.linspace(0.0, result.case.geometry.thickness_mm or 0.0, _MAP_DEPTHS)
+    history = {name: _listed(values) for name, values in result.history.items()}
+    curves = {"history": history, "depths_mm": depths.tolist()}
+    if not _has_its_fields_drawn(result.case):
+        return curves
     damage = [_damage(result.case, profile) for profile in profiles]
-    return {
-        "history": {name: _listed(values) for name, values in result.history.items()},
+    return curves | {
         "times_min": [profile.time_s / 60.0 for profile in profiles],
-        "depths_mm": depths.tolist(),
         "damage": {name: [float(row[name]) for row in damage] for name in damage[0]},
         "fields": {name: [_on(depths, p, name) for p in profiles] for name in _FIELDS},
     }
@@ -61,7 +73,7 @@ def _paper_run(case: Case, outcome: Outcome) -> PaperRun:
     return PaperRun(
         example=case._name,
         step_s=case.time.step_s,
-        spalling_time_s=case.spalling.characteristic_time_s if case.spalling else None,
+        spalling_time_s=_spalling_time(case),
         status=answer.status,
         warnings=list(outcome.summary["warnings"]),
         spalling_depth_mm=answer.spalling_depth_mm,
