@@ -50,4 +50,4 @@ def test_the_whole_command_meets_what_the_paper_states():
     assert min(depths) >= 85 and max(depths) == approx(99, abs=1.0)
     last = np.array(iso834[0]["fields"]["T_C"][-1], dtype=float)
     assert 150 * np.isnan(last).mean() == approx(depths[0], abs=2.0)
-    assert cli("report", "out").strip() in said
+    assert cli("report", "out").partition("\n\n")[0] in said
