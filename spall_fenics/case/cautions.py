@@ -202,9 +202,14 @@ def _history(case: Case) -> Iterator[str]:
         )
 
 
+def _output(case: Case) -> Iterator[str]:
+    if late := [f"{time / 60:g}" for time in case.profile_times if time > case.latest_end + 1e-6]:
+        yield f"The run ends before {' and '.join(late)} min, so no profile is saved then."
+
+
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
-    found += _history(case)
+    found += [*_history(case), *_output(case)]
     found += detailing_warnings(case)
     return list(dict.fromkeys(found))

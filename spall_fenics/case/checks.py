@@ -103,9 +103,6 @@ def check_output(case: Described) -> None:
     if rows > most:
         message = f"gives {rows:,.0f} rows, above the limit of {most:,}. Raise it"
         raise KeyProblem("output.interval_s", message)
-    if case.profile_times and case.profile_times[-1] > case.latest_end + 1e-6:
-        message = f"has a time after the run's end at {case.time.duration_min:g} min. Remove it"
-        raise KeyProblem("output.profile_times_min", message)
     if (frames := case.time.duration / case.field_interval) > tables.MOST_FRAMES:
         message = f"saves {frames:,.0f} fields, above the limit of {tables.MOST_FRAMES:,}"
         raise KeyProblem("output.field_interval_s", f"{message}. Raise it")

@@ -13,7 +13,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from spall_fenics.case.confinement import OUTSIDE, check_confined, is_allowed
-from spall_fenics.case.described import OWN_CRITERION
+from spall_fenics.case.constants import check_named
+from spall_fenics.case.contents import OWN_CRITERION
 from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key
 from spall_fenics.case.law_files import read_law, try_law
@@ -141,6 +142,9 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     try:
         if case.is_plugin and _SETS_F.search(read_bytes(Path(case.physics))):
             notes.append(OWN_CRITERION)
+        if case.constants:
+            key = "constants"
+            check_named(case.constants, read_text(Path(case.physics)))
         for kind, law in (case.laws or {}).items():
             key = f"laws.{kind}"
             data["laws"][kind] = read_law(kind, law, notes)

@@ -9,7 +9,8 @@ from pydantic import (
 )
 
 from spall_fenics.case import checks, derived
-from spall_fenics.case.described import BUILT_IN_PHYSICS, Described
+from spall_fenics.case.contents import BUILT_IN_PHYSICS
+from spall_fenics.case.described import Described
 from spall_fenics.case.member_checks import check_member
 from spall_fenics.keys import KeyProblem, spelt
 from spall_fenics.spalling import MODELS

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 import tomli_w
 
-from spall_fenics.case.described import BUILT_IN_PHYSICS
+from spall_fenics.case.contents import BUILT_IN_PHYSICS
 from spall_fenics.case.explain import general_key, walk_keys
 from spall_fenics.case.faces import CURVES
 from spall_fenics.case.overrides import Data, parse_value

@@ -1,12 +1,10 @@
 """The shipped whole form, and [constants], through which a case reaches its numbers."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from pytest import approx
 
-from spall_fenics import InputError, calibrate, load_case, load_result, run, sweep
+from spall_fenics import calibrate, load_case, load_result, run, sweep
 from spall_fenics.report.inputs import entries
 from tests.helpers import refusal, shipped
 
@@ -67,9 +65,7 @@ def test_calibrate_recovers_a_constant():
 
 
 def test_a_misspelt_constant_is_refused():
-    with pytest.raises(InputError, match="permeabilty_m_s"):
-        run(load_case("castable", {"constants.permeabilty_m_s": 1e-11}), "out")
-    assert not Path("out", "summary.json").exists()
+    assert "Did you mean permeability_m_s?" in refusal("castable", {"constants.permeabilty_m_s": 1})
 
 
 @pytest.mark.parametrize("value", ["fast", True, float("nan"), [1.0]])

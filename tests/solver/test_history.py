@@ -143,7 +143,6 @@ def test_moisture_probes_and_the_stress_agree_with_the_fields():
         ({"initial.saturation": [[20, 0.4], [0, 0.7]]}, "depths must rise"),
         ({"initial.saturation": [0.4, 0.7]}, "pairs of mm and a value"),
         ({"conditioning.days": 7}, "conditioning.relative_humidity: is missing"),
-        ({"output.profile_times_min": [900]}, "after the run's end"),
         ({"faces.exposed.surface_temperature": "iso834"}, "cannot earn a rating"),
     ],
 )
