@@ -65,8 +65,8 @@ class Coefficients:
         P_air: Value = water.AIR_PRESSURE,
         peak: Value = None,
     ) -> None:
-        if to_middle is None:
-            to_middle = to_middle_of(ufl.domain.extract_unique_domain(P))
+        if to_middle is None and (mesh := ufl.domain.extract_unique_domain(ufl.as_ufl(P))):
+            to_middle = to_middle_of(mesh)
         self.state, self._to_middle = (P, T), to_middle
         self.P, self.T = ufl.variable(P), ufl.variable(T)
         self.hot = HotConcrete(concrete, self.P, self.T, strain, P_air, peak)

@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 from types import FunctionType
 from typing import Any
+from zlib import crc32
 
 import basix.ufl
 import numpy as np
@@ -24,7 +25,13 @@ _MODULES = {
 }
 _UFL = str(Path(ufl.__file__).parent)
 _PACKAGE = Path(__file__).parents[1]
-_TRUSTED = (str(_PACKAGE), str((_PACKAGE / "forms").resolve()), _UFL, sysconfig.get_path("stdlib"))
+_TRUSTED: tuple[str, ...] = (
+    str(_PACKAGE),
+    str((_PACKAGE / "forms").resolve()),
+    _UFL,
+    sysconfig.get_path("stdlib"),
+)
+_TRUSTED += ("<frozen ",)  # as the standard library names some of its files
 
 
 class Patched(Exception):
@@ -42,7 +49,9 @@ def _marks(name: str, value: Any) -> Iterator[Any]:
     elif isinstance(value, dict):
         for key, inner in value.items():
             yield from _marks(f"{name}.{key}", inner)
-    elif isinstance(value, int | float | tuple | list | np.ndarray):
+    elif isinstance(value, np.ndarray):
+        yield name, crc32(value.tobytes())
+    elif isinstance(value, int | float | tuple | list):
         yield name, repr(value)
     elif isinstance(value, partial) or type(value).__module__ in ("__main__", "unittest.mock"):
         raise Patched

@@ -48,7 +48,7 @@ def _of_links(
 def _shear_steps(case: Case, found: Mapping[str, Any], unit: str) -> Iterator[Step]:
     origin = "From the analysis" if case.role.is_whole else "As given"
     if case.role.spans:
-        origin += ", without the spread load within d of a support (EN 1992-1-1, 6.2.1(8))"
+        origin += f", without the spread load within d of a support ({COLD}, 6.2.1(8))"
     yield Step("V_Ed,fi", found["V_Ed_kN"], unit, meaning=origin)
     if "d_mm" not in found:
         yield Step("V_Rd,fi", 0.0, unit, meaning="No cool concrete is left")

@@ -158,4 +158,6 @@ def test_a_folder_of_each_format_still_opens_and_resumes(folder):
     assert (summary("old"), table("old/history.csv")) == (stored, rows)
     cli("case", "old", "--resume", "--no-report", "--set", "time.duration_min=19")
     assert summary("old")["spalling_depth_mm"] > stored["spalling_depth_mm"] > 0
-    assert table("old/history.csv")[: len(rows)] == rows
+    longer = table("old/history.csv")
+    assert [{name: row[name] for name in rows[0]} for row in longer[: len(rows)]] == rows
+    assert not longer[0]["m_50mm_kg_m3"] and float(longer[-1]["m_50mm_kg_m3"]) > 0

@@ -14,6 +14,7 @@ from spall_fenics.case.own_law import UPLOADS
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.shipped_laws import SHIPPED
+from spall_fenics.solver.provenance import live_code
 from tests.helpers import ROOT, all_heated, cli, refusal, section, shipped, square, summary
 from tests.physics import own_laws
 
@@ -158,6 +159,17 @@ def test_the_browser_runs_no_law_in_python(monkeypatch):
         with pytest.raises(InputError, match="does not run in the browser"):
             load_case("kalifa", {"laws.isotherm": law})
     assert not Path("ran").exists()
+
+
+def test_the_shipped_code_is_known_again_in_another_process():
+    """Or else every run would build its forms anew."""
+    code = "from spall_fenics.solver.provenance import live_code; print(ascii(live_code()))"
+    env = {
+        name: value for name, value in os.environ.items() if not name.startswith(("PMI", "OMPI"))
+    }
+    env["PYTHONPATH"] = str(ROOT)
+    said = subprocess.check_output([sys.executable, "-c", code], env=env, text=True)
+    assert said.strip() == ascii(live_code())
 
 
 PATCHES = {

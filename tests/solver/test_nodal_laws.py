@@ -20,9 +20,10 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_the_residual_and_the_jacobian_are_those_of_the_plain_forms(name):
+def test_the_residual_and_the_jacobian_are_those_of_the_plain_forms(name, monkeypatch):
     case = CASES[name]()
-    plain = type("Plain", (type(model_for(case)),), {"__module__": __name__})(case)
+    plain = type("Plain", (type(model_for(case)),), {"is_built_in": False})(case)
+    monkeypatch.setattr("spall_fenics.solver.compiler.has_a_nodal_form", lambda *_: False)
     with (
         Simulation(case, alone(), fold=False) as quick,
         Simulation(case, alone(), model=plain) as slow,

@@ -131,7 +131,7 @@ def shown_by(result, folder):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 32))]
+    "seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 32))]
 )
 def test_every_output_gives_the_same_verdict(seed):
     case = random_slab(seed)

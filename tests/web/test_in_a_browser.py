@@ -162,7 +162,7 @@ def test_a_schedule_a_design_and_a_comparison(site, page):
         "S1,floor,conduction,I30,30\nS2,../../../mine.toml,,,\nS3,new-slab,mine.py,,\n"
     )
     go(page, lambda: upload(page, "A schedule", "few.csv"), "/run/")
-    said = page.get_by_text("3 members: 2 undecided, 1 passing")
+    said = page.get_by_text("3 members: 2 undecided, 1 at risk")
     expect(said).to_contain_text("lies outside the uploads")
     expect(said).to_contain_text("cannot be a Python file")
     Path("own.toml").write_text(
