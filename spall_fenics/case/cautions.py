@@ -186,7 +186,7 @@ def _physics(case: Case) -> Iterator[str]:
 def _history(case: Case) -> Iterator[str]:
     if not case.has_a_history:
         if case.conditioning or case.initial.profile:
-            yield "No water moves in this physics, so the wettest moisture is taken throughout."
+            yield "This physics takes no profile or conditioning: it starts evenly, at its wettest."
         return
     if case.criteria:
         yield (
@@ -202,6 +202,15 @@ def _history(case: Case) -> Iterator[str]:
         )
 
 
+def _surfaces(case: Case) -> Iterator[str]:
+    is_held = any(face.surface_temperature for face in case.faces.values())
+    if is_held and case.is_wet and case.spalling_model.recedes:
+        yield (
+            "A prescribed temperature is held on each new face as the old one spalls, which heats "
+            "it harder than any furnace. Use a fire for the depth of spalling."
+        )
+
+
 def _output(case: Case) -> Iterator[str]:
     if late := [f"{time / 60:g}" for time in case.profile_times if time > case.latest_end + 1e-6]:
         yield f"The run ends before {' and '.join(late)} min, so no profile is saved then."
@@ -210,6 +219,6 @@ def _output(case: Case) -> Iterator[str]:
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
-    found += [*_history(case), *_output(case)]
+    found += [*_history(case), *_surfaces(case), *_output(case)]
     found += detailing_warnings(case)
     return list(dict.fromkeys(found))

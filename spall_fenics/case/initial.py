@@ -12,7 +12,8 @@ from spall_fenics.physics.concrete import Concrete, HotConcrete, pressure_at_sat
 from spall_fenics.physics.ops import Array, Value
 
 MOISTURE_KEYS = ("saturation", "relative_humidity", "moisture_percent", "vapour_pressure_Pa")
-_MOST_ROWS = 200
+_MOST_ROWS, _THINNEST_MM = 200, 0.5
+_ROUNDING = 1e-3  # of a saturation
 _DEPTH = within(0, 20_000).func
 type Rows = tuple[tuple[float, float], ...]
 
@@ -31,6 +32,8 @@ def _rows(name: str, written: Any) -> Rows:
     for (before, _), (after, _) in pairwise(rows):
         if after <= before:
             raise KeyProblem(name, f"its depths must rise, but {after:g} follows {before:g}")
+    if rows[-1][0] < _THINNEST_MM:
+        raise KeyProblem(name, f"ends at {rows[-1][0]:g} mm. If that is in metres, write mm")
     return rows
 
 
@@ -107,13 +110,17 @@ class InitialTable(Table):
                 message = f"is above saturation, {saturated:.0f} Pa at this temperature. Lower it"
                 raise KeyProblem("initial.vapour_pressure_Pa", message)
             return value
+        hot = HotConcrete(concrete, saturated, self.temperature)
+        wettest = float(hot.saturation)
+        if name == "saturation" and np.max(value) > wettest + _ROUNDING:
+            message = f"the isotherm reaches only {wettest:.3g}. Lower it, or extend the isotherm"
+            raise KeyProblem("initial.saturation", message)
         if name == "moisture_percent":
-            hot = HotConcrete(concrete, saturated, self.temperature)
             full = float(100.0 * hot.moisture / hot.dry_density)
             if np.max(value) > full:
                 message = f"the pores hold only {full:.2f} %. Lower it, or raise concrete.porosity"
                 raise KeyProblem("initial.moisture_percent", message)
-            value = value / full
+            value = wettest * value / full
         return pressure_at_saturation(concrete, value, self.temperature)
 
     def pressure(self, concrete: Concrete) -> float:

@@ -15,10 +15,11 @@ from spall_fenics.keys import KeyProblem
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import HotConcrete
 from spall_fenics.physics.law import constants_of
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Flags
 from spall_fenics.physics.tabulated_laws import COLUMNS
 from spall_fenics.readers.text import read_text
 
+_NOISE = 1e-6
 _CLOSE = 0.002  # of a measured column's range, within which a row between two others is dropped
 _TRIED_CELSIUS, _TRIED_HUMIDITIES = np.arange(20.0, 1201.0, 20.0), (0.01, 0.5, 0.99, 1.02)
 
@@ -46,6 +47,8 @@ def _measured_rows(kind: str, path: Path, notes: list[str]) -> list[list[float]]
     rows = rows[np.isfinite(rows).all(axis=1)]
     if sheet.columns[0].unit in ("K", "F"):
         raise sheet.error("has its temperatures in another unit. Give them in °C")
+    if any("%" in column.label or column.unit == "%" for column in sheet.columns):
+        raise sheet.error(f"is in per cent. Give the {meant.across}, and then the {meant.value}")
     rows = rows[np.unique(rows[:, 0], return_index=True)[1]]
     if meant.must_rise and len(rows) > 1 and rows[-1, 1] > rows[0, 1]:
         rows[:, 1] = np.maximum.accumulate(np.maximum(rows[:, 1], 0.0))  # a balance's noise
@@ -102,12 +105,27 @@ def _try_at_the_start(kind: str, state: HotConcrete) -> None:
         raise InputError(
             f"must return the {meant.value}" if kind != "criterion" else "must return F"
         )
-    low, high = (-np.inf, np.inf) if kind == "criterion" else meant.valid
-    high = np.inf if kind == "isotherm" else high  # the pores are never more than full
+    low, high = (-np.inf, 1.0) if kind == "criterion" else meant.valid
     for one in np.ravel(value):
         if not low <= one <= high:
-            unit = "F" if kind == "criterion" else f"the {meant.value}"
+            unit = "F, with P in Pa" if kind == "criterion" else f"the {meant.value}"
             raise InputError(f"gives {one:.3g} before the fire. It must give {unit}")
+
+
+def _check_it_rises(state: HotConcrete) -> None:
+    humidities = np.linspace(0.01, 1.0, 100)
+    T = np.full(len(humidities), state.T)
+    saturation = replace(state, P=humidities * water.saturation_pressure(T), T=T).saturation
+    if (falls := np.diff(saturation) < -_NOISE).any():
+        at = humidities[falls.argmax()]
+        raise InputError(f"falls at a humidity of {at:.2f}. It must rise with the humidity")
+
+
+def _impossible(kind: str, values: Array) -> Flags:
+    """Flags for the values that no concrete can have."""
+    low = -np.inf if kind == "criterion" else -_NOISE if COLUMNS[kind].valid[0] == 0.0 else 0.0
+    high = 1.0 if kind == "porosity" else np.inf
+    return ~((low < values) & (values < high))
 
 
 def try_law(case: Case, kind: str, notes: list[str]) -> None:
@@ -119,14 +137,17 @@ def try_law(case: Case, kind: str, notes: list[str]) -> None:
     try:
         with np.errstate(all="ignore"):
             _try_at_the_start(kind, first)
+            if kind == "isotherm":
+                _check_it_rises(first)
             values = np.array(HotConcrete(case.material, P, T).law(kind))
         if case.laws and case.laws[kind].is_python:
             _as_symbols(first).law(kind)
     except RecursionError:
         raise InputError("uses a value of the state that depends on this very law") from None
-    if not (is_finite := np.isfinite(values)).all():
-        least = np.broadcast_to(T, values.shape)[~is_finite].min() - water.ZERO_CELSIUS
+    if (is_impossible := _impossible(kind, values)).any():
+        temperatures = np.broadcast_to(T, values.shape)[is_impossible]
+        value, celsius = values[is_impossible][temperatures.argmin()], temperatures.min()
         notes.append(
-            f"laws.{kind} is not a number everywhere from {least:.0f} °C, so a run that gets there "
-            "will fail. Both branches of where_below must be finite."
+            f"laws.{kind} gives {value:.3g} at {celsius - water.ZERO_CELSIUS:.0f} °C, which no "
+            "concrete can have. A run that gets so hot may fail. Bound it with minimum or maximum."
         )

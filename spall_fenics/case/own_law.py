@@ -58,6 +58,8 @@ def _like(value: Value, T: Value) -> Value:
         return tuple(_like(one, T) for one in value)
     if value is None:
         raise LookupError("the function returns nothing")
+    if not is_symbolic(value) and np.asarray(value).dtype == bool:
+        raise LookupError("it must return a number, such as P / limit, and not true or false")
     return value if is_symbolic(value) or is_symbolic(T) else value + np.zeros(np.shape(T))
 
 

@@ -13,6 +13,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy
 from spall_fenics.geometry.grid import Domain, Grid, Rays
 from spall_fenics.physics.ops import Array, Value
+from spall_fenics.physics.water import CRITICAL_PRESSURE
 
 type Fields = dict[str, Array]
 """Values at the nodes, by name, in SI units."""
@@ -247,4 +248,6 @@ class Model(ABC):
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
         """The laws that were used outside their range, given the run's peaks in K and Pa."""
+        if highest_pressure > CRITICAL_PRESSURE:
+            return ["The pore pressure passed 22 MPa, beyond the laws of liquid and vapour."]
         return []

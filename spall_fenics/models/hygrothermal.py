@@ -340,6 +340,4 @@ class Hygrothermal(Model):
             found.append("The hottest concrete's conductivity is held at a quarter of its first.")
         found = [*map(Routine, found)]
         found += table_ends(self.case.laws or {}, hottest - water.ZERO_CELSIUS)
-        if highest_pressure > water.CRITICAL_PRESSURE:
-            found.append("The pore pressure passed 22 MPa, beyond the laws of liquid and vapour.")
-        return found
+        return found + super().range_warnings(hottest, highest_pressure)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from spall_fenics.case.cautions import FAR, distances, is_heated
+from spall_fenics.case.contents import OWN_CRITERION
 from spall_fenics.report.stored_verdict import shown_verdict, stored_statement
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.comparison import is_converged
@@ -110,7 +111,9 @@ def _spalling(result: Record) -> str:
     if answer.peak_failure is None or not case.predicts_spalling:
         text = f"Spalling was not computed in these {end}."
         if (answer.peak_failure or 0.0) > 1.0:
-            text += " By the paper's criterion this concrete would spall."
+            is_own = "criterion" in case.own_laws or OWN_CRITERION in case._notes
+            whose = "your" if is_own else "the paper's"
+            text += f" By {whose} criterion this concrete would spall."
         return text
     if not is_heated(case):
         return "Nothing is heated, so this run says nothing about spalling."

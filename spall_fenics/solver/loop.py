@@ -108,6 +108,8 @@ class Simulation:
             )
         except Unconverged as problem:
             self.status, self.reason = "failed", _failure(problem, state, self.stepper.implicit)
+            if self.case.own_laws or self.case.is_plugin:
+                self.reason += " But first see that your own laws and constants are sound there."
 
     def __enter__(self) -> Self:
         return self

@@ -63,6 +63,7 @@ def test_a_closed_strip_is_a_wall(model):
     assert strip.summary["water_balance_error"] < 1e-3
 
 
+@pytest.mark.slow
 def test_a_square_spalls_alike_on_all_sides_and_at_any_angle():
     probes = {"output.points_mm": {"corner": [3, 3], "side": [60, 3]}, "output.cover_mm": 10}
     upright = run(section(square(120, 2), all_heated(), 22, probes))

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, calibrate, load_case, load_result, risk, run, sweep
+from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.own_law import UPLOADS
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import HotConcrete
@@ -149,6 +150,30 @@ def test_a_table_and_a_measured_file_release_their_water():
 )
 def test_a_bad_law_is_refused_before_it_runs(law, words):
     assert words in refusal("kalifa", {"laws.permeability": law})
+
+
+@pytest.mark.parametrize(
+    ("kind", "law", "words"),
+    [
+        ("isotherm", {"table": [[0.1, 0.1], [0.9, 0.6]]}, "the isotherm reaches only 0.6"),
+        ("isotherm", {"source": "def S(s): return 100 * s.humidity"}, "gives 50 before the fire"),
+        ("isotherm", {"source": "def S(s): return 1 - 0.2 * s.humidity"}, "It must rise"),
+        ("criterion", {"source": "def F(s): return s.P > 2e6"}, "not true or false"),
+        ("criterion", {"source": "def F(s): return s.P / 2"}, "with P in Pa"),
+        ("dehydration", {"file": "loss.csv"}, "is in per cent"),
+    ],
+)
+def test_a_law_that_cannot_be_meant_is_refused(kind, law, words):
+    Path("loss.csv").write_text("T (°C),Mass loss (%)\n100,0\n400,0.5\n800,0.9\n")
+    assert words in refusal("kalifa", {f"laws.{kind}": law})
+
+
+def test_a_law_that_turns_impossible_when_hot_is_named_and_no_shipped_one_does():
+    law = {"source": "def k(s): return 2 - 0.004 * (s.T - 283.15)"}
+    assert "at 520 °C" in input_warnings(load_case("kalifa", {"laws.conductivity": law}))[0]
+    for kind, names in SHIPPED.items():
+        for name in names:
+            assert len(input_warnings(load_case("kalifa", {f"laws.{kind}": name}))) == 1
 
 
 def test_the_browser_runs_no_law_in_python(monkeypatch):

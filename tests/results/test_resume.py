@@ -121,6 +121,7 @@ def test_a_sections_answer_depends_neither_on_its_ranks_nor_on_rounding(model):
     assert summary("out")["water_balance_error"] < 1e-3
 
 
+@pytest.mark.slow
 def test_capacities_that_ranks_share_out_are_those_of_one_rank():
     changes = ("physics=conduction", "time.duration_min=35")
     more = ("--out", "out", "--no-report", "--no-allowance")

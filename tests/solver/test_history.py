@@ -142,6 +142,7 @@ def test_moisture_probes_and_the_stress_agree_with_the_fields():
         ({"initial.saturation": [[0, 40], [20, 77]]}, "If that is per cent, write 0.4"),
         ({"initial.saturation": [[20, 0.4], [0, 0.7]]}, "depths must rise"),
         ({"initial.saturation": [0.4, 0.7]}, "pairs of mm and a value"),
+        ({"initial.saturation": [[0, 0.4], [0.02, 0.7]]}, "If that is in metres"),
         ({"conditioning.days": 7}, "conditioning.relative_humidity: is missing"),
         ({"faces.exposed.surface_temperature": "iso834"}, "cannot earn a rating"),
     ],

@@ -93,6 +93,7 @@ def test_turning_and_mirroring_a_column_leaves_its_collapse(seed):
     assert seed or (drawn["collapse_time_min"] < 93 and drawn["cold_capacity_kN"] < 3917)
 
 
+@pytest.mark.slow
 def test_a_burnt_column_stays_weak_and_earns_no_class():
     changes = AS_TESTED | {"criteria": {"rating": "R240", "burnout": True}, "time.duration_min": 60}
     result = run(column(changes | STOCKY | {"output.isotherms_C": [300]}, NATURAL))

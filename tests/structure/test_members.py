@@ -124,6 +124,7 @@ def test_halving_the_elements_hardly_moves_the_failure(changes):
     assert usual["collapse_time_min"] == approx(fine["collapse_time_min"], rel=0.03)
 
 
+@pytest.mark.slow
 def test_statics_hold_as_the_fire_moves_the_moments_to_the_support():
     cold, *_, hot = shipped("two-span", *HEAVY).summary["shapes"][:3]
     assert min(hot["moment_kNm"]) < 1.1 * min(cold["moment_kNm"])
@@ -133,6 +134,7 @@ def test_statics_hold_as_the_fire_moves_the_moments_to_the_support():
         assert approx(17 * x * (5 - x) / 2 + M[-1] * x / 5, abs=0.5) == M
 
 
+@pytest.mark.slow
 def test_where_top_bars_stop_too_soon_a_hinge_forms_and_it_stands():
     short = shipped("two-span", *HEAVY, "reinforcement.1.from_m=3.6", "reinforcement.1.to_m=6.4")
     at_an_hour = short.summary["shapes"][2]
@@ -186,6 +188,7 @@ def test_random_spans_read_alike_from_either_end_and_never_gain_from_load(seed):
     assert heavier["capacity_kN_m"] / 1.3 < usual["capacity_kN_m"]
 
 
+@pytest.mark.slow
 def test_a_span_resumes_to_the_same_answer():
     changes = [DRY, "time.duration_min=30"]
     run(load_case("two-span", changes), "out", report=False, allowance=False)

@@ -26,6 +26,7 @@ def passes(case, changes):
     return run(load_case(case, changes)).summary["passed"]
 
 
+@pytest.mark.slow
 def test_the_least_board_is_found_on_two_ranks():
     run(wall(BOARDED), "case", report=False)
     key = f"{LAYER}.thickness_mm"
@@ -59,6 +60,7 @@ def test_design_says_when_more_is_not_always_better():
     assert "not monotonic" in found["warnings"][0]
 
 
+@pytest.mark.slow
 def test_an_ensemble_has_the_chance_that_a_threshold_gives():
     case, key = wall(BOARDED), f"{LAYER}.thickness_mm"
     least = design(case, key, (5, 35))["value"]

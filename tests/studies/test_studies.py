@@ -107,6 +107,7 @@ def test_an_interrupted_sweep_resumes_without_repeating_a_run():
     assert "something other" in cli(*command, *QUICK, "--out", runs.parent, status=2)
 
 
+@pytest.mark.slow
 def test_calibration_recovers_a_known_permeability():
     short = ("time.duration_min=90", "geometry.cells=60")
     truth = shipped("kalifa", *short, "concrete.permeability_m2=5e-20").history

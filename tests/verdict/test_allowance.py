@@ -76,6 +76,7 @@ def test_a_limit_on_the_steel_answers_to_the_pit():
 
 
 @pytest.mark.parametrize("case", [column(STOCKY | R60), load_case("floor", DRY | EI120)])
+@pytest.mark.slow
 def test_the_allowance_does_not_depend_on_tables_that_are_not_used(case):
     tables = (None, {"model": "flaking"}, {"model": "none"}, {"model": "benes-stefan"})
     found = {run(load_case(case, {"spalling": t})).answer.allowance.depth_mm for t in tables}

@@ -65,6 +65,7 @@ def test_a_standard_is_named_only_with_its_own_fire_and_limits():
         assert said.startswith("Undecided. NFPA 502 asks for 120 min of rws.")
 
 
+@pytest.mark.slow
 def test_design_works_with_what_can_be_judged_and_names_the_rest():
     case, key = load_case("tunnel", DRY | BOARD), "faces.exposed.layers.0.thickness_mm"
     found = design(case, key, (5, 60))

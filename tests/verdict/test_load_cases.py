@@ -1,10 +1,13 @@
 """A span's own weight is a load case, and the worst case governs."""
 
+import pytest
+
 from spall_fenics import load_case, run
 
 DRY = {"physics": "conduction", "initial.moisture_percent": 2, "time.duration_min": 90}
 
 
+@pytest.mark.slow
 def test_the_shipped_floor_stands_under_its_own_weight_and_says_that_it_lifts():
     result = run(load_case("two-span", DRY), allowance=False)
     assert result.verdict == "pass"
@@ -23,6 +26,7 @@ def test_a_load_that_leaves_out_the_slabs_weight_earns_no_pass():
     assert result.summary["spalling_allowance_mm"] is None
 
 
+@pytest.mark.slow
 def test_the_worst_load_case_sets_the_allowance():
     span = {"mechanics": None, "member": {"kind": "span", "spans_m": [6], "load_kN_m": 1}}
     light = run(load_case("floor", DRY | span | {"criteria.rating": "R90"}))

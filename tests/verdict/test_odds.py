@@ -45,6 +45,7 @@ def test_a_section_is_not_expected_to_lose_less_than_its_own_run():
     assert odds.depth_if_spalled(0.5) >= 15
 
 
+@pytest.mark.slow
 def test_a_slab_has_the_same_odds_by_its_span_and_by_its_moment():
     span = {"mechanics": None, "member": {"kind": "span", "spans_m": [5], "load_kN_m": 26 / 3.125}}
     by_span, by_moment = (
