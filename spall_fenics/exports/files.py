@@ -9,16 +9,9 @@ from spall_fenics.exports.safir import tem_file
 from spall_fenics.results import ledger
 from spall_fenics.results.files import set_aside, write_text
 from spall_fenics.results.result import Record
-from spall_fenics.results.unlisted import OPENSEES_MARK, SAFIR_MARK
+from spall_fenics.results.unlisted import OPENSEES_MARK, SAFIR_MARK, holds
 
 _NAMES = {"safir": "section.TEM", "opensees": "temperatures.dat"}
-
-
-def _is_an_export(path: Path, mark: bytes) -> bool:
-    try:
-        return mark in path.read_bytes()
-    except OSError:
-        return False
 
 
 def export(
@@ -44,7 +37,7 @@ def export(
     for file in texts:
         if file.exists() and not overwrite:
             raise InputError(f"{file}: exists already. Choose another --out, or add --overwrite.")
-    if not (ledger.folder_of(path) or _is_an_export(list(texts)[-1], mark)):
+    if not (ledger.folder_of(path) or holds(list(texts)[-1], mark)):
         for file in filter(Path.is_file, texts):
             with suppress(OSError):  # then it cannot be written either, which is reported
                 set_aside(file)

@@ -107,7 +107,8 @@ class Model(ABC):
     def is_built_in(self) -> bool:
         """Whether its equations are ours. Others may hold a source, depend on the position, or read
         the case. A subclass that adds nothing, or only a criterion, leaves them as they are."""
-        theirs = [kind for kind in type(self).__mro__[:-2] if not _is_ours(kind)]
+        classes = [kind for kind in type(self).__mro__ if kind not in (ABC, object)]
+        theirs = [kind for kind in classes if not _is_ours(kind)]
         added = {name for kind in theirs for name in vars(kind)}
         return all(name in _BESIDE_THE_FORMS or _is_pythons(name) for name in added)
 

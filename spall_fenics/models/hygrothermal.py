@@ -309,24 +309,18 @@ class Hygrothermal(Model):
 
     def shown(self, fields: Fields) -> Fields:
         hot = self._hot(fields)
-        return (
-            {name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")}
-            | {
-                "P_MPa": fields["P"] / 1e6,
-                "m_kg_m3": fields["m"],
-                "m_d_kg_m3": fields["m_d"],
-                "S_w": hot.saturation,
-                "F": fields["F"],
-                "D": hot.damage,
-            }
-            | self._stress_and_strain(hot)
-        )
-
-    def _stress_and_strain(self, hot: HotConcrete) -> Fields:
-        """Along the face. They are not worked out where nothing needs them."""
-        if not self._needs_strain:
-            return {}
-        return {"stress_MPa": hot.plane_stress / 1e6, "strain": hot.strain}
+        shown = {name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")}
+        shown |= {
+            "P_MPa": fields["P"] / 1e6,
+            "m_kg_m3": fields["m"],
+            "m_d_kg_m3": fields["m_d"],
+            "S_w": hot.saturation,
+            "F": fields["F"],
+            "D": hot.damage,
+        }
+        if self._needs_strain:  # or else the strain is not worked out
+            shown |= {"stress_MPa": hot.plane_stress / 1e6, "strain": hot.strain}
+        return shown
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
         found: list[str] = []

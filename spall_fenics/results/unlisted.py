@@ -57,17 +57,20 @@ def is_unstarted_run(folder: Path, names: set[str]) -> bool:
     return is_as_we_write_it((folder / "case.toml").read_text("utf-8", "replace"))
 
 
-def _holds(path: Path, words: bytes) -> bool:
-    return path.is_file() and words in path.read_bytes()
+def holds(path: Path, words: bytes) -> bool:
+    try:
+        return path.is_file() and words in path.read_bytes()
+    except OSError:  # what cannot be read is not known to be ours
+        return False
 
 
 def our_files(folder: Path) -> list[Path]:
     is_study = "study" in (read_json(folder / MARKER) or {})
-    if not (is_study or _holds(folder / "checkpoint.npz", b"history.npy")):
+    if not (is_study or holds(folder / "checkpoint.npz", b"history.npy")):
         return []
     files = []
     for patterns, words in _GROUPS.items():
-        if _holds(folder / patterns[0], words):
+        if holds(folder / patterns[0], words):
             files += [path for pattern in patterns for path in folder.glob(pattern)]
     cases = [folder / name for name in CASES if (folder / name).is_file()]
     files += [path for path in cases if is_as_we_write_it(path.read_text("utf-8", "replace"))]
