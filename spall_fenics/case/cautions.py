@@ -43,14 +43,17 @@ def _traits(case: Case) -> dict[str, float]:
 
 def distances(case: Case) -> dict[str, float]:
     """The traits that lie outside the spalling model's tests, and the log of by what factor."""
-    if not (case.predicts_spalling and case.concrete and case.initial.has_moisture):
+    if case.is_solid or not (
+        case.predicts_spalling and case.concrete and case.initial.has_moisture
+    ):
         return {}
-    traits = _traits(case)
-    return {
-        name: abs(log(traits[name] / min(max(traits[name], low), high)))
-        for name, (low, high) in case.spalling_model.fitted.items()
-        if not low <= traits[name] <= high
-    }
+    found: dict[str, float] = {}
+    for traits in map(_traits, case.by_region):
+        for name, (low, high) in case.spalling_model.fitted.items():
+            if not low <= traits[name] <= high:
+                distance = abs(log(traits[name] / min(max(traits[name], low), high)))
+                found[name] = max(found.get(name, 0.0), distance)
+    return found
 
 
 def is_heated(case: Case) -> bool:
@@ -118,7 +121,8 @@ def _spalling(case: Case) -> Iterator[str]:
         tests = _TRAITS[name].format(*case.spalling_model.fitted[name])
         yield f"{table.model} was fitted on {tests}; this case lies outside that."
     if case.spalling_model.fitted and not case.role.is_strip:
-        yield f"{table.model} was fitted on slabs. No furnace test stands behind it in a section."
+        shape = "such a specimen, which has no odds" if case.is_specimen else "a section"
+        yield f"{table.model} was fitted on slabs. No furnace test stands behind it in {shape}."
     for key in sorted(table.unused()):
         if getattr(table, key) != type(table).model_fields[key].default:
             yield f"spalling.{key} is not used by {table.model}."
@@ -183,6 +187,20 @@ def _physics(case: Case) -> Iterator[str]:
         yield from _mix(case)
 
 
+def _regions(case: Case) -> Iterator[str]:
+    if not case.regions:
+        return
+    of_the_case = {*_physics(case.by_region[0])}
+    for name, own in zip(case.regions, case.by_region[1:], strict=True):
+        yield from (f"In {name}: {text}" for text in _physics(own) if text not in of_the_case)
+    if case.is_structural:
+        yield (
+            "The regions are taken as fully bonded, and as loaded together from the start. Each "
+            "concrete has its own strength in bending and compression, and an inert region none. "
+            "Shear is checked with the weakest concrete."
+        )
+
+
 def _history(case: Case) -> Iterator[str]:
     if not case.has_a_history:
         if case.conditioning or case.initial.profile:
@@ -219,6 +237,6 @@ def _output(case: Case) -> Iterator[str]:
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
-    found += [*_history(case), *_surfaces(case), *_output(case)]
+    found += [*_regions(case), *_history(case), *_surfaces(case), *_output(case)]
     found += detailing_warnings(case)
     return list(dict.fromkeys(found))

@@ -30,7 +30,8 @@ def check_confined(case: Case) -> None:
         raise KeyProblem("physics", "cannot be a Python file in the browser. Use the command line")
     named = {"geometry.file": case.geometry.file}
     named |= {f"faces.{n}.fire.file": face.fire.file for n, face in case.faces.items() if face.fire}
-    named |= {f"laws.{kind}.file": law.file for kind, law in (case.laws or {}).items()}
+    for prefix, own in case.by_prefix.items():
+        named |= {f"{prefix}laws.{kind}.file": law.file for kind, law in (own.laws or {}).items()}
     for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
         named[f"concrete.tests.{number}.case"] = test.case if isinstance(test.case, str) else None
     for key, name in named.items():

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import (
@@ -22,6 +22,7 @@ from spall_fenics.case.laws import Kind, LawTable
 from spall_fenics.case.loads import LoadsTable, NationalTable
 from spall_fenics.case.member import LinksTable, MemberTable
 from spall_fenics.case.project import ProjectTable
+from spall_fenics.case.regions import MOST_REGIONS, RegionTable
 from spall_fenics.case.reinforcement import (
     MOST_GROUPS,
     ReinforcementTable,
@@ -33,6 +34,8 @@ from spall_fenics.keys import KeyProblem, Table, key, spelt
 from spall_fenics.member.kinds import Role
 from spall_fenics.physics import water
 from spall_fenics.physics.concrete import DEHYDRATION_TIME, Concrete, HotConcrete
+from spall_fenics.physics.mixed import mixed
+from spall_fenics.physics.ops import Flags, Indices
 from spall_fenics.spalling import MODELS
 from spall_fenics.spalling.base import SpallingModel
 
@@ -75,6 +78,7 @@ class Contents(Table):
     laws: dict[Kind, LawTable] | None = None
     transport: tables.TransportTable | None = None
     geometry: GeometryTable
+    regions: Annotated[dict[StrictStr, RegionTable], Field(max_length=MOST_REGIONS)] | None = None
     initial: InitialTable = Field(default_factory=InitialTable)
     conditioning: ConditioningTable | None = None
     faces: dict[StrictStr, FaceTable]
@@ -118,6 +122,45 @@ class Contents(Table):
         return self.geometry.shape == "wall"
 
     @property
+    def is_solid(self) -> bool:
+        return self.geometry.is_solid
+
+    @property
+    def is_specimen(self) -> bool:
+        """Whether it is a body of revolution or a solid, and so no member's cross-section."""
+        return self.geometry.is_revolved or self.is_solid
+
+    def _made_of(self, region: RegionTable) -> Self:
+        """The same member, all of this region's concrete. An inert one keeps the case's."""
+        initial = region.initial if region.initial and region.initial.has_moisture else self.initial
+        changes = {
+            "regions": None,
+            "concrete": region.concrete or self.concrete,
+            "initial": initial.model_copy(update={"temperature_C": self.initial.temperature_C}),
+            "laws": (self.laws or {}) | (region.laws or {}) or None,
+            "thermal": region.thermal or self.thermal,
+        }
+        made = self.model_copy(update=changes)
+        for name in vars(made).keys() - type(self).model_fields.keys():  # what was cached
+            del vars(made)[name]
+        return made
+
+    @cached_property
+    def _of_its_regions(self) -> tuple[Self, ...]:
+        return tuple(map(self._made_of, (RegionTable(), *(self.regions or {}).values())))
+
+    @property
+    def by_region(self) -> tuple[Self, ...]:
+        """A case of one concrete for each region. The first is that of [concrete] itself, which
+        fills whatever the others leave."""
+        return self._of_its_regions if self.regions else (self,)
+
+    @cached_property
+    def is_concrete(self) -> Flags:
+        """For each of those."""
+        return np.array([True, *(not region.inert for region in (self.regions or {}).values())])
+
+    @property
     def is_wet(self) -> bool:
         """Whether water may move in it."""
         return self.physics != "conduction"
@@ -140,12 +183,15 @@ class Contents(Table):
         """Whether its spalling model's errors have been measured."""
         is_measured = self.predicts_spalling and self.spalling_model.scatter and self.concrete
         has_a_dry_skin = self.has_a_history and not self.criteria
-        return bool(is_measured) and not (self.has_own_physics or has_a_dry_skin)
+        return bool(is_measured) and not (
+            self.has_own_physics or has_a_dry_skin or self.is_specimen
+        )
 
     @property
     def has_a_history(self) -> bool:
         """Whether its moisture at time 0 differs from point to point."""
-        return bool(self.is_wet and self.concrete and (self.initial.profile or self.conditioning))
+        has_a_profile = any(own.initial.profile for own in self.by_region)
+        return bool(self.is_wet and self.concrete and (has_a_profile or self.conditioning))
 
     def air_pressure(self, face: str) -> float:
         """Pa of vapour in the air at a face. By default that air leaves the concrete as it is."""
@@ -166,7 +212,7 @@ class Contents(Table):
     @property
     def has_own_physics(self) -> bool:
         """Whether its laws or its criterion differ from those that were compared with tests."""
-        return bool(self.own_laws) or OWN_CRITERION in self._notes
+        return any(own.own_laws for own in self.by_region) or OWN_CRITERION in self._notes
 
     @cached_property
     def material(self) -> Concrete:
@@ -178,6 +224,15 @@ class Contents(Table):
         delays = [table.delay_s for table in tables.values() if table.delay_s]
         laws = {kind: table.law(kind) for kind, table in tables.items()}
         return replace(concrete, laws=laws, dehydration_time=min(delays or [DEHYDRATION_TIME]))
+
+    def material_of(self, regions: Indices) -> Concrete:
+        """The concrete at points that lie in these regions."""
+        return mixed([own.material for own in self.by_region], regions)
+
+    @property
+    def least_strength(self) -> float:
+        """Pa: the mean compressive strength of its weakest concrete."""
+        return min(float(own.material.compressive_strength) for own in self.by_region)
 
     @cached_property
     def initial_state(self) -> HotConcrete:
@@ -194,7 +249,9 @@ class Contents(Table):
 
     @cached_property
     def area(self) -> float:
-        """m² of the section, or of a metre of the wall."""
+        """m² of the section, or of a metre of the wall. A solid has stresses, per m²."""
+        if self.is_solid:
+            return 1.0
         thickness = self.geometry.thickness_mm
         return 1e-3 * thickness if thickness else float(self.geometry.polygon().area)
 

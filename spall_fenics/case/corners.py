@@ -19,7 +19,9 @@ def heated_corners(case: Described) -> Array:
     import shapely
 
     found = [np.zeros((0, 2))]
-    for number, (points, faces) in enumerate([] if case.is_wall else case.geometry.rings()):
+    for number, (points, faces) in enumerate(
+        [] if case.is_wall or case.is_solid else case.geometry.rings()
+    ):
         headings = (np.roll(points, -1, axis=0) - points) @ [1.0, 1.0j]
         turns = np.angle(headings / np.roll(headings, 1))
         is_outline = number == 0

@@ -42,7 +42,11 @@ def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str
     if not case.geometry.is_drawing:
         from spall_fenics.readers.gmsh_file import read_outline
 
-        return {"geometry": kept | read_outline(path, unit, notes)}
+        named = [name for name, region in (case.regions or {}).items() if not region.outlines_mm]
+        polygon, outlines = read_outline(path, unit, notes, named)
+        for name, own in outlines.items():
+            data["regions"][name]["outlines_mm"] = own
+        return {"geometry": kept | polygon}
     from spall_fenics.readers.bar_choice import VOID
     from spall_fenics.readers.drawing import Choices, read_drawing
 

@@ -9,11 +9,13 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
+from spall_fenics.case.regions import OWN_TABLES, RegionTable
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, KeyInputError
 from spall_fenics.keys import KeyProblem, Table
 
-_NAMED = ("faces", "laws")
+_NAMED = ("faces", "laws", "regions")
+_IN_A_REGION = re.compile(rf"^regions\.[^.]+\.(?=({'|'.join(OWN_TABLES)})\.)")
 _EXPECTED = {
     "bool_type": "must be true or false, without quotes",
     "string_type": "must be text in quotes",
@@ -64,17 +66,21 @@ def _inner_table(annotation: Any) -> type[Table] | None:
 
 
 def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every dotted key with its field. A face's or a law's name is NAME."""
+    """Every dotted key with its field. The name of a face, a law or a region is NAME."""
     for name, field in table.model_fields.items():
         yield prefix + name, field
-        if (inner := _inner_table(field.annotation)) and name != "surface_temperature":
+        is_listed_elsewhere = name == "surface_temperature" or (
+            table is RegionTable and name in OWN_TABLES
+        )
+        if (inner := _inner_table(field.annotation)) and not is_listed_elsewhere:
             yield from walk_keys(inner, f"{prefix}{name}{'.NAME' if name in _NAMED else ''}.")
 
 
 def general_key(key: str) -> str:
     """As `walk_keys` has it: without a face's name or a place in a list."""
     key = key.replace(".surface_temperature.", ".fire.")  # it has a fire's keys
-    return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^(faces|laws)\.[^.]+", r"\1.NAME", key))
+    key = _IN_A_REGION.sub("", key)  # its tables have the keys of the case's own
+    return re.sub(r"\.\d+(?=\.|$)", "", re.sub(r"^(faces|laws|regions)\.[^.]+", r"\1.NAME", key))
 
 
 def unknown_key(key: str) -> str:

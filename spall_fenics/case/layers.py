@@ -15,13 +15,12 @@ PROPERTIES = ("conductivity_W_mK", "density_kg_m3", "specific_heat_J_kgK")
 _ITS_OWN = "the material's"
 
 
-class LayerTable(Table):
+class MaterialTable(Table):
+    """One that only conducts heat."""
+
     material: Annotated[StrictStr, BeforeValidator(lambda v: spelt(v, materials()))] | None = key(
         "A shipped material, whose values the other keys replace"
     )
-    thickness_mm: Annotated[
-        float, within(0.1, 1000, METRES, "For no layer, remove it from the list.")
-    ] = key("Of the layer", ...)
     conductivity_W_mK: Annotated[Any, varying(1e-3, 1e3)] = key(
         "A number, or rows [[°C, value], …]", absent=_ITS_OWN
     )
@@ -34,10 +33,6 @@ class LayerTable(Table):
     )
     water_kg_m3: Annotated[float, within(0, 800)] | None = key(
         "Water that boils off over 100 to 120 °C", absent=f"{_ITS_OWN}, or none"
-    )
-    sealed: StrictBool | None = key("No vapour passes it", absent="false, but true for steel")
-    falls_off_min: Annotated[float, within(0, 14_400)] | None = key(
-        "When it comes off, with all outside it", absent="where the concrete spalls"
     )
 
     @model_validator(mode="after")
@@ -77,3 +72,13 @@ class LayerTable(Table):
         if self.conductivity_W_mK is None:
             ends.append(self.values()["valid_to_C"])
         return float(min(ends, default=float("inf")))
+
+
+class LayerTable(MaterialTable):
+    thickness_mm: Annotated[
+        float, within(0.1, 1000, METRES, "For no layer, remove it from the list.")
+    ] = key("Of the layer", ...)
+    sealed: StrictBool | None = key("No vapour passes it", absent="false, but true for steel")
+    falls_off_min: Annotated[float, within(0, 14_400)] | None = key(
+        "When it comes off, with all outside it", absent="where the concrete spalls"
+    )

@@ -19,6 +19,7 @@ from spall_fenics.case.drawn import read_section
 from spall_fenics.case.explain import Origin, explain, general_key
 from spall_fenics.case.law_files import read_law, try_law
 from spall_fenics.case.overrides import Data, Overrides, holder_of, override, parse_overrides, plain
+from spall_fenics.case.regions import keys_under
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import SHIPPED, by_name, shipped
@@ -87,6 +88,13 @@ def parse_file(path: Path) -> Data:
     return _parse(path, read_text(path))
 
 
+def _owners(data: Data) -> dict[str, Data]:
+    """The case and its regions, which may each have a concrete, by what their keys begin with."""
+    regions = data["regions"] if isinstance(data.get("regions"), dict) else {}
+    named = {f"regions.{name}.": own for name, own in regions.items() if isinstance(own, dict)}
+    return {"": data} | named
+
+
 def _anchor_paths(data: Data, folder: Path) -> None:
     """Paths in a file are relative to that file; those in overrides, to the working folder."""
 
@@ -103,7 +111,8 @@ def _anchor_paths(data: Data, folder: Path) -> None:
             name = test.get("case") if isinstance(test, dict) else None
             if isinstance(name, str) and (name not in shipped() or (folder / name).is_file()):
                 test["case"] = str(folder / os.path.expanduser(name.replace("\\", "/")))
-    laws = [t for laws in tables(data, "laws") for kind in laws for t in tables(laws, kind)]
+    of_owners = [laws for owner in _owners(data).values() for laws in tables(owner, "laws")]
+    laws = [table for laws in of_owners for kind in laws for table in tables(laws, kind)]
     with_files = [*fires, *laws, *tables(data, "geometry")]
     for table, key in [(data, "physics"), *((table, "file") for table in with_files)]:
         path = table.get(key)
@@ -111,21 +120,22 @@ def _anchor_paths(data: Data, folder: Path) -> None:
             table[key] = str(folder / os.path.expanduser(path.replace("\\", "/")))
 
 
-def _add_base(data: Data, origin: Origin) -> list[str]:
+def _add_base(prefix: str, data: Data, origin: Origin) -> list[str]:
     """Returns the dotted keys that it has set."""
     concrete = data.get("concrete")
     if not isinstance(concrete, dict) or not isinstance(concrete.get("base"), str):
         return []
     name, known = concrete.pop("base"), shipped("concretes")
     if name.lower() not in known:
-        raise origin.error("concrete.base", f"must be one of {', '.join(known)}, not {name!r}")
+        message = f"must be one of {', '.join(known)}, not {name!r}"
+        raise origin.error(f"{prefix}concrete.base", message)
     base = tomllib.loads(read_text(known[name.lower()]))["concrete"]
     if "grade" in concrete:
         del base["compressive_strength_MPa"]
     if changed := [k for k, value in concrete.items() if base.get(k) != value]:
         base["source"] += f" Changed here: {', '.join(changed)}."
     data["concrete"] = base | concrete
-    return [f"concrete.{key}" for key in base if key not in concrete]
+    return [f"{prefix}concrete.{key}" for key in base if key not in concrete]
 
 
 def _validate(data: Data, origin: Origin) -> Case:
@@ -145,9 +155,12 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
         if case.constants:
             key = "constants"
             check_named(case.constants, read_text(Path(case.physics)))
-        for kind, law in (case.laws or {}).items():
-            key = f"laws.{kind}"
-            data["laws"][kind] = read_law(kind, law, notes)
+        for prefix, owner in _owners(data).items():
+            for kind in owner.get("laws") or ():
+                key = f"{prefix}laws.{kind}"
+                owner["laws"][kind] = read_law(
+                    kind, (case.by_prefix[prefix].laws or {})[kind], notes
+                )
         if case.geometry.file:
             key = "geometry.file"
             data |= read_section(case, data, notes)
@@ -175,16 +188,17 @@ def _read_linked_files(case: Case, data: Data, origin: Origin) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _try_laws(case: Case, origin: Origin, notes: list[str]) -> None:
+def _try_laws(prefix: str, case: Case, origin: Origin, notes: list[str]) -> None:
     # The porosity and the isotherm first, since the others may use them.
     for kind in sorted(case.own_laws, key=lambda kind: (kind != "porosity", kind != "isotherm")):
         try:
             try_law(case, kind, notes)
         except InputError as error:
-            raise origin.error(f"laws.{kind}", str(error)) from None
+            raise origin.error(f"{prefix}laws.{kind}", str(error)) from None
     try:
         if case.own_laws and not case.is_plugin:
-            case.check_hygrothermal()
+            with keys_under(prefix):
+                case.check_hygrothermal()
     except KeyProblem as problem:
         raise origin.error(problem.key, str(problem)) from None
 
@@ -220,7 +234,7 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
     for key, value in changes.items():
         override(data, key, value, origin)
     usual += add_usual(data)
-    of_base = _add_base(data, origin)
+    of_base = [key for owner in _owners(data).items() for key in _add_base(*owner, origin)]
     case = _validate(data, origin)
     try:
         check_confined(case)
@@ -228,9 +242,11 @@ def build_case(data: Data, overrides: Overrides, name: str, file: str = "", text
         raise origin.error(problem.key, str(problem)) from None
     notes = _read_linked_files(case, data, origin)
     has_logs = any(face.fire and face.fire.file for face in case.faces.values())
-    if case.geometry.file or has_logs or case.laws or (case.concrete and case.concrete.tests):
+    has_laws = any(own.laws for own in case.by_region)
+    if case.geometry.file or has_logs or has_laws or (case.concrete and case.concrete.tests):
         case = _validate(data, origin)
-    _try_laws(case, origin, notes)
+    for prefix, own in case.by_prefix.items():
+        _try_laws(prefix, own, origin, notes)
     try:  # not in the schema, which must go on opening the runs that were stored with such bars
         check_apart(case.reinforcement or (), case.geometry)
     except KeyProblem as problem:
@@ -247,8 +263,11 @@ def case_data(case: Case) -> Data:
     for key in case.derived_keys:
         table, name = holder_of(data, key)
         del table[name]
-    if "grade" in data.get("concrete", {}):
-        del data["concrete"]["compressive_strength_MPa"]
+    for prefix, owner in _owners(data).items():
+        if "grade" in owner.get("concrete", {}):
+            del owner["concrete"]["compressive_strength_MPa"]
+        if prefix and "initial" in owner:  # it is the case's
+            del owner["initial"]["temperature_C"]
     for face in data["faces"].values():
         if "surface_temperature" in face:
             del face["fire"]

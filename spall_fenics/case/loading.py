@@ -85,9 +85,9 @@ class Loading(Contents):
 
     @property
     def resisting_strength(self) -> float:
-        """Pa, of the concrete in the capacity."""
+        """Pa, of the concrete in the capacity; of the weakest, if there are several."""
         margin = eurocode.MEAN_MARGIN if self.mechanics.strength == "characteristic" else 0.0
-        return float(self.material.compressive_strength - margin)
+        return float(self.least_strength - margin)
 
     @property
     def squash_load(self) -> float:

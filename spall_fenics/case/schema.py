@@ -12,6 +12,8 @@ from spall_fenics.case import checks, derived
 from spall_fenics.case.contents import BUILT_IN_PHYSICS
 from spall_fenics.case.described import Described
 from spall_fenics.case.member_checks import check_member
+from spall_fenics.case.regions import keys_under
+from spall_fenics.case.specimen_checks import check_regions, check_specimen
 from spall_fenics.keys import KeyProblem, spelt
 from spall_fenics.spalling import MODELS
 
@@ -24,6 +26,13 @@ class Case(Described):
     def _as_the_geometry_spells_them(cls, faces: dict[str, Any], info: ValidationInfo) -> Any:
         geometry = info.data.get("geometry")
         names = geometry.face_names if geometry and geometry.shape != "mesh" else ()
+        if (
+            names and geometry and geometry.axisymmetric
+        ):  # the axis needs no table, but may have one
+            on_the_axis = set(geometry.edges or ()) - set(names)
+            faces = {
+                name: face for name, face in faces.items() if name not in on_the_axis or face.fire
+            }
         meant = {spelt(name, names): face for name, face in faces.items()}
         return meant if len(meant) == len(faces) else faces
 
@@ -40,22 +49,40 @@ class Case(Described):
             law.check(kind)
         derived.derive_duration(self)
         derived.derive_axis_distances(self)
-        if any(law.is_python or law.is_unread for law in self.own_laws.values()):
-            pass  # reading a stored case runs no code of the user's; `build_case` checks the rest
-        elif self.is_wet and not self.is_plugin:
-            self.check_hygrothermal()
-        elif self.concrete and self.initial.has_moisture:
-            self.initial.pressure(self.material)
+        for prefix, own in self.by_prefix.items():
+            with keys_under(prefix):
+                own._check_concrete()
         if self.geometry.shape != "mesh":  # a mesh is checked again once it is read
+            check_regions(self)
+            if self.is_specimen:
+                checks.check_faces(self)
+                check_specimen(self)
             check_member(self)
             derived.derive_forces(self)
             checks.check_faces(self)
-            checks.check_wall(self) if self.is_wall else checks.check_section(self)
+            if self.is_wall:
+                checks.check_wall(self)
+            elif not self.is_solid:
+                checks.check_section(self)
             checks.check_output(self)
             checks.check_structure(self)
             checks.check_steel(self)
             derived.derive_defaults(self)
         return self
+
+    @property
+    def by_prefix(self) -> dict[str, Self]:
+        """`by_region`, by what the keys of each begin with."""
+        prefixes = ["", *(f"regions.{name}." for name in self.regions or {})]
+        return dict(zip(prefixes, self.by_region, strict=True))
+
+    def _check_concrete(self) -> None:
+        if any(law.is_python or law.is_unread for law in self.own_laws.values()):
+            return  # reading a stored case runs no code of the user's; `build_case` checks the rest
+        if self.is_wet and not self.is_plugin:
+            self.check_hygrothermal()
+        elif self.concrete and self.initial.has_moisture:
+            self.initial.pressure(self.material)
 
     def check_hygrothermal(self) -> None:
         material = self.initial_state.concrete

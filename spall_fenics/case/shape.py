@@ -1,11 +1,11 @@
-"""The [geometry] table: a wall, or a cross-section with a name on each edge."""
+"""The [geometry] table: a wall, a section with a name on each edge, or a solid."""
 
 from collections.abc import Collection
 from dataclasses import astuple, dataclass
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import StrictStr, model_validator
+from pydantic import StrictBool, StrictStr, model_validator
 
 from spall_fenics.keys import METRES, KeyProblem, Table, key, within
 from spall_fenics.physics.ops import Array, Value
@@ -13,23 +13,30 @@ from spall_fenics.readers.rings import FARTHEST
 
 MOST_CELLS = 100_000
 MOST_NODES = 500_000
+AXIS = "the axis"
+"""Stands for a face on the edges that lie on the axis of a body of revolution."""
+_ON_THE_AXIS = 1e-9  # m
 _SECTION = {"surface_cell_mm", "core_cell_mm"}
 _REQUIRED = {
     "wall": ("thickness_mm",),
     "rectangle": ("width_mm", "height_mm"),
     "circle": ("diameter_mm",),
+    "cylinder": ("diameter_mm", "height_mm"),
+    "block": ("width_mm", "height_mm", "length_mm"),
     "polygon": ("vertices_mm", "edges"),
     "mesh": ("file",),
 }
 _OPTIONAL = {
     "wall": {"cells", "specimen_width_mm"},
-    "polygon": {*_SECTION, "holes"},
-    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles"},
+    "polygon": {*_SECTION, "holes", "axisymmetric"},
+    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles", "axisymmetric"},
 }
 _FACES = {
     "wall": ("exposed", "unexposed"),
     "rectangle": ("bottom", "right", "top", "left"),
     "circle": ("around",),
+    "cylinder": ("bottom", "around", "top"),
+    "block": ("bottom", "right", "top", "left", "front", "back"),
 }
 type Length = Annotated[float, within(5, 20_000, METRES)]
 type Coordinate = Annotated[float, within(-FARTHEST, FARTHEST)]
@@ -62,14 +69,21 @@ class Cells:
         return np.array(found)
 
 
+def _with_its_axis(corners: Array, faces: tuple[str, ...]) -> NamedRing:
+    is_on_it = corners[:, 0] < _ON_THE_AXIS
+    lies_on_it = is_on_it & np.roll(is_on_it, -1)
+    return corners, tuple(AXIS if on else face for on, face in zip(lies_on_it, faces, strict=True))
+
+
 class HoleTable(Table):
     vertices_mm: Vertices = key("The corners of a hole", ...)
     edges: tuple[StrictStr, ...] = key("A face name for each of its edges", ...)
 
 
 class GeometryTable(Table):
-    shape: Literal["wall", "rectangle", "circle", "polygon", "mesh"] = key(
-        "A wall is 1-D; the others are cross-sections", "wall"
+    shape: Literal["wall", "rectangle", "circle", "polygon", "mesh", "cylinder", "block"] = key(
+        "A wall is 1-D, a cylinder axisymmetric and a block 3-D; the others are cross-sections",
+        "wall",
     )
     thickness_mm: Length | None = key("Wall; its faces are exposed and unexposed")
     cells: Annotated[int, within(4, MOST_CELLS)] | None = key(
@@ -78,12 +92,18 @@ class GeometryTable(Table):
     specimen_width_mm: Length | None = key(
         "Wall: a furnace specimen's shorter side. Small ones spall less", absent="a real member"
     )
-    width_mm: Length | None = key("Rectangle, from x = 0; its faces are left, right, bottom, top")
-    height_mm: Length | None = key("Rectangle, from y = 0")
-    diameter_mm: Length | None = key("Circle about (0, 0); its face is around")
+    width_mm: Length | None = key("Rectangle or block, from x = 0 at its left face to its right")
+    height_mm: Length | None = key(
+        "Rectangle, block or cylinder, from y = 0 at its bottom face to its top"
+    )
+    length_mm: Length | None = key("Block, from z = 0 at its front face to its back")
+    diameter_mm: Length | None = key("Circle about (0, 0), or cylinder; its face is around")
     vertices_mm: Vertices | None = key("Polygon: its corners [[x, y], …], either way round")
     edges: tuple[StrictStr, ...] | None = key("Polygon: the face of the edge after each corner")
     holes: tuple[HoleTable, ...] | None = key("Polygon: a list of tables of the keys below")
+    axisymmetric: StrictBool | None = key(
+        "Polygon or 2-D mesh: it is turned about x = 0, and its points are [r, z]", absent="false"
+    )
     file: StrictStr | None = key(
         "Mesh: a gmsh file or a DXF drawing, whose groups or layers are the faces"
     )
@@ -132,6 +152,14 @@ class GeometryTable(Table):
     def is_drawing(self) -> bool:
         return (self.file or "").lower().endswith(".dxf")
 
+    @property
+    def is_revolved(self) -> bool:
+        return self.shape == "cylinder" or bool(self.axisymmetric)
+
+    @property
+    def is_solid(self) -> bool:
+        return self.shape == "block"
+
     def _check_polygon(self) -> None:
         import shapely
 
@@ -157,25 +185,33 @@ class GeometryTable(Table):
                 "vertices_mm",
                 f"the section is {size:g} mm across, outside 5 to 20000. Check the unit of length",
             )
+        if self.axisymmetric and polygon.bounds[0] < -_ON_THE_AXIS:
+            message = f"the section reaches x = {1e3 * polygon.bounds[0]:g} mm, across the axis"
+            raise KeyProblem("axisymmetric", f"{message}. Give only its half at x ≥ 0")
 
     @property
     def face_names(self) -> tuple[str, ...]:
         if self.shape in _FACES:
             return _FACES[self.shape]
-        return tuple(dict.fromkeys(name for _, names in self.rings() for name in names))
+        names = (name for _, names in self.rings() for name in names)
+        return tuple(dict.fromkeys(name for name in names if name != AXIS))
 
     def rings(self) -> list[NamedRing]:
         """The outline, then the holes: corners in m, and the face of the edge after each."""
+        unit = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
         if self.shape == "rectangle":
-            unit = np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
             return [(1e-3 * unit * np.array([self.width_mm, self.height_mm]), _FACES["rectangle"])]
+        if self.shape == "cylinder":
+            sides = np.array([0.5 * (self.diameter_mm or 0.0), self.height_mm])
+            return [(1e-3 * unit * sides, (*_FACES["cylinder"], AXIS))]
         if self.shape == "circle":
             radius = 0.5e-3 * (self.diameter_mm or 0.0)
             count = 4 * max(12, round(0.5 * np.pi * radius / self._surface_cell(radius)))
             angle = np.linspace(0.0, 2.0 * np.pi, count, endpoint=False)
             return [(radius * np.column_stack([np.cos(angle), np.sin(angle)]), ("around",) * count)]
         written = self._written_rings()
-        return [(1e-3 * np.array(corners)[: len(names)], names) for corners, names in written]
+        rings = [(1e-3 * np.array(corners)[: len(names)], names) for corners, names in written]
+        return [_with_its_axis(*ring) for ring in rings] if self.axisymmetric else rings
 
     def _written_rings(self) -> list[tuple[Vertices, tuple[str, ...]]]:
         holes = [(hole.vertices_mm, hole.edges) for hole in self.holes or ()]

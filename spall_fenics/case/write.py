@@ -30,7 +30,9 @@ def case_toml(case: Case) -> str:
         if law.pop("source", None) is not None:
             law["file"] = law_copy(kind)
     lines = [
-        f"# Estimated: concrete.{key} = {v if isinstance(v, str) else format(v, '.6g')}\n"
-        for key, v in estimates(case).items()
+        f"# Estimated: {prefix}concrete.{key} = {v if isinstance(v, str) else format(v, '.6g')}\n"
+        for prefix, own in case.by_prefix.items()
+        if not prefix or (own.concrete is not case.concrete and prefix.isprintable())
+        for key, v in estimates(own).items()
     ]
     return "".join(lines) + tomli_w.dumps(data)

@@ -1,4 +1,4 @@
-"""A mesh of intervals or triangles as arrays, and what a wall and a section have in common."""
+"""A mesh of simplices as arrays, and what a wall and a section have in common."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
+from spall_fenics.geometry.share import Share
 from spall_fenics.physics.ops import Array, Indices
 
 type Mirrors = tuple[tuple[int, float], ...]
@@ -23,7 +24,7 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def reflected(points: Array, axis: int, position: float) -> Array:
-    return np.where(np.arange(2) == axis, 2.0 * position - points, points)
+    return np.where(np.arange(points.shape[-1]) == axis, 2.0 * position - points, points)
 
 
 def folded(points: Array, mirrors: Mirrors) -> Array:
@@ -31,6 +32,19 @@ def folded(points: Array, mirrors: Mirrors) -> Array:
     for axis, position in mirrors:
         points = np.minimum(points, reflected(points, axis, position))
     return points
+
+
+@dataclass(frozen=True, eq=False)
+class Joints:
+    """Of a grid whose nodes are doubled between regions. The twins follow the plain nodes."""
+
+    source: Indices
+    """For each node, the plain one at its place."""
+    of_nodes: Indices
+    of_cells: Indices
+    """Their regions."""
+    in_region: Indices
+    """Regions × plain nodes: the node that stands for each there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +57,27 @@ class Grid:
     """The nodes of each facet, by face."""
     mirrors: Mirrors = ()
     """If the member is this grid and its mirror images."""
+    is_revolved: bool = False
+    """If it is turned about x = 0. Its weights are then of volumes, and of areas of faces."""
+    joints: Joints | None = None
+    share: Share | None = None
+    """If it is only this rank's part of a solid."""
+
+    def total(self, value: Any) -> Any:
+        """The sum over the ranks that share it, of a number or an array. All must call it."""
+        return self.share.total(value) if self.share else value
+
+    def greatest(self, value: Any) -> Any:
+        return self.share.greatest(value) if self.share else value
+
+    @cached_property
+    def regions(self) -> Indices:
+        """Of the nodes."""
+        return self.joints.of_nodes if self.joints else np.zeros(len(self.x), dtype=np.int64)
+
+    def plain(self, nodes: Indices) -> Indices:
+        """With each twin replaced by the plain node at its place."""
+        return self.joints.source[nodes] if self.joints else nodes
 
     @property
     def copies(self) -> int:
@@ -70,31 +105,45 @@ class Grid:
 
     @cached_property
     def sizes(self) -> Array:
-        """Lengths or areas; negative for a cell turned inside out."""
+        """Lengths, areas or volumes; negative for an interval or a triangle turned inside out."""
         if self.dim == 1:
             return self.x[self.cells[:, 1], 0] - self.x[self.cells[:, 0], 0]
-        a, b, c = self.x.take(self.cells.T, axis=0)
+        a, b, c, *apex = self.x.take(self.cells.T, axis=0)
+        if apex:
+            return np.abs((np.cross(b - a, c - a) * (apex[0] - a)).sum(axis=1)) / 6.0
         return 0.5 * cross(b - a, c - a)
+
+    def _shared_out(self, sizes: Array, corners: Indices) -> Array:
+        """For each corner of these cells or facets, the integral of its linear function."""
+        count = corners.shape[1]
+        shares = (sizes / count).repeat(count)
+        if not self.is_revolved:
+            return shares
+        radii = self.x[corners, 0]
+        mean_radii = (radii + radii.sum(axis=1, keepdims=True)) / (count + 1)
+        return 2.0 * np.pi * mean_radii.ravel() * shares
 
     @cached_property
     def weights(self) -> Array:
         """Each node's share of the volume: `field @ weights` integrates a linear field."""
-        corners = self.dim + 1
-        return np.bincount(
-            self.cells.ravel(), (np.abs(self.sizes) / corners).repeat(corners), len(self.x)
-        )
+        shares = self._shared_out(np.abs(self.sizes), self.cells)
+        return np.bincount(self.cells.ravel(), shares, len(self.x))
 
     @cached_property
     def face_weights(self) -> dict[str, tuple[Indices, Array]]:
         """The same for each face: nodes, and their shares of it."""
         found = {}
         for name, facets in self.faces.items():
-            weights = np.ones(len(facets))
-            if self.dim == 2:
-                edges = self.x[facets[:, 1]] - self.x[facets[:, 0]]
-                weights = 0.5 * np.hypot(*edges.T).repeat(2)
-            found[name] = facets.ravel(), weights
+            found[name] = facets.ravel(), self._shared_out(self._facet_sizes(facets), facets)
         return found
+
+    def _facet_sizes(self, facets: Indices) -> Array:
+        if self.dim == 1:
+            return np.ones(len(facets))
+        edges = self.x[facets[:, 1:]] - self.x[facets[:, :1]]
+        if self.dim == 2:
+            return np.asarray(np.hypot(*edges[:, 0].T))
+        return 0.5 * np.asarray(np.linalg.norm(np.cross(edges[:, 0], edges[:, 1]), axis=1))
 
     def crossings(self, field: Array, level: float) -> Array:
         """The points on the edges of cells at which a field passes a level."""
@@ -134,6 +183,8 @@ class Stencil:
     """Corners × points, like `nodes`."""
     margin: Any
     """m; negative for a point outside."""
+    cells: Any = None
+    """That each lies in."""
 
     def __call__(self, values: Array) -> Array:
         return (values.take(self.nodes, axis=-1) * self.weights).sum(axis=-2)
@@ -190,6 +241,10 @@ class Domain(Protocol):
 
     @property
     def grid(self) -> Grid: ...
+
+    @property
+    def middles_as_built(self) -> Array:
+        """Of the cells, which keep their region while the nodes only move."""
 
     @property
     def last_move(self) -> Array:
@@ -250,8 +305,8 @@ class Domain(Protocol):
     def recede(self, distances: Array) -> Self | None:
         """With each ray moved in. None if the member is then spalled through."""
 
-    def removed(self, left: Self, values: Array) -> Array:
-        """The integral of each field over the slices that `left` no longer has."""
+    def slices(self, left: Self) -> tuple[Array, Array]:
+        """The middles and the sizes of the pieces that `left` no longer has."""
 
     def arrays(self) -> dict[str, Any]:
         """What a checkpoint must keep."""

@@ -50,7 +50,8 @@ class RayCaster:
         which = np.flatnonzero(directions.any(axis=1))
         origins, ways = self.outline.points[which], directions[which]
         ways = ways / np.hypot(*ways.T)[:, None]
-        shape = (self.outline, self.real, self.heated, self.grid.mirrors)
+        axis = ((0, 0.0),) if self.grid.is_revolved else ()  # a ray goes on beyond it
+        shape = (self.outline, self.real, self.heated, self.grid.mirrors + axis)
         depth = in_shares(
             self.comm, len(which), lambda part: front.depths(*shape, origins[part], ways[part])
         )

@@ -10,8 +10,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from spall_fenics.case.schema import Case
-from spall_fenics.case.shape import Cells
+from spall_fenics.case.shape import AXIS, Cells
 from spall_fenics.geometry import front, triangles
+from spall_fenics.geometry.fitting import fitted, held_on_joints
 from spall_fenics.geometry.grid import (
     LEFT_WHEN_CONSUMED,
     Grid,
@@ -24,6 +25,7 @@ from spall_fenics.geometry.grid import (
 from spall_fenics.geometry.mesher import triangulate
 from spall_fenics.geometry.outline import Outline
 from spall_fenics.geometry.ray_caster import RayCaster
+from spall_fenics.geometry.regions import Patches, patches_of
 from spall_fenics.geometry.spacing import spaced
 from spall_fenics.geometry.symmetry import low_part, mirrors_of
 from spall_fenics.physics.ops import Array, Indices
@@ -43,6 +45,9 @@ class Plan:
     mirrors: Mirrors
     original: Outline
     comm: Comm
+    is_revolved: bool = False
+    patches: Patches | None = None
+    """If it has regions."""
 
     @cached_property
     def real(self) -> Any:
@@ -68,8 +73,15 @@ class Plan:
         return Section(self, outline, x, topology, np.zeros(len(outline.points)))
 
     def mesh(self, outline: Outline) -> "Section":
-        meshed, x, cells = on_root(self.comm, lambda: triangulate(outline, self.heated, self.cells))
+        meshed, x, cells = on_root(self.comm, lambda: self._triangulated(outline))
         return self.section(meshed, x, cells, x)
+
+    def _triangulated(self, outline: Outline) -> tuple[Outline, Array, Indices]:
+        if not self.patches:
+            return triangulate(outline, self.heated, self.cells)
+        meshed, x, cells = triangulate(outline, self.heated, self.cells, self.patches.corners)
+        x = fitted(meshed, x, cells, self.patches)
+        return replace(meshed, points=x[: len(meshed.points)]), x, cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,12 +98,18 @@ class Section:
     def grid(self) -> Grid:
         facets = np.column_stack([self.topology.boundary, self.outline.next])
         faces = {name: facets[self.outline.faces == i] for i, name in enumerate(self.plan.names)}
-        return Grid(self.x, self.topology.cells, faces, self.plan.mirrors)
+        return Grid(self.x, self.topology.cells, faces, self.plan.mirrors, self.plan.is_revolved)
+
+    @property
+    def middles_as_built(self) -> Array:
+        return self.topology.as_built[self.topology.cells].mean(axis=1)
 
     @cached_property
     def _lost(self) -> tuple[Array, Array]:
         """For the points of the heated faces: their depths, and their shares of those faces."""
         lengths = self.plan.heated[self.outline.faces] * self.outline.lengths
+        if self.plan.is_revolved:
+            lengths = lengths * (self.outline.points + 0.5 * self.outline.edges)[:, 0]
         shares = lengths + lengths[self.outline.previous]
         return self.depth_of(self.outline.points[shares > 0.0]), shares[shares > 0.0]
 
@@ -193,6 +211,9 @@ class Section:
     def recede(self, distances: Array) -> "Section | None":
         plan, move = self.plan, distances[:, None] * self._directions
         x = self.x + self.topology.spread(move)
+        if plan.patches:
+            inner = slice(len(move), None)
+            x[inner] = held_on_joints(plan.patches, self.x[inner], x[inner])
         outline = replace(self.outline, points=x[: len(move)])
         moved = replace(self, outline=outline, x=x, last_move=distances)
         least = LEFT_WHEN_CONSUMED * plan.original.polygon.area
@@ -214,7 +235,7 @@ class Section:
         last_move = (distances[nearest] * gaps[:, ::-1]).sum(axis=1) / gaps.sum(axis=1)
         return replace(rebuilt, last_move=last_move)
 
-    def removed(self, left: "Section", values: Array) -> Array:
+    def slices(self, left: "Section") -> tuple[Array, Array]:
         if left.topology is self.topology:  # each edge has swept two triangles
             hot = np.flatnonzero(self.plan.heated[self.outline.faces])
             a, b = self.x[hot], self.x[self.outline.next[hot]]
@@ -235,7 +256,7 @@ class Section:
 
             found = self.by_rows(len(self.topology.cells), cut_off)
             areas, centres = found[:, 0], found[:, 1:]
-        return self.locate(centres)(values) @ areas
+        return centres, areas
 
     def arrays(self) -> dict[str, Any]:
         return {
@@ -259,11 +280,14 @@ def initial_section(case: Case, comm: Comm, refinement: int = 1, fold: bool = Fa
     geometry = case.geometry
     names, cells = geometry.face_names, geometry.cell_sizes(case.is_wet).refined(refinement)
     heated = np.append(np.isin(names, case.heated), [False, False])
-    rings = [(points, np.array([*map(names.index, faces)])) for points, faces in geometry.rings()]
+    numbered = (*names, AXIS)  # it is much as a mirror across x is
+    rings = [(ring, np.array([*map(numbered.index, faces)])) for ring, faces in geometry.rings()]
     outline, mirrors = Outline.of(rings), mirrors_of(case) if fold else ()
     if mirrors and (part := low_part(outline, mirrors, len(names))) and heated[part.faces].any():
         outline = part
     else:
         mirrors = ()
     outline = spaced(outline, heated, cells, slack=0.1 * cells.across)
-    return Plan(names, heated, cells, mirrors, outline, comm).mesh(outline)
+    patches = patches_of(case) if case.regions and not patches_of(case).joints.is_empty else None
+    plan = Plan(names, heated, cells, mirrors, outline, comm, geometry.is_revolved, patches)
+    return plan.mesh(outline)

@@ -33,10 +33,12 @@ def _is_symmetric(case: Case, axis: int, position: float) -> bool:
 
 def mirrors_of(case: Case) -> Mirrors:
     """Those that are parallel to x or y, and that the faces, the bars and the loads share."""
-    if case.voids:  # their radiation crosses the mirror
+    if case.voids or case.regions:  # a void's radiation crosses the mirror
         return ()
     centre = np.reshape(case.geometry.polygon().bounds, (2, 2)).mean(axis=0)
     candidates = ((axis, float(position)) for axis, position in enumerate(centre))
+    if case.geometry.is_revolved:
+        candidates = (mirror for mirror in candidates if mirror[0] == 1)
     return tuple(mirror for mirror in candidates if _is_symmetric(case, *mirror))
 
 

@@ -40,7 +40,10 @@ def carry(
 
     # Interpolation alone gains or loses a little. That is put back where the interpolated value
     # is least certain, and any rest in proportion to the field.
-    spalled = old.removed(new, values[conserved])
+    middles, sizes = old.slices(new)
+    if old.grid.is_revolved:
+        sizes = 2.0 * np.pi * middles[:, 0] * sizes
+    spalled = old.locate(middles)(values[conserved]) @ sizes
     kept, weights = carried[conserved], new.grid.weights
     missing = values[conserved] @ old.grid.weights - spalled - kept @ weights
     room = _room(kept, values[conserved].take(stencil.nodes, axis=1).swapaxes(0, 1))

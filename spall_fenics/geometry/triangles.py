@@ -130,11 +130,12 @@ def gradient(grid: Grid, topology: Topology, values: Array) -> Array:
     x, y = grid.axes.take(grid.cells, axis=1)
     after, before = [1, 2, 0], [2, 0, 1]
     found = np.empty((2, *values.shape))
+    twice_the_areas = 2.0 * (topology.cells_of_nodes @ grid.sizes)[:, None]
     # Twice a cell's area times a corner's gradient is the opposite side, turned by a right angle.
     for axis, turned in enumerate((y[:, after] - y[:, before], x[:, before] - x[:, after])):
         rows = np.arange(0, turned.size + 1, 3)
         in_cells = sparse.csr_array((turned.ravel(), grid.cells.ravel(), rows)) @ values
-        np.divide(topology.cells_of_nodes @ in_cells, 6.0 * grid.weights[:, None], found[axis])
+        np.divide(topology.cells_of_nodes @ in_cells, twice_the_areas, found[axis])
     return found
 
 
@@ -181,4 +182,4 @@ def stencil(grid: Grid, points: Array, cells: Indices) -> Stencil:
     weights /= weights.sum(axis=0)
     nodes = np.ascontiguousarray(grid.cells.take(cells, axis=0).T)
     gap = (grid.axes.take(nodes, axis=1) * weights).sum(axis=1) - points.T
-    return Stencil(nodes, weights, -np.sqrt((gap * gap).sum(axis=0)))
+    return Stencil(nodes, weights, -np.sqrt((gap * gap).sum(axis=0)), cells)

@@ -9,11 +9,13 @@ import numpy as np
 
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.grid import LEFT_WHEN_CONSUMED, SAMPLES_PER_CELL, Grid, Rays, Stencil
+from spall_fenics.geometry.regions import strata_of
 from spall_fenics.physics.ops import Array, Indices
 
 SURFACE_CELL = 0.4e-3  # m
 DOUBLING_DEPTH = 25e-3  # m
 FEWEST_CELLS = 40
+_SLIVER = 0.05e-3  # m: what is left of a layer then counts as the concrete behind it
 
 
 def _paper_grading(cells: int) -> Array:
@@ -46,7 +48,16 @@ def _samples(last: int, heated: tuple[bool, bool], cells: int) -> Stencil:
     cell = np.minimum(position.astype(np.int64), cells - 1)
     share = np.tile(position - cell, len(chains))
     nodes = np.array([chains[:, cell].ravel(), chains[:, cell + 1].ravel()])
-    return Stencil(nodes, np.array([1.0 - share, share]), 0.0)
+    return Stencil(nodes, np.array([1.0 - share, share]), 0.0, nodes.min(axis=0))
+
+
+def _on_the_joints(x: Array, joints: Array) -> Array:
+    """The nodes, with the inner one nearest to each joint moved on to it."""
+    x, node = x.copy(), 0
+    for joint in joints[(x[0] + _SLIVER < joints) & (joints < x[-1] - _SLIVER)]:
+        node = min(max(int(np.abs(x - joint).argmin()), node + 1), len(x) - 2)
+        x[node] = joint
+    return np.sort(x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +72,8 @@ class Wall:
     lost: Array = field(default_factory=lambda: np.zeros(2))
     """At the exposed face and at the other."""
     last_move: Array = field(default_factory=lambda: np.zeros(1))
+    joints: Array = field(default_factory=lambda: np.zeros(0))
+    """The depths at which one region meets the next."""
 
     @cached_property
     def left(self) -> float:
@@ -69,11 +82,17 @@ class Wall:
     @cached_property
     def grid(self) -> Grid:
         x = self.lost[0] + self.left * self.grading
+        if len(self.joints):
+            x = _on_the_joints(x, self.joints)
         return Grid(
             x[:, None],
             self.cells,
             {"exposed": self.cells[:1, :1], "unexposed": self.cells[-1:, 1:]},
         )
+
+    @property
+    def middles_as_built(self) -> Array:
+        return 0.5 * (self.grid.x[1:] + self.grid.x[:-1])
 
     @property
     def spalling_depth(self) -> float:
@@ -121,7 +140,7 @@ class Wall:
         cell = x[1:-1].searchsorted(at)
         share = np.minimum(np.maximum((at - x[cell]) / self.grid.sizes[cell], 0.0), 1.0)
         margin = np.minimum(at - x[0], x[-1] - at)
-        return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), margin)
+        return Stencil(np.array([cell, cell + 1]), np.array([1.0 - share, share]), margin, cell)
 
     def locate_nodes(self, left: Self) -> Stencil:
         return self.locate(left.grid.x)
@@ -154,15 +173,11 @@ class Wall:
             return None
         return replace(self, lost=lost, last_move=distances)
 
-    def removed(self, left: Self, values: Array) -> Array:
+    def slices(self, left: Self) -> tuple[Array, Array]:
         x, (start, end) = self.grid.x[:, 0], left.grid.x[[0, -1], 0]
-        total = np.zeros(len(values))
-        for side, edges in enumerate(([*x[x < start], start], [end, *x[x > end]])):
-            if left.lost[side] > self.lost[side]:
-                at = np.array(edges)
-                sampled = self.locate(at[:, None])(values)
-                total += 0.5 * (sampled[:, 1:] + sampled[:, :-1]) @ (at[1:] - at[:-1])
-        return total
+        sides = (np.append(x[x < start], start), np.append(end, x[x > end]))
+        middles = np.concatenate([0.5 * (edges[1:] + edges[:-1]) for edges in sides])
+        return middles[:, None], np.concatenate([edges[1:] - edges[:-1] for edges in sides])
 
     def arrays(self) -> dict[str, Any]:
         return {"grading": self.grading, "lost": self.lost, "last_move": self.last_move}
@@ -187,4 +202,5 @@ def initial_wall(case: Case, refinement: int = 1) -> Wall:
         grading = np.concatenate([0.5 * grading, 1.0 - 0.5 * grading[-2::-1]])
     elif heated[1]:
         grading = 1.0 - grading[::-1]
-    return Wall(thickness, grading, _chain(len(grading)), heated, last_move=np.zeros(sides))
+    cells_of_wall, joints = _chain(len(grading)), strata_of(case).joints
+    return Wall(thickness, grading, cells_of_wall, heated, last_move=np.zeros(sides), joints=joints)

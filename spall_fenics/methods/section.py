@@ -150,3 +150,4 @@ def need_the_scope_of_section_5(case: Case) -> None:
     need(not any(face.layers for face in case.faces.values()), "it is protected by a layer")
     need(case.bars, "it has no bars")
     need(case.concrete, "its concrete is not given")
+    need(not case.regions, "it is of more than one material")

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Final
+from typing import Any, Final, Self
 
 import numpy as np
 from ufl import Form, Measure
@@ -12,7 +12,7 @@ from ufl import Form, Measure
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy
 from spall_fenics.geometry.grid import Domain, Grid, Rays
-from spall_fenics.physics.ops import Array, Value
+from spall_fenics.physics.ops import Array, Indices, Value
 from spall_fenics.physics.water import CRITICAL_PRESSURE
 
 type Fields = dict[str, Array]
@@ -81,6 +81,8 @@ class Model(ABC):
     """The unknown that layers, bars and voids share."""
     peak: Final = "T_max"
     """A field that every model has: the highest that its temperature has been."""
+    region: Final = "region"
+    """A field of a member that has several: the number of each node's."""
     stored: tuple[str, ...] = ()
     """Fields that `complete` works out after each step, and later steps need."""
     given: tuple[str, ...] = ()
@@ -119,7 +121,25 @@ class Model(ABC):
     @property
     def names(self) -> tuple[str, ...]:
         """Of the fields of a state."""
-        return (*self.unknowns, *self.stored, self.peak)
+        of_regions = (self.region,) if self.case.regions else ()
+        return (*self.unknowns, *self.stored, self.peak, *of_regions)
+
+    def concretes(self) -> dict[int, Self]:
+        """A model for the forms of each region that is concrete, by its number."""
+        if not self.case.regions:
+            return {0: self}
+        found = {}
+        for number in np.flatnonzero(self.case.is_concrete).tolist():
+            found[number] = type(self)(self.case.by_region[number])
+            found[number].is_conditioning = self.is_conditioning
+        return found
+
+    def regions_in(self, fields: Fields) -> Indices:
+        """Of fields that may have been interpolated, or extrapolated in time."""
+        return np.rint(fields[self.region]).astype(np.int64)
+
+    def _placed(self, grid: Grid) -> Fields:
+        return {self.region: grid.regions.astype(float)} if self.case.regions else {}
 
     @property
     def can_spall(self) -> bool:
@@ -154,7 +174,7 @@ class Model(ABC):
 
     def initial(self, grid: Grid) -> Fields:
         """The unknown and stored fields at time 0."""
-        return {"T": np.full(len(grid.x), self.case.initial.temperature)}
+        return {"T": np.full(len(grid.x), self.case.initial.temperature)} | self._placed(grid)
 
     def begin(self, grid: Grid) -> Fields:
         """The `initial` fields, with those that follow from what a subclass has changed."""
@@ -199,7 +219,7 @@ class Model(ABC):
         return self.failure(fields) if has_a_law else fields["F"]
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
-        """kg/s through all faces, per m² of wall or m of member."""
+        """kg/s through all faces, per m² of wall or m of member, or of the whole of a specimen."""
         return 0.0
 
     def balances(self) -> tuple[Balance, ...]:
@@ -219,7 +239,7 @@ class Model(ABC):
         """All the fields of a step. `past` holds the peak as it was before the step."""
         T, bars = solved[self.heat], self._bar_centres
         self.feel(domain, domain.locate(bars)(T) if len(bars) else np.zeros(0))
-        peak = {self.peak: np.maximum(past[self.peak], T)}
+        peak = {self.peak: np.maximum(past[self.peak], T)} | self._placed(domain.grid)
         return self.complete(solved | peak, guess, past, domain.grid, dt) | peak
 
     def driver(self, fields: Fields) -> Array | None:
@@ -245,6 +265,7 @@ class Model(ABC):
     def shown(self, fields: Fields) -> Fields:
         """The fields to save, in the units of their names."""
         others = {name: fields[name] for name in self.unknowns if name != "T"}
+        others |= {self.region: fields[self.region].round()} if self.case.regions else {}
         return {"T_C": fields["T"] - 273.15} | others
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:

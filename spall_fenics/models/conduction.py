@@ -12,6 +12,7 @@ from spall_fenics.forms import energy
 from spall_fenics.geometry.grid import Grid
 from spall_fenics.models.base import Fields, Model, Routine, Step
 from spall_fenics.physics import eurocode, thermal
+from spall_fenics.physics.mixed import chosen
 from spall_fenics.physics.ops import Value, maximum
 from spall_fenics.physics.water import ZERO_CELSIUS
 
@@ -42,7 +43,8 @@ class Conduction(Model):
             self._tables["density"] = thermal.pieces(table.density(case.bulk[0]))
             self._tables["dry_heat"] = thermal.pieces(table.specific_heat(), integrate=True)
         used = {name: rows[rows[:, 1] > 0.0].tolist() for name, rows in self._tables.items()}
-        self._numbers = SimpleNamespace(**used)
+        self._of_regions = [SimpleNamespace(**used)]
+        self._of_regions += [Conduction(own)._of_regions[0] for own in case.by_region[1:]]
 
     def parameters(self) -> dict[str, Any]:
         return dict(self._tables)
@@ -59,7 +61,10 @@ class Conduction(Model):
 
     def _with_enthalpy(self, fields: Fields) -> Fields:
         T = fields["T"]
-        return fields | {"enthalpy": _enthalpy(self._numbers, T, fields.get(self.peak, T))}
+        enthalpies = [_enthalpy(own, T, fields.get(self.peak, T)) for own in self._of_regions]
+        if self.case.regions:
+            return fields | {"enthalpy": chosen(enthalpies, self.regions_in(fields))}
+        return fields | {"enthalpy": enthalpies[0]}
 
     def initial(self, grid: Grid) -> Fields:
         return self._with_enthalpy(super().initial(grid))

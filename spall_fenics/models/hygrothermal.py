@@ -15,6 +15,7 @@ from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.geometry.grid import Domain, Grid, Rays
 from spall_fenics.models.base import Fields, Model, Routine, Step
+from spall_fenics.models.traits import Traits
 from spall_fenics.physics import concrete as laws
 from spall_fenics.physics import eurocode, water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
@@ -56,14 +57,13 @@ class Hygrothermal(Model):
         self._P_air = case.initial_state.P
         self._air = {name: case.air_pressure(name) for name in case.faces}
         self._spalling, self.concrete = case.spalling_model, case.material
-        self._first, self._crater = {"first_saturation": case.initial_state.saturation}, 0.0
-        self._susceptibility = case.concrete.susceptibility if case.concrete else 1.0
+        self._traits, self._crater = Traits.of(case), 0.0
         self._domain: Domain | None = None
         self._last_hot: HotConcrete | None = None
         can_collapse = case.is_loaded and not case.is_structural  # or else the member says when
         self._needs_strain = self._spalling.predicts or self._spalling.stress_cracks
         self._needs_strain |= can_collapse or case.is_plugin or not self.is_built_in
-        self._needs_strain |= bool(self.concrete.laws)
+        self._needs_strain |= any(own.material.laws for own in case.by_region)
         self._implicit, self._remembers = case.time.step_s is None, case.remembers_its_heat
         self._last_made: Fields = {}
         """A copy of the fields that this class last worked out, which a subclass may change."""
@@ -121,14 +121,24 @@ class Hygrothermal(Model):
         peak = fields.get(self.peak) if self._remembers else None
         state, hot = (fields["P"], fields["T"], strain, air, peak), self._last_hot
         if not (hot and all(map(is_, state, (hot.P, hot.T, hot.strain, hot.P_air, hot.peak)))):
-            hot = self._last_hot = HotConcrete(self.concrete, *state)
+            concrete = self.concrete
+            if self.case.regions:
+                concrete = self.case.material_of(self.regions_in(fields))
+            hot = self._last_hot = HotConcrete(concrete, *state)
         return hot
+
+    def _traits_of(self, fields: Fields) -> Traits:
+        return self._traits.at(self.regions_in(fields) if self.case.regions else 0)
+
+    def _in_pores(self, fields: Fields, values: Array) -> Array:
+        """These values, but none in an inert region."""
+        return values * self._traits_of(fields).is_concrete if self.case.regions else values
 
     def _stored(self, fields: Fields) -> Fields:
         """With those that follow from the unknowns, the strains and the drainage."""
         hot = self._hot(fields)
         return fields | {
-            "m": hot.moisture,
+            "m": self._in_pores(fields, hot.moisture),
             "vapour": hot.vapour,
             "log_humidity": np.log(hot.P / water.saturation_pressure(hot.T)),
             "F": self.failure(fields),
@@ -136,13 +146,16 @@ class Hygrothermal(Model):
         }
 
     def _unknowns_at_first(self, grid: Grid) -> Fields:
-        P = self._P_air if self.first_pressure is None else self.first_pressure
+        P = self.first_pressure
+        if P is None:
+            P = np.array([own.initial_state.P for own in self.case.by_region])[grid.regions]
         return super().initial(grid) | {"P": np.full(len(grid.x), P)}
 
     def initial(self, grid: Grid) -> Fields:
         fields, zeros = self._unknowns_at_first(grid), np.zeros(len(grid.x))
         T = fields["T"]
         self._mechanics, self._across = Mechanics(self.case, grid), Mechanics(self.case, grid, True)
+        self._greatest = grid.share.greatest if grid.share else float
         across = self._across.initial(T, grid) if self._spalling.drains else zeros
         strains = {"strain": self._mechanics.initial(T, grid), "cross_strain": across}
         untouched = {name: zeros.copy() for name in ("m_d", "drained", "crater")}
@@ -181,7 +194,7 @@ class Hygrothermal(Model):
     ) -> Fields:
         lagged, delay = (solved, dt) if self._implicit else (past, 0.0)
         hot = self._hot(lagged | {"strain": guess["strain"]})
-        m_d = past["m_d"] + dt * hot.dehydration_rate(past["m_d"], delay)
+        m_d = past["m_d"] + dt * self._in_pores(solved, hot.dehydration_rate(past["m_d"], delay))
         fields = solved | {"m_d": m_d} | {name: past[name] for name in ("strain", *_CRACKS)}
         ways = {"strain": self._mechanics} if self._needs_strain else {}
         ways |= {"cross_strain": self._across} if self._spalling.drains else {}
@@ -191,6 +204,8 @@ class Hygrothermal(Model):
                 fields[name] = self._strain(way, concrete, guess[name], past[name])
         if self._spalling.drains:
             rate = self._spalling.drainage(self._hot(fields), fields, grid.weights)
+            if grid.share:  # it is a mean over the member
+                rate = grid.total(rate * grid.weights.sum()) / grid.total(grid.weights.sum())
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(m_d), self._crater)
         return self._noted(self._as_felt(self._stored(fields)))
@@ -226,7 +241,10 @@ class Hygrothermal(Model):
         return fields["F"] / fields["zone"] if self._has_own_F else self.failure(fields)
 
     def _as_felt(self, fields: Fields) -> Fields:
-        """Scale F by "zone", so that its peak is the most that any face answers to."""
+        """Scale F by "zone", so that its peak is the most that any face answers to. A solid has
+        no rays along which to take a mean, so its F stays that of each point."""
+        if self.case.is_solid:
+            return fields
         if not (self._spalling.zone_power and self._domain and (peak := fields["F"].max()) > 0.0):
             return fields
         felt = self.along(self._domain.rays(self.watched(fields, 0.0)), fields).max()
@@ -267,7 +285,7 @@ class Hygrothermal(Model):
     def step_errors(self, solved: Fields, guess: Fields) -> Fields:
         # In dry pores P is set by the flow of the moment, and carries no error forward.
         wet = smoothstep(2.5 * np.exp(solved["log_humidity"]) - 0.5)
-        scale = max(_SMALL_PRESSURE, solved["P"].max())
+        scale = max(_SMALL_PRESSURE, self._greatest(solved["P"].max()))
         return super().step_errors(solved, guess) | {"P": wet * (solved["P"] - guess["P"]) / scale}
 
     def is_physical(self, fields: Fields) -> bool:
@@ -277,10 +295,11 @@ class Hygrothermal(Model):
         )
 
     def failure(self, fields: Fields) -> Array:
-        hot = self._hot(fields)
-        if "criterion" in self.concrete.laws:
-            return self._susceptibility * hot.law("criterion")
-        return self._susceptibility * self._spalling.failure(hot, fields | self._first)
+        hot, traits = self._hot(fields), self._traits_of(fields)
+        F = self._spalling.failure(hot, fields | {"first_saturation": traits.first_saturation})
+        if "criterion" in hot.concrete.laws:
+            F = np.where(traits.has_a_criterion, hot.law("criterion"), F)
+        return self._in_pores(fields, traits.susceptibility * F)
 
     def instability(self, grid: Grid, solved: Fields, past: Fields, start: Fields) -> Array:
         """The lagged flow of water makes a long step unstable."""
@@ -311,12 +330,12 @@ class Hygrothermal(Model):
         hot = self._hot(fields)
         shown = {name: v for name, v in super().shown(fields).items() if name not in ("P", "P_a")}
         shown |= {
-            "P_MPa": fields["P"] / 1e6,
+            "P_MPa": self._in_pores(fields, fields["P"] / 1e6),
             "m_kg_m3": fields["m"],
             "m_d_kg_m3": fields["m_d"],
-            "S_w": hot.saturation,
+            "S_w": self._in_pores(fields, hot.saturation),
             "F": fields["F"],
-            "D": hot.damage,
+            "D": self._in_pores(fields, hot.damage),
         }
         if self._needs_strain:  # or else the strain is not worked out
             shown |= {"stress_MPa": hot.plane_stress / 1e6, "strain": hot.strain}
@@ -333,5 +352,6 @@ class Hygrothermal(Model):
         if retained < laws.CONDUCTIVITY_FLOOR and "conductivity" not in self.concrete.laws:
             found.append("The hottest concrete's conductivity is held at a quarter of its first.")
         found = [*map(Routine, found)]
-        found += table_ends(self.case.laws or {}, hottest - water.ZERO_CELSIUS)
+        for own in self.case.by_region:
+            found += table_ends(own.laws or {}, hottest - water.ZERO_CELSIUS)
         return found + super().range_warnings(hottest, highest_pressure)

@@ -1,26 +1,32 @@
-"""Boards, sprays and liners: heat conduction in the concrete's own forms and unknowns."""
+"""Boards, sprays and inert regions: heat conduction in the concrete's own forms and unknowns."""
 
 from typing import Any
 
 import numpy as np
 from ufl import Form
 
+from spall_fenics.case.layers import MaterialTable
 from spall_fenics.case.schema import Case
 from spall_fenics.forms import energy
 from spall_fenics.models.base import Step
 from spall_fenics.physics import thermal
 from spall_fenics.physics.ops import Array
 
+INERT = -1
+"""In place of a layer's number, after the name of an inert region."""
+
 
 def layer_tables(case: Case) -> dict[tuple[str, int], Array]:
     """The `pieces` of the enthalpy and of the conductivity, by face and layer; all one shape."""
-    found = {
-        (name, number): (
-            thermal.pieces(layer.heat_capacity(), integrate=True),
-            thermal.pieces(layer.conductivity()),
-        )
+    materials: dict[tuple[str, int], MaterialTable] = {
+        (name, number): layer
         for name, face in case.faces.items()
         for number, layer in enumerate(face.layers or ())
+    }
+    materials |= {(name, INERT): r.inert for name, r in (case.regions or {}).items() if r.inert}
+    found = {
+        key: (thermal.pieces(m.heat_capacity(), integrate=True), thermal.pieces(m.conductivity()))
+        for key, m in materials.items()
     }
     rows = max((len(table) for pair in found.values() for table in pair), default=0)
     return {

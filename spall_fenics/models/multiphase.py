@@ -76,7 +76,8 @@ class Multiphase(Hygrothermal):
         return super()._unknowns_at_first(grid) | {"P_a": np.full(len(grid.x), self._outside)}
 
     def _stored(self, fields: Fields) -> Fields:
-        return super()._stored(fields) | {"air": Mechanisms(self._hot(fields), self.transport).air}
+        air = Mechanisms(self._hot(fields), self.transport).air
+        return super()._stored(fields) | {"air": self._in_pores(fields, air)}
 
     def predict(self, extrapolated: Fields) -> Fields:
         return super().predict(extrapolated) | {"P_a": np.maximum(extrapolated["P_a"], 0.0)}
@@ -111,5 +112,5 @@ class Multiphase(Hygrothermal):
         )
 
     def shown(self, fields: Fields) -> Fields:
-        air = fields["P_a"] / 1e6
-        return super().shown(fields) | {"P_a_MPa": air, "P_g_MPa": air + fields["P"] / 1e6}
+        shown, air = super().shown(fields), self._in_pores(fields, fields["P_a"] / 1e6)
+        return shown | {"P_a_MPa": air, "P_g_MPa": air + shown["P_MPa"]}

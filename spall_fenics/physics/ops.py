@@ -75,8 +75,9 @@ def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
 
 
 def table(x: Value, knots: Sequence[float], values: Sequence[Value]) -> Value:
-    """Linear between the rows, and constant beyond the first and the last."""
-    if not is_symbolic(x):
+    """Linear between the rows, and constant beyond the first and the last. Each of the values may
+    be an array, for a table that differs from point to point."""
+    if not (is_symbolic(x) or isinstance(values[0], np.ndarray)):
         return np.interp(x, knots, values)
     total = values[0]
     for i in range(len(knots) - 1):

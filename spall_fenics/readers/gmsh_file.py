@@ -5,6 +5,7 @@ The cells themselves are not kept: a section is meshed again as it spalls.
 
 import re
 import tempfile
+from collections.abc import Collection
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from spall_fenics.errors import InputError
+from spall_fenics.keys import spelt
 from spall_fenics.physics.ops import Array
 from spall_fenics.readers.rings import MILLIMETRES, Ring, as_polygon, shift_to_origin
 from spall_fenics.readers.text import read_bytes, read_text
@@ -19,6 +21,7 @@ from spall_fenics.runtime.libraries import gmsh_model
 
 UNNAMED = "unnamed"
 _PIECES = 8  # of a curved edge
+_STRAIGHT = 1e-8  # of a region's size
 _NODES = {1: 2, 2: 3, 3: 4, 8: 3, 9: 6, 10: 9, 15: 1, 16: 8, 21: 10, 26: 4}  # by kind of element
 type Edge = tuple[int, int]
 
@@ -82,7 +85,7 @@ def _mesh_bytes(path: Path) -> bytes:
     return data[found.end() :]
 
 
-def _read(gmsh: Any, path: Path, notes: list[str]) -> tuple[dict[int, Array], dict[Edge, str]]:
+def _read(gmsh: Any, path: Path) -> tuple[dict[int, Array], dict[Edge, str]]:
     """The nodes, and the face of each edge of the boundary."""
     if _elements(gmsh, 3):
         raise InputError(f"{path}: is a 3-D mesh. Mesh the cross-section alone, in 2-D.")
@@ -105,8 +108,6 @@ def _read(gmsh: Any, path: Path, notes: list[str]) -> tuple[dict[int, Array], di
                 if faces.setdefault(edge, name) != name:
                     both = f"{faces[edge]!r} and {name!r}"
                     raise InputError(f"{path}: an edge is in both {both}. Keep it in one group.")
-    if len(gmsh.model.getPhysicalGroups(2)) > 1:
-        notes.append(f"{path.name} has several regions. All are taken as the one concrete.")
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     points = coordinates.reshape(-1, 3)
     if np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
@@ -137,8 +138,44 @@ def _rings(
     return rings
 
 
-def read_outline(path: Path, unit: str, notes: list[str]) -> dict[str, Any]:
-    """The keys of the same section as a polygon."""
+def _outlines(
+    gmsh: Any, tag: int, nodes: dict[int, Array], curves: dict[Edge, Array]
+) -> list[Array]:
+    """Of a physical surface: the rings of its pieces, and of their holes."""
+    import shapely
+
+    def polygon(cell: list[int]) -> Any:
+        edges = pairwise([*cell, cell[0]])
+        return shapely.Polygon(np.concatenate([curves.get(e, nodes[e[0]][None]) for e in edges]))
+
+    entities = gmsh.model.getEntitiesForPhysicalGroup(2, tag)
+    whole = shapely.union_all([polygon(c) for one in entities for c in _elements(gmsh, 2, one)])
+    whole = shapely.simplify(whole, _STRAIGHT * np.sqrt(whole.area))
+    return [shapely.get_coordinates(r)[:-1] for r in shapely.get_rings(shapely.get_parts(whole))]
+
+
+def _groups(gmsh: Any, path: Path, wanted: Collection[str], notes: list[str]) -> dict[str, int]:
+    """The tags of the physical surfaces of these names."""
+    groups = {
+        gmsh.model.getPhysicalName(2, tag) or str(tag): tag
+        for _, tag in gmsh.model.getPhysicalGroups(2)
+    }
+    meant = {name: spelt(name, groups) for name in wanted}
+    for name in (name for name in wanted if meant[name] not in groups):
+        has = ", ".join(groups) or "none"
+        raise InputError(f"{path}: has no physical surface for regions.{name}. It has {has}.")
+    if len(others := [name for name in groups if name not in meant.values()]) > 1:
+        notes.append(
+            f"{path.name} has the regions {', '.join(others)}, which are taken as the one "
+            "concrete. A [regions.NAME] table gives one its own."
+        )
+    return {name: groups[meant[name]] for name in wanted}
+
+
+def read_outline(
+    path: Path, unit: str, notes: list[str], regions: Collection[str] = ()
+) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """The keys of the same section as a polygon, and the outlines in mm of these regions."""
     data = _mesh_bytes(path)
     with tempfile.TemporaryDirectory() as folder, gmsh_model() as gmsh:
         try:
@@ -146,10 +183,16 @@ def read_outline(path: Path, unit: str, notes: list[str]) -> dict[str, Any]:
             gmsh.merge(str(copy))
         except Exception:  # gmsh raises nothing narrower
             raise InputError(f"{path}: is damaged or cut short. Save it again.") from None
-        nodes, faces = _read(gmsh, path, notes)
-        rings = _rings(path, nodes, faces, _curves(gmsh, nodes))
+        nodes, faces = _read(gmsh, path)
+        rings = _rings(path, nodes, faces, curves := _curves(gmsh, nodes))
+        tags = _groups(gmsh, path, regions, notes)
+        outlines = {name: _outlines(gmsh, tag, nodes, curves) for name, tag in tags.items()}
     scale = MILLIMETRES[unit]
     shift = (
         shift_to_origin(path, scale * np.concatenate([ring for ring, _ in rings]), notes) / scale
     )
-    return as_polygon(path, [(points - shift, names) for points, names in rings], scale)
+    in_mm = {
+        name: [(scale * (ring - shift)).round(9).tolist() for ring in own]
+        for name, own in outlines.items()
+    }
+    return as_polygon(path, [(points - shift, names) for points, names in rings], scale), in_mm

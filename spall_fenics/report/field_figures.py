@@ -40,9 +40,14 @@ def wall_profiles(result: Record) -> Picture:
     for axes, name in zip(all_axes, names, strict=True):
         for number, p in enumerate(shown):
             axes.plot(p.x_mm, p[name], color=shade(number, len(shown)), label=_minutes(p))
+        for region in (result.case.regions or {}).values():
+            axes.axvline(region.to_mm, color=GREY, linewidth=0.8, linestyle="--")
         axes.set(title=LOOKS[name][0], xlabel=_DEPTH, xlim=(0, result.case.geometry.thickness_mm))
     figure.legend(*all_axes[0].get_legend_handles_labels(), loc="lower center", ncols=6)
-    return Picture("Profiles", figure, "Each curve covers the concrete that is left at its time.")
+    caption = "Each curve covers the concrete that is left at its time."
+    if result.case.regions:
+        caption += " Dashed lines are the joints."
+    return Picture("Profiles", figure, caption)
 
 
 def wall_maps(result: Record) -> Picture:
@@ -69,6 +74,7 @@ def wall_maps(result: Record) -> Picture:
 
 
 def draw_outline(axes: Any, profile: Profile, **style: Any) -> None:
+    """With the joints between regions."""
     edges = np.sort(profile.cells[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
     edges, uses = np.unique(edges, axis=0, return_counts=True)
     axes.add_collection(LineCollection(list(profile.x_mm[edges[uses == 1]]), **style))
@@ -96,7 +102,8 @@ def section_outlines(result: Record) -> Picture:
     for name, (x, y) in result.case.output.points_mm.items():
         axes.plot(x, y, "+", color=INK)
         axes.annotate(name[:40], (x, y), (4, 4), textcoords="offset points", fontsize=8.5)
-    axes.set(xlabel="x (mm)", ylabel="y (mm)")
+    across, up = "rz" if result.case.geometry.is_revolved else "xy"
+    axes.set(xlabel=f"{across} (mm)", ylabel=f"{up} (mm)")
     caption = "Grey is the section as cast." + " + is a probe." * bool(result.case.probes)
     return Picture("The outline over time", figure, caption)
 

@@ -142,8 +142,7 @@ def water(result: Record) -> Picture:
     right.set_position(right.get_position().shrunk(0.88, 1.0).translated(0.05, 0.0))
     right.invert_yaxis()
     right.margins(x=0.1)
-    right.set(
-        title="Water balance", xlabel="kg/m²" if result.case.role.is_strip else "kg per m of length"
-    )
+    units = {"kg_m2": "kg/m²", "kg_m": "kg per m of length", "kg": "kg"}
+    right.set(title="Water balance", xlabel=units[balance.unit])
     caption = f"The first two bars equal the other three to within {100 * balance.error:.2g} %."
     return Picture("Water", figure, caption)

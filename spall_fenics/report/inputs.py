@@ -7,6 +7,7 @@ import numpy as np
 
 from spall_fenics.case.faces import FaceTable, FireTable
 from spall_fenics.case.member import MemberTable
+from spall_fenics.case.regions import OWN_TABLES, RegionTable
 from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import TransportTable
 from spall_fenics.case.thermal import ThermalTable
@@ -14,6 +15,7 @@ from spall_fenics.case.write import estimates
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.keys import Table
 from spall_fenics.physics import water
+from spall_fenics.report.region_notes import concrete_in_words, regions_in_words
 from spall_fenics.structure.mechanics import restraint_of
 from spall_fenics.verdict.rating import FIRE_NAMES
 
@@ -98,6 +100,12 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
     return found
 
 
+def _tables_of(region: RegionTable) -> dict[str, Table | None]:
+    """Itself and those within it, by the ends of their keys."""
+    names = ("concrete", "initial", "thermal", "inert")
+    return {"": region} | {f".{name}": getattr(region, name) for name in names}
+
+
 def entries(case: Case) -> list[Entry]:
     derived, conduction = _derived(case), case.physics == "conduction"
     tables = {
@@ -106,6 +114,11 @@ def entries(case: Case) -> list[Entry]:
         "transport": case.transport or (TransportTable() if case.physics == "multiphase" else None),
         "geometry": case.geometry,
         "initial": case.initial,
+        **{
+            f"regions.{name}{part}": table
+            for name, region in (case.regions or {}).items()
+            for part, table in _tables_of(region).items()
+        },
         "conditioning": case.conditioning,
         **{f"faces.{name}": face for name, face in case.faces.items()},
         **{
@@ -124,7 +137,9 @@ def entries(case: Case) -> list[Entry]:
         "time": case.time,
         "output": case.output,
     }
-    unused = {"layers", "tests"} | ({"tolerance"} if case.time.step_s else set())
+    unused = {"layers", "tests", "inert", *OWN_TABLES} | (
+        {"tolerance"} if case.time.step_s else set()
+    )
     unused |= set() if case.is_structural else _OF_CAPACITY
     if case.role.is_strip or not case.is_structural:
         unused |= {"side_moment_kNm", "side_eccentricity_mm"}
@@ -164,10 +179,16 @@ def entries(case: Case) -> list[Entry]:
         idle = [f"faces.{name}.{key}" for key in ("fire", "convection_W_m2K", "emissivity")]
         rows = [row for row in rows if row[0] not in idle]
     rows += [(f"constants.{name}", _show(v), "") for name, v in (case.constants or {}).items()]
-    for kind, law in case.own_laws.items():
-        rows.append((f"laws.{kind}", law.described(kind), ""))
-        constants = law.constants | ({"delay_s": law.delay_s} if law.delay_s else {})
-        rows += [(f"laws.{kind}.{name}", _show(value), "") for name, value in constants.items()]
+    for prefix, own in case.by_prefix.items():
+        if prefix and own.concrete is not case.concrete:
+            found = estimates(own).items()
+            rows += [(f"{prefix}concrete.{key}", _show(value), "estimated") for key, value in found]
+        for kind, law in own.own_laws.items():
+            rows.append((f"{prefix}laws.{kind}", law.described(kind), ""))
+            constants = law.constants | ({"delay_s": law.delay_s} if law.delay_s else {})
+            rows += [
+                (f"{prefix}laws.{kind}.{k}", _show(value), "") for k, value in constants.items()
+            ]
     for number, test in enumerate(case.concrete.tests or () if case.concrete else ()):
         specimen = test.case["title"] if test.case else "this case"
         rows.append((f"concrete.tests.{number}", f"{specimen}: {_show(test.spalled_mm)} mm", ""))
@@ -243,9 +264,13 @@ def _loads_in_words(case: Case) -> str:
 
 def outline(case: Case) -> list[tuple[str, str]]:
     """What was analysed, in a few lines."""
-    shape, concrete, mix = case.geometry, case.concrete, ""
+    shape = case.geometry
     if case.role.is_strip:
         member = f"a wall or slab, {shape.thickness_mm:g} mm thick"
+    elif shape.is_revolved:
+        radius, height = 1e3 * shape.polygon().bounds[2], 1e3 * np.ptp(shape.rings()[0][0][:, 1])
+        kind = "a cylinder" if shape.shape == "cylinder" else "a body of revolution"
+        member = f"{kind}, Ø{2.0 * radius:.4g} × {height:.4g} mm"
     else:
         width, height = 1e3 * np.ptp(shape.rings()[0][0], axis=0)
         kind = {"rectangle": "a rectangular", "circle": "a circular"}.get(shape.shape, "a")
@@ -253,11 +278,6 @@ def outline(case: Case) -> list[tuple[str, str]]:
         member += (
             f", with {len(shape.holes)} void{'s' * (len(shape.holes) > 1)}" if shape.holes else ""
         )
-    if concrete:
-        mix = f"{concrete.grade or ''} mean strength {concrete.compressive_strength_MPa:g} MPa"
-        fibres = concrete.pp_fibres_kg_m3
-        mix += f", {case.bulk[1]:.2g} % moisture, "
-        mix += f"{fibres:.3g} kg/m³ of fibres" if fibres else "no fibres"
     steel = (
         (
             f"Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm"
@@ -273,7 +293,8 @@ def outline(case: Case) -> list[tuple[str, str]]:
     fires = _faces_in_words(case, _heating_in_words)
     lines = {
         "Member": member,
-        "Concrete": mix.strip(),
+        "Concrete": concrete_in_words(case),
+        "Regions": "; ".join(f"{name}: {words}" for name, words in regions_in_words(case)),
         "Steel": "; ".join([*steel, *links]),
         "Protection": _faces_in_words(case, layers_in_words),
         "Fire": f"{case.time.duration_min:g} min of {fires}" if fires else "none",

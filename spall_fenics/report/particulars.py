@@ -12,6 +12,7 @@ from spall_fenics.member.loads import Loads
 from spall_fenics.member.supports import Ends
 from spall_fenics.report.inputs import HELD, entries, fire_in_words, layers_in_words
 from spall_fenics.report.member_drawing import forces_in_words
+from spall_fenics.report.region_notes import regions_in_words
 from spall_fenics.report.section_drawing import bars_in_words
 from spall_fenics.report.working import Line, Working
 from spall_fenics.structure.mechanics import restraint_of
@@ -167,6 +168,7 @@ def particulars(case: Case) -> list[tuple[str, list[Input]]]:
     rows = [
         ("Member", [*_size(case), *_supports(case)]),
         ("Concrete", [*_concrete(case)]),
+        *(("Region", [(f"{name}: {words}", "")]) for name, words in regions_in_words(case)),
         *(("Bars", [*_bars(case, place)]) for place in range(len(case.bars))),
         ("Links", [*_links(case)]),
         ("Protection", [*_on_faces(case, layers, "layers.0.thickness_mm")]),

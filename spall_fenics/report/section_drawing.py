@@ -7,9 +7,11 @@ from markupsafe import Markup
 
 from spall_fenics.case.reinforcement import BarGroup, ReinforcementTable
 from spall_fenics.case.schema import Case
+from spall_fenics.case.shape import AXIS
 from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array
 from spall_fenics.report.colours import CONCRETE, FIRE, GREY, INK, LAYERS
+from spall_fenics.report.region_notes import region_shapes_mm
 from spall_fenics.report.svg import Drawing, Point
 
 _WIDTH, _HEIGHT = 330, 200
@@ -23,7 +25,10 @@ def rings_mm(case: Case) -> list[tuple[Array, tuple[str, ...]]]:
     if thickness := case.geometry.thickness_mm:
         corners = thickness * np.array([[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]])
         return [(corners, ("exposed", "", "unexposed", ""))]
-    return [(1e3 * corners, names) for corners, names in case.geometry.rings()]
+    return [
+        (1e3 * corners, tuple("" if name == AXIS else name for name in names))
+        for corners, names in case.geometry.rings()
+    ]
 
 
 def bars_in_words(table: ReinforcementTable, group: BarGroup) -> str:
@@ -96,6 +101,8 @@ class _Section:
     def concrete(self) -> None:
         for number, (corners, _) in enumerate(self.rings):
             self.drawing.polygon(*map(self.at, corners), fill="#fff" if number else CONCRETE)
+        for corners, colour in region_shapes_mm(self.case):
+            self.drawing.polygon(*map(self.at, corners), fill=colour, edge="none")
         for number, (corners, names) in enumerate(self.rings):
             self._faces(corners, names, is_hole=number > 0)
 

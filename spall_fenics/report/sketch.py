@@ -14,6 +14,7 @@ from spall_fenics.geometry.grid import cross
 from spall_fenics.physics.ops import Array
 from spall_fenics.report.colours import CONCRETE, LAYERS
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, style
+from spall_fenics.report.region_notes import region_shapes_mm
 from spall_fenics.report.section_drawing import rings_mm
 from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.results.result import Profile
@@ -97,12 +98,20 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
         _faces(axes, case, corners, names, outer=not number)
     if last:
         _what_is_left(axes, last, width)
+    for corners, colour in region_shapes_mm(case):
+        axes.add_patch(Polygon(corners, facecolor=colour, alpha=0.6, linewidth=0, zorder=2))
+    if case.geometry.is_revolved:
+        axes.axvline(0.0, color=INK, linewidth=0.8, linestyle="-.")
     _bars(axes, case, bars_C, width)
     _dimensions(axes, case, rings[0][0])
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()
     caption = "To scale, in mm. Arrows are the fire." + " Pale concrete has spalled." * bool(last)
+    if case.geometry.is_revolved:
+        caption += " It is turned about the dashed axis."
+    if case.regions:
+        caption += " Tinted parts are its regions."
     return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))
 
 

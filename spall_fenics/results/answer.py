@@ -45,6 +45,17 @@ class LayerPeak:
 
 
 @dataclass(frozen=True)
+class RegionPeak:
+    name: str | None
+    """None for the case's own concrete."""
+    peak_C: float
+    peak_pressure_MPa: float | None
+    peak_pressure_min: float | None
+    peak_pressure_at_mm: tuple[float, ...] | None
+    peak_failure: float | None
+
+
+@dataclass(frozen=True)
 class Diagram:
     """Of the interaction of N and M."""
 
@@ -161,6 +172,7 @@ class Answer:
     has_cooled: bool | None = None
     isotherms: tuple[Isotherm, ...] = ()
     layers: tuple[LayerPeak, ...] | None = None
+    regions: tuple[RegionPeak, ...] | None = None
 
     fire_load_kN_m: float | None = None
     fire_load_kN: float | None = None

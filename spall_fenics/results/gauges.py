@@ -66,7 +66,7 @@ class Gauges:
         in_voids = {name for void in case.voids for name in void}
         outer = case.geometry.edges or ()
         self._in_air = [name for name in self._cold if name in outer or name not in in_voids]
-        self._area = float(grid.sizes.sum())
+        self._volume = float(grid.weights.sum())
         self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
         self._corners, self._reach = heated_corners(case), corner_reach(case)
 
@@ -105,10 +105,11 @@ class Gauges:
         return float(state.fields["F"][is_flat if is_flat.any() else ~is_flat].max())
 
     def mean_depth_mm(self, state: State) -> float:
-        """In a section, the area lost over the length of the heated faces."""
+        """In a section, the volume lost over the area of the heated faces."""
         if self._case.is_wall or not state.domain.spalling_depth:
             return 1e3 * state.domain.spalling_depth
-        return 1e3 * max(self._area - float(state.domain.grid.sizes.sum()), 0.0) / self._perimeter
+        lost = max(self._volume - float(state.domain.grid.weights.sum()), 0.0)
+        return 1e3 * lost / self._perimeter
 
     def unheated_C(self, state: State) -> tuple[float, float]:
         """The mean and the highest over the faces that meet the air, without a fire."""

@@ -22,6 +22,7 @@ from spall_fenics.results.answer import (
 from spall_fenics.results.gauges import isotherm_depth
 from spall_fenics.results.member_figures import member_figures
 from spall_fenics.results.recorder import SAME_TIME, Recorder
+from spall_fenics.results.region_peaks import region_peaks
 from spall_fenics.results.run_warnings import run_warnings
 from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
@@ -52,7 +53,7 @@ def _balances(recorder: Recorder, state: State) -> Iterator[Balance]:
         supplied = terms["initial"] + terms["dehydrated"]
         gap = supplied - terms["through_faces"] - terms["spalled"] - terms["left"]
         supplied += max(-terms["through_faces"], 0.0)  # air enters as full pores dry
-        unit = "kg_m2" if grid.dim == 1 else "kg_m"
+        unit = "kg" if recorder.case.is_specimen else "kg_m2" if grid.dim == 1 else "kg_m"
         yield Balance(balance.name, abs(gap) / supplied, unit, terms)
 
 
@@ -187,6 +188,7 @@ def _of_the_concrete(recorder: Recorder, state: State, status: str) -> Answer:
         has_cooled=is_heated(case) and case.is_cold(state.time, state.fields["T"].max()),
         isotherms=tuple(_isotherms(recorder, state)),
         layers=tuple(_layers(case, peaks)) or None,
+        regions=tuple(region_peaks(notes.of_regions, case)) or None,
         steps=state.steps,
         balances=tuple(_balances(recorder, state)),
         estimated=estimates(case),

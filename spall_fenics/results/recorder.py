@@ -12,6 +12,7 @@ from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
 from spall_fenics.results.gauges import GONE, Gauges, Steel
+from spall_fenics.results.region_peaks import Peaks, raised
 from spall_fenics.results.result import Profile
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
@@ -41,6 +42,7 @@ class Notes:
     last_flake: list[list[float]] = field(default_factory=list)
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
+    of_regions: Peaks = field(default_factory=dict)
 
 
 class Recorder:
@@ -65,6 +67,8 @@ class Recorder:
                 self._rows_at(interval * np.arange(len(self.rows), due, dtype=np.float64))
             )
         self._track(state, row, steel)
+        if self.case.regions:
+            notes.of_regions = raised(notes.of_regions, self.case, state)
         is_asked_for = any(abs(state.time - time) < SAME_TIME for time in self.case.profile_times)
         if is_asked_for or state.time >= notes.next_profile * (1.0 - 1e-12):
             self.profiles.append(self.profile(state))
@@ -193,10 +197,12 @@ class Recorder:
             grid, source = grid.unfolded()
             small = {name: values[source].astype(np.float32) for name, values in fields.items()}
             return Profile(state.time, 1e3 * grid.x, grid.cells, small)  # type: ignore[arg-type]
-        cells = min(len(grid.cells), _LONGEST_PROFILE)
-        kept = np.linspace(0, len(grid.cells), cells + 1).round().astype(np.int64)
+        by_depth = np.unique(grid.cells.ravel(), return_index=True)[1].argsort()  # twins too
+        cells = min(len(by_depth) - 1, _LONGEST_PROFILE)
+        kept = by_depth[np.linspace(0, len(by_depth) - 1, cells + 1).round().astype(np.int64)]
+        chain = np.arange(cells)[:, None] + np.arange(2)
         fields = {name: values[kept] for name, values in fields.items()}
-        return Profile(state.time, 1e3 * grid.x[kept, 0], grid.cells[:cells], fields)
+        return Profile(state.time, 1e3 * grid.x[kept, 0], chain, fields)
 
     def history(self, state: State) -> dict[str, Array]:
         """With a last row at the last state, if that falls between two."""

@@ -24,6 +24,18 @@ def _layers(answer: Answer) -> Iterator[str]:
             )
 
 
+def _regions(case: Case, answer: Answer) -> Iterator[str]:
+    peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
+    for name, region in (case.regions or {}).items():
+        if name not in peaks:
+            yield f"The region {name} is smaller than a cell, and was left out. Use finer cells."
+        elif region.inert and peaks[name] > region.inert.valid_to:
+            yield (
+                f"The region {name} reached {peaks[name]:.0f} °C, but its properties are known "
+                f"only to {region.inert.valid_to:g} °C and are held above that."
+            )
+
+
 def _steel(recorder: Recorder, answer: Answer) -> Iterator[str]:
     case = recorder.case
     is_warming = recorder.notes.steel_is_warming and answer.status == "completed"
@@ -54,6 +66,7 @@ def run_warnings(recorder: Recorder, answer: Answer) -> Iterator[str]:
         yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
     yield from input_warnings(case)
     yield from _layers(answer)
+    yield from _regions(case, answer)
     yield from _steel(recorder, answer)
     yield from criteria_warnings(case)
     yield from member_warnings(case, recorder.watch.findings)

@@ -28,7 +28,7 @@ _LEFT_OUT_IF_NONE = {
     "shear", "force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm",
     "deflection_utilisation", "uplift", "shapes", "rating", "rating_without_spalling",
     "under_own_weight", "second_opinions", "measured", "convergence", "earlier_mechanics_min",
-    "not_assessed", "fire_load_kN_m", "fire_load_kN", "tables",
+    "regions", "not_assessed", "fire_load_kN_m", "fire_load_kN", "tables",
 }  # fmt: skip
 _OF_A_STRUCTURE = ("utilisation", "failure")
 _NO_ODDS = dict.fromkeys(("spalling_probability", "depth_range_mm", "depth_if_spalled_mm"))
@@ -138,7 +138,7 @@ def _isotherms(summary: Mapping[str, Any]) -> list[Summary]:
 
 
 def _balances(summary: Mapping[str, Any]) -> list[Summary]:
-    named = (re.fullmatch(r"(.+)_(kg_m2?)", key) for key in summary)
+    named = (re.fullmatch(r"(.+)_(kg_m2?|kg)", key) for key in summary)
     return [
         {"name": found[1], "unit": found[2], "error": error, "terms": summary[found[0]]}
         for found in named

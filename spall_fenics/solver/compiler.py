@@ -12,6 +12,7 @@ from ufl.algorithms.analysis import extract_coefficients, extract_constants
 
 from spall_fenics.errors import RunError
 from spall_fenics.forms.coefficients import to_middle_of
+from spall_fenics.forms.revolution import revolved
 from spall_fenics.models import Model, Step
 from spall_fenics.models.layers import layer_terms
 from spall_fenics.runtime.ranks import Comm, alone, on_root
@@ -136,6 +137,8 @@ def _build(
         with suppress(NotImplementedError):
             forms["cell"][:2] = laws.residual(), laws.jacobian()
             symbols["laws"], forms["laws"] = laws.field, [laws.at_nodes()]
+    if model.case.geometry.is_revolved:
+        forms |= {name: [*map(revolved, group)] for name, group in forms.items() if name != "laws"}
     names = {symbol: name for name, symbol in symbols.items()}
     flags = {"cell": _C_FLAGS + _UNROLLED} if "laws" in forms else {}
     compiled = {
@@ -156,7 +159,8 @@ def kernels(comm: Comm, model: Model, dim: int, implicit: bool, tables: tuple[in
     if code is None:  # FFCx's own cache, which goes by the forms themselves, still serves
         return _build(comm, model, dim, implicit, shapes, face, tables)
     laws = signature_of_laws(model.case.material) if model.case.own_laws else ""
-    key = repr((model.built_in_name, dim, implicit, shapes, face, tables, code, laws))
+    space = dim, model.case.geometry.is_revolved
+    key = repr((model.built_in_name, space, implicit, shapes, face, tables, code, laws))
     found = _compiled.get(key) or recall(key)
     if not all(comm.allgather(found is not None)) or found is None:
         found = _build(comm, model, dim, implicit, shapes, face, tables)

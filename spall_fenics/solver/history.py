@@ -11,6 +11,7 @@ from spall_fenics.errors import RunError
 from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.models.select import model_for
 from spall_fenics.physics.concrete import HotConcrete, pressure_at_saturation
+from spall_fenics.physics.mixed import chosen
 from spall_fenics.physics.ops import Array
 from spall_fenics.runtime.ranks import Comm
 from spall_fenics.solver.newton import Unconverged
@@ -50,7 +51,9 @@ def _in_the_store(case: Case, humidity: float, celsius: float) -> Case:
         faces[name] = face.model_copy(update=update | {"air_humidity": humidity})
     stored.faces.update(faces)
     vars(stored).pop("_fires", None)
-    stored.derive("material", case.material)  # its estimates depend on the spalling model
+    vars(stored).pop("_of_its_regions", None)
+    for own, in_the_fire in zip(stored.by_region, case.by_region, strict=True):
+        own.derive("material", in_the_fire.material)  # its estimates depend on the spalling model
     return stored
 
 
@@ -75,7 +78,7 @@ def _conditioned(case: Case, comm: Comm, domain: Domain, P: Array) -> Array:
     """The specimen keeps its saturation as it is brought to the store's temperature, and back."""
     if not (table := case.conditioning):
         return P
-    concrete, ambient = case.material, case.initial.temperature
+    concrete, ambient = case.material_of(domain.grid.regions), case.initial.temperature
     celsius = table.temperature_C or case.initial.temperature_C
     stored = _in_the_store(case, table.relative_humidity, celsius)
     model, T = model_for(stored), stored.initial.temperature
@@ -95,9 +98,14 @@ def first_pressure(case: Case, comm: Comm, domain: Domain) -> Array | None:
     """Pa of vapour at the nodes at time 0. None if it is the same everywhere."""
     if not case.has_a_history:
         return None
-    initial, concrete = case.initial, case.material
-    P = initial.pressures(concrete, _depths(case, domain.grid))
+    regions = domain.grid.regions
+
+    def pressures(depths: Array) -> Array:
+        of_each = [own.initial.pressures(own.material, depths) for own in case.by_region]
+        return np.asarray(chosen(of_each, regions))
+
+    P = pressures(_depths(case, domain.grid))
     if case.criteria:  # a dry skin earns no credit
-        P = np.maximum(P, initial.pressures(concrete, np.array([np.inf])))
+        P = np.maximum(P, pressures(np.array([np.inf])))
         return np.maximum(P, _conditioned(case, comm, domain, P))
     return _conditioned(case, comm, domain, P)

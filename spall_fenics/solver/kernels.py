@@ -22,7 +22,9 @@ _SOURCES = ("forms", "physics", "models", "solver")  # all that a built-in form 
 
 @cache
 def linear_element(dim: int, size: int) -> Any:
-    return basix.ufl.element("P", ("interval", "triangle")[dim - 1], 1, shape=(size,))
+    return basix.ufl.element(
+        "P", ("interval", "triangle", "tetrahedron")[dim - 1], 1, shape=(size,)
+    )
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,8 @@ def carried(
         flows, first = level.flows.copy(), number * len(conserved)
         flows[:, SPALLED] += lost[first : first + len(balances)]
         own = values[len(names) * number : len(names) * (number + 1)]
+        if new.grid.joints:
+            own[names.index(model.region)] = new.grid.regions
         found.append(replace(level, values=own, flows=flows))
     return tuple(found)
 

@@ -10,6 +10,8 @@ from spall_fenics.case.schema import Case
 from spall_fenics.case.tables import MOST_STEPS
 from spall_fenics.errors import Collapse
 from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.joints import Jointed
+from spall_fenics.geometry.regions import region_map
 from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.models import Model
 from spall_fenics.models.select import model_for
@@ -22,20 +24,25 @@ from spall_fenics.solver.state import State
 from spall_fenics.solver.stepper import Breakdown, SpalledThrough, Stepper
 from spall_fenics.spalling.base import SpallingModel
 
+_COORDINATES = {1: "depth", 2: "x, y =", 3: "x, y, z ="}
+
 
 def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domain:
+    domain: Domain
     if case.is_wall:
-        return initial_wall(case, refinement)
-    from spall_fenics.geometry.section import initial_section
+        domain = initial_wall(case, refinement)
+    else:
+        from spall_fenics.geometry.section import initial_section
 
-    return initial_section(case, comm, refinement, fold)
+        domain = initial_section(case, comm, refinement, fold)
+    return Jointed(domain, region_map(case)) if case.regions else domain
 
 
 def _failure(problem: Unconverged, state: State, implicit: bool) -> str:
     place = ""
     if problem.point is not None:
         coordinates = ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
-        place = f", worst at {'depth' if len(problem.point) == 1 else 'x, y ='} {coordinates} mm"
+        place = f", worst at {_COORDINATES[len(problem.point)]} {coordinates} mm"
     advice = "Remove time.step_s: the default scheme is sturdier than the paper's."
     if implicit:
         advice = (
@@ -64,7 +71,11 @@ class Simulation:
     ) -> None:
         self.case, self.model = case, model or model_for(case)
         law: SpallingModel | None = case.spalling_model
-        if not (law and law.recedes) or (law.predicts and not self.model.can_spall):
+        if (
+            not (law and law.recedes)
+            or (law.predicts and not self.model.can_spall)
+            or case.is_solid
+        ):
             law = None
         domain = initial_domain(case, comm, refinement, fold and self.model.is_built_in)
         self.model.first_pressure = first_pressure(case, comm, domain)
@@ -73,7 +84,8 @@ class Simulation:
         self.status, self.reason = "interrupted", ""
 
     def is_last(self, state: State) -> bool:
-        return self.case.has_ended(state.time, state.fields[self.model.heat].max())
+        hottest = state.domain.grid.greatest(state.fields[self.model.heat].max())
+        return self.case.has_ended(state.time, hottest)
 
     def between(self, state: State, time: float) -> State | None:
         """The state a part of the way through a step that was accepted."""

@@ -69,9 +69,13 @@ class Newton:
         self.comm, self._model, self._tolerance = comm, model, tolerance
         self._surroundings = surroundings
         tables = next((t.shape for t in surroundings.layer_tables.values()), ())
-        self._kernels = kernels(comm, model, dim, model.case.time.step_s is None, tables)
+        implicit, concretes = model.case.time.step_s is None, model.concretes()
+        self._kernels = {
+            n: kernels(comm, own, dim, implicit, tables) for n, own in concretes.items()
+        }
+        self._parameters = {n: flatten(own.parameters()) for n, own in concretes.items()}
+        self._known = concretes[0].unknowns + concretes[0].stored
         self._is_heat = np.array(model.unknowns) == model.heat
-        self._parameters = flatten(model.parameters())
         scales = model.residual_scales()
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._is_unscaled = np.array([name not in scales for name in model.unknowns])
@@ -84,7 +88,9 @@ class Newton:
         self.close()
         grid = exposure.mesh
         assembler = self._assembler = Assembler(self.comm, self._kernels, exposure)
-        inside = assembler.owned < len(exposure.grid.x)
+        self._outside = exposure.outside_the_concrete()
+        self._enough = self._tolerance * np.sqrt(assembler.node_count)
+        inside = ~self._outside[assembler.owned]
         self._in_concrete = slice(None) if inside.all() else inside
         self._x, self._residual = assembler.matrix.createVecs()
         self._row_scale = self._residual.duplicate()
@@ -109,7 +115,7 @@ class Newton:
         snes.setFunction(residual, self._residual)
         snes.setJacobian(jacobian, assembler.matrix)
         # Only the residual may end the iteration: a small update can mean that Newton has stalled.
-        snes.setTolerances(0.0, self._tolerance * np.sqrt(len(grid.x)), 0.0, MOST_ITERATIONS)
+        snes.setTolerances(0.0, self._enough, 0.0, MOST_ITERATIONS)
         snes.setForceIteration(True)
         snes.setDivergenceTolerance(1e12 if grid.dim == 1 else 1e4)
         snes.getLineSearch().setType(_FULL_STEP)
@@ -149,7 +155,8 @@ class Newton:
         wanted = old - change[:, self._in_concrete]
         new = self._model.limit(*(dict(zip(names, u, strict=True)) for u in (old, wanted)))
         if not isinstance(self._in_concrete, slice):
-            np.clip(change, -_LARGEST_LAYER_UPDATE, _LARGEST_LAYER_UPDATE, out=change)
+            heat = change[self._is_heat.argmax()]
+            np.clip(heat, -_LARGEST_LAYER_UPDATE, _LARGEST_LAYER_UPDATE, out=heat)
         for row, name in enumerate(names):
             change[row, self._in_concrete] = old[row] - new[name]
         return True
@@ -165,22 +172,22 @@ class Newton:
         model, assembler, exposure = self._model, self._assembler, problem.exposure
         if assembler is None or assembler.patches is not exposure.patches:
             assembler = self._bind(exposure)
-        grid, given = exposure.grid, model.prepare(problem.guess, exposure.grid, problem.time)
-        known = [problem.past[name] for name in model.unknowns + model.stored]
+        given = model.prepare(problem.guess, exposure.grid, problem.time)
+        known = [problem.past[name] for name in self._known]
         known += [given[name] for name in model.given]
         known_rows = np.array([*known, problem.past[model.peak], gas_offsets])
-        if exposure.cover:
+        if assembler.layer_numbers:
             known_rows = self._with_layers(known_rows, problem.layers[1])
-            outside = np.arange(known_rows.shape[1]) >= len(grid.x)
             levels = np.hstack([problem.temperatures, problem.layers[1:]])
-            assembler.load_levels(np.vstack([levels, outside]))
+            assembler.load_levels(np.vstack([levels, self._outside]))
         assembler.load(exposure.mesh, known_rows)
         for layer, numbers in assembler.layer_numbers.items():
             numbers.value[:] = np.append(problem.lean, self._surroundings.layer_tables[layer])
-        assembler.numbers.value[:] = [problem.dt, problem.time, *self._parameters]
+        for number, forms in assembler.regions.items():
+            forms.numbers.value[:] = [problem.dt, problem.time, *self._parameters[number]]
         for patch, numbers in assembler.face_numbers.items():
             numbers.value[:] = list(self._surroundings.numbers(patch, problem.time).values())
-        weights = exposure.mesh.weights[assembler.owned, None]
+        weights = exposure.volumes()[assembler.owned, None]
         self._row_weights = (problem.dt / (weights * self._scales)).ravel()
         self._row_scale.array_w[:] = self._row_weights
         return assembler
@@ -198,16 +205,16 @@ class Newton:
             u, used = self._solve(problem, u, offsets), offsets
             T = u[self._is_heat][0]
             offsets = exposure.gas_offsets(T[:count], ambient)
-            if (gaps := np.abs(offsets - used)).max() < _VOID_TOLERANCE:
+            if (gaps := np.abs(offsets - used)).max(initial=0.0) < _VOID_TOLERANCE:
                 return dict(zip(model.unknowns, u[:, :count], strict=True)), T[count:]
         raise Unconverged("the void's radiation has not settled", exposure.grid.x[gaps.argmax()])
 
-    def _ease_unscaled_rows(self, assembler: Assembler, first: Array) -> None:
+    def _ease_unscaled_rows(self, assembler: Assembler, largest: Array) -> None:
         """An equation in units that nobody has told us, such as Pa, may round to more than the
         tolerance. It has converged once what is left would barely change its unknown."""
         assembler.jacobian(self._x.array_r)
         assembler.matrix.getDiagonal(self._row_scale)
-        sizes = np.abs(first).max(axis=1) * self._is_unscaled
+        sizes = largest * self._is_unscaled
         slopes = np.abs(self._row_scale.array_r).reshape(-1, len(sizes))
         negligible = (_SETTLED * slopes * sizes).ravel()
         self._row_weights /= np.maximum(1.0, self._row_weights * negligible / self._tolerance)
@@ -219,7 +226,7 @@ class Newton:
             assembler = self.load(problem, gas_offsets)
             self._x.array_w[:] = first.T[assembler.owned].ravel()
             if self._is_unscaled.any():
-                self._ease_unscaled_rows(assembler, first)
+                self._ease_unscaled_rows(assembler, grid.greatest(np.abs(first).max(axis=1)))
             self._snes.solve(None, self._x)
         except PETSc.Error as error:
             if error.__cause__ is not None:  # raised by our own code, inside PETSc's
@@ -229,7 +236,7 @@ class Newton:
         self.iterations += self._snes.getIterationNumber()
         # DOLFINx does not raise when Newton diverges, and the user's options may accept less.
         reason, norm = self._snes.getConvergedReason(), self._snes.getFunctionNorm()
-        if reason <= 0 or not norm <= 1e3 * self._tolerance * np.sqrt(len(grid.x)):
+        if reason <= 0 or not norm <= 1e3 * self._enough:
             left = np.nan_to_num(np.abs(assembler.gather(self._residual.array_r)), nan=np.inf)
             names = {value: name for name, value in vars(PETSc.SNES.ConvergedReason).items()}
             why = names[reason] if reason <= 0 else "stopped short of the tolerance"

@@ -20,7 +20,7 @@ from spall_fenics.physics.concrete import Concrete, HotConcrete
 
 _MODULES = {
     "physics": "concrete eurocode failure ops shipped_laws tabulated_laws thermal transport water",
-    "forms": "coefficients energy moisture multiphase",
+    "forms": "coefficients energy moisture multiphase revolution",
     "models": "base conduction hygrothermal layers multiphase",
 }
 _UFL = str(Path(ufl.__file__).parent)

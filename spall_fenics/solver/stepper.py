@@ -1,12 +1,14 @@
 """One step of either scheme, for a wall or a section: recede, carry the fields over, solve."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
 from spall_fenics.errors import MeshError
-from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.models import Fields, Model
 from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.physics.ops import Array
@@ -51,6 +53,28 @@ class Attempt:
     """The recession, as a share of what one step should make."""
     worst: Array | None = None
     """Where the error is largest."""
+
+
+@contextmanager
+def _on_every_rank(grid: Grid) -> Iterator[None]:
+    """What one rank finds wrong with its part of a solid, all of them raise."""
+    if not grid.share:
+        yield
+        return
+    found: Exception | None = None
+    try:
+        yield
+    except (Unconverged, Breakdown) as problem:
+        found = problem
+    for problem_of_a_rank in filter(None, grid.share.comm.allgather(found)):
+        raise problem_of_a_rank
+
+
+def _mean_squares(grid: Grid, gaps: list[Array]) -> Array:
+    """Of each of these, over all the nodes."""
+    own = slice(grid.share.owned if grid.share else None)
+    *sums, count = grid.total([*(gap[own] @ gap[own] for gap in gaps), len(grid.x[own])])
+    return np.array(sums) / count
 
 
 class Stepper:
@@ -125,25 +149,37 @@ class Stepper:
         if reason := model.breakdown(solved, grid):
             raise Breakdown(reason)
 
+    def _fields(self, problem: Problem, solved: Fields, layers: Array, domain: Domain) -> Fields:
+        with _on_every_rank(domain.grid):
+            self._check(problem, solved, layers)
+        fields = self.model.finish(solved, problem.guess, problem.past, domain, problem.dt)
+        with _on_every_rank(domain.grid):
+            is_finite = np.isfinite([fields[name] for name in self.names]).all(axis=0)
+            if not is_finite.all():
+                raise Unconverged("a field is not finite", domain.grid.x[is_finite.argmin()])
+        return fields
+
     def _flows(self, state: State, problem: Problem, fields: Fields) -> Array:
         """Each term of each balance, integrated in time by the scheme's own rule."""
-        newest, older = state.levels[0], state.levels[:2][-1]
+        newest, older, grid = state.levels[0], state.levels[:2][-1], state.domain.grid
         flows = newest.flows + problem.lean * (newest.flows - older.flows)
         for row, balance in zip(flows, self._balances, strict=True):
             outflow = balance.outflow(fields, problem.exposure.part("bare", "behind"), problem.time)
-            row[THROUGH_FACES] += problem.dt * outflow
+            row[THROUGH_FACES] += problem.dt * grid.total(outflow)
             if name := balance.released:
-                row[DEHYDRATED] += (fields[name] - problem.past[name]) @ state.domain.grid.weights
+                row[DEHYDRATED] += grid.total((fields[name] - problem.past[name]) @ grid.weights)
         return flows
 
     def _onset(self, state: State, fields: Fields, time: float) -> float | None:
         if self.law and (schedule := self.law.schedule()):
             return schedule[0] if time > schedule[0] else None
         before, after = self.model.driver(state.fields), self.model.driver(fields)
-        if state.onset is not None or before is None or after is None or after.max() <= 1.0:
+        if state.onset is not None or before is None or after is None:
             return state.onset
-        low = min(before.max(), 1.0)
-        return float(state.time + (time - state.time) * (1.0 - low) / (after.max() - low))
+        low, high = state.domain.grid.greatest([min(before.max(), 1.0), after.max()])
+        if high <= 1.0:
+            return None
+        return float(state.time + (time - state.time) * (1.0 - low) / (high - low))
 
     def _error(
         self, state: State, problem: Problem, fields: Fields, layers: Array
@@ -151,12 +187,13 @@ class Stepper:
         """Milne's device: the error is a known share of the prediction's."""
         errors = self.model.step_errors(fields, problem.guess)
         # On a new mesh the pressure finds its level again, however short the step.
-        gaps = [errors[self.model.heat]] if state.settling else errors.values()
-        worst = max(gaps, key=lambda gap: gap @ gap)
+        gaps = [errors[self.model.heat]] if state.settling else [*errors.values()]
+        squares = _mean_squares(state.domain.grid, gaps)
+        worst = gaps[squares.argmax()]
         share = problem.dt / (problem.time - state.levels[-1].time + problem.dt)
         place = state.domain.grid.x[np.abs(worst).argmax()]
         of_layers = (layers - problem.layers[0]) / _LAYER_SCALE
-        square = max(np.mean(worst * worst), of_layers @ of_layers / max(len(layers), 1))
+        square = max(squares.max(), of_layers @ of_layers / max(len(layers), 1))
         return share * float(np.sqrt(square)), place
 
     def attempt(self, old: State, time: float, order: int = 2, reach: float = inf) -> Attempt:
@@ -167,18 +204,15 @@ class Stepper:
         state = under(state, exposure.layer_x)
         problem = self.problem(state, exposure, time)
         # This saves a third of a spalling wall's iterations, but few of a section's.
-        if moved and grid.dim == 1 and len(state.levels) > 2:
+        rebuilt = grid.cells is not old.domain.grid.cells
+        if moved and grid.dim == 1 and len(state.levels) > 2 and not rebuilt:
             ahead = following_the_face(old.levels, state.levels, time)
             problem = replace(problem, start=self.model.predict(self._named(ahead)))
         solved, layers = self.newton.solve(problem)
-        self._check(problem, solved, layers)
-        fields = self.model.finish(solved, problem.guess, problem.past, state.domain, problem.dt)
+        fields = self._fields(problem, solved, layers, state.domain)
         values = np.array([fields[name] for name in self.names])
-        if not np.isfinite(values).all():
-            raise Unconverged("a field is not finite", grid.x[np.isfinite(values).all(0).argmin()])
-
-        rebuilt = grid.cells is not old.domain.grid.cells
-        state = replace(state, settling=_SETTLING_STEPS if rebuilt else max(old.settling - 1, 0))
+        settling = _SETTLING_STEPS if rebuilt and grid.dim > 1 else max(old.settling - 1, 0)
+        state = replace(state, settling=settling)
         error, worst = self._error(state, problem, fields, layers) if self.implicit else (0.0, None)
         # The next step extrapolates along a parabola, or in the paper's scheme along a line.
         level = Level(time, values, self._flows(state, problem, fields), layers)

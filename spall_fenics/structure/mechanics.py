@@ -2,9 +2,14 @@
 
 The section's fibres are here the nodes of the mesh, and its concrete has the law that the
 spalling models were fitted with.
+
+A body of revolution has one strain in both directions along its faces, which is uniform in r and
+linear in z. That is a plate's when a flat end is heated, and a long rod's when its side is. A solid
+has one that is linear in x, y and z.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -18,7 +23,7 @@ from spall_fenics.structure.bars import Bars
 from spall_fenics.structure.bowing import is_held_straight
 from spall_fenics.structure.column import CRUSHED
 from spall_fenics.structure.equilibrium import Unsettled, balance
-from spall_fenics.structure.section import Fibres, FibreSection, levers
+from spall_fenics.structure.section import Fibres, FibreSection, SharedFibres, levers
 
 _BALANCED = 1e-9  # of the squash load
 _NEAR, _THERE = 2e-4, 1e-6
@@ -38,7 +43,7 @@ class _Held:
     elastic: Array
 
     def _strains(self, x: Array) -> Array:
-        return x @ self.section.concrete.levers[: len(self.loads)]
+        return x @ self.section.concrete.farthest[: len(self.loads)]
 
     def resistance(self, x: Array) -> tuple[Array, Array]:
         forces, tangent = self.section.response(np.concatenate([x[0], self.held]))
@@ -67,7 +72,7 @@ def _from_nearby(section: FibreSection, plane: Array, loads: Array) -> Array | N
         if not stiffnesses[0] > 0.0:
             return None
         move = ways @ ((loads - forces[:free]) @ ways / stiffnesses)
-        length = np.abs(move @ section.concrete.levers[:free]).max()
+        length = np.abs(move @ section.concrete.farthest[:free]).max()
         if not length < _NEAR:
             return None
         plane[:free] += move
@@ -95,16 +100,25 @@ class Mechanics:
     """
 
     def __init__(self, case: Case, original: Grid, across: bool = False) -> None:
-        table, area = case.mechanics, original.weights.sum()
-        self._concrete, self._restraint = case.material, restraint_of(case, across)
+        table, area = case.mechanics, original.total(original.weights.sum())
+        self._case, self._restraint = case, restraint_of(case, across)
         is_a_frame = case.role.is_whole and not (case.role.spans and case.role.spans.cross)
         self._is_bent = (case.is_bent or is_a_frame) and not across
-        self._centroid, self._copies = original.weights @ original.x / area, original.copies
+        self._centroid, self._copies = (
+            original.total(original.weights @ original.x) / area,
+            original.copies,
+        )
         mirrored = [1 + axis for axis, _ in original.mirrors]
+        mirrored += [1] if original.is_revolved else []
         self._parts = [part for part in range(1 + original.dim) if part not in mirrored]
         """Those of a plane that symmetry leaves."""
-        squash = self._concrete.compressive_strength * area
-        arms = np.append(1.0, np.ptp(original.x, axis=0))
+        squash = case.least_strength * area
+        ends = (
+            -original.greatest(-original.x.min(axis=0)),
+            original.greatest(original.x.max(axis=0)),
+        )
+        self._box = np.array([*product(*np.transpose(ends))])
+        arms = np.append(1.0, ends[1] - ends[0])
         self._tolerance = (_BALANCED * squash * arms)[self._parts]
         force = 1e6 * table.transverse_load_MPa * case.area if across else case.force
         moments = case.moments[-original.dim :] if self._is_bent else np.zeros(original.dim)
@@ -123,7 +137,11 @@ class Mechanics:
 
     def concrete(self, T: Array, grid: Grid) -> Fibres:
         """The same in both directions."""
-        return Fibres(FittedConcreteFibres(self._concrete, T), self._levers(grid.x), grid.weights)
+        material = FittedConcreteFibres(self._case.material_of(grid.regions), T)
+        fibres = material, self._levers(grid.x), grid.weights
+        if grid.share:
+            return SharedFibres(*fibres, grid.share, self._levers(self._box))
+        return Fibres(*fibres)
 
     def _section(self, concrete: Fibres) -> FibreSection:
         if not len(self._bars.x):

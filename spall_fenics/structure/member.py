@@ -13,7 +13,10 @@ from spall_fenics.case.load_cases import OWN_WEIGHT, other_load_cases
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError
 from spall_fenics.geometry.grid import Domain, Mirrors
+from spall_fenics.geometry.regions import region_map
 from spall_fenics.member.supports import Spans
+from spall_fenics.physics import eurocode
+from spall_fenics.physics.concrete import Concrete
 from spall_fenics.physics.concrete_fibres import ConcreteFibres
 from spall_fenics.physics.ops import Array
 from spall_fenics.structure import overload
@@ -64,6 +67,19 @@ class Stance:
         return self.trial.forces(self.x)
 
 
+def _at_the_fibres(case: Case, x: Array, weakest: float, is_design: bool) -> Concrete:
+    """The concrete at these points, with this strength in Pa for the weakest, and the others' in
+    proportion. An inert region carries nothing."""
+    if not case.regions:
+        return replace(case.material, compressive_strength=weakest)
+    regions = region_map(case).at(x)
+    concrete = case.material_of(regions)
+    margin = eurocode.MEAN_MARGIN if is_design else case.least_strength - case.resisting_strength
+    shares = (concrete.compressive_strength - margin) / (case.least_strength - margin)
+    shares = np.where(case.is_concrete[regions], shares, eurocode.STRENGTH_FLOOR)
+    return replace(concrete, compressive_strength=weakest * shares)
+
+
 class Member:
     """`mechanics.restraint` drives spalling, but lends a member no strength and adds no load."""
 
@@ -81,7 +97,7 @@ class Member:
         self._areas = np.append(layout.areas, -bars.areas)
         self._widths: Array | None = None
         self._left: tuple[Domain, Array] | None = None
-        material = replace(case.material, compressive_strength=strength)
+        material = _at_the_fibres(case, self._x, strength, is_design=design is not None)
         cold = ConcreteFibres.as_cast(material, np.full(len(self._x), case.initial.temperature))
         concrete = Fibres(cold, levers(self._x, layout.centroid), self._areas)
         steel = Fibres(bars.fibres(bars.start), levers(bars.x, layout.centroid), bars.areas)

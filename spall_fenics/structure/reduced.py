@@ -16,7 +16,7 @@ _OUTSIDE = -1e-6  # m
 
 
 def characteristic_MPa(case: Case) -> float:
-    return float(case.material.compressive_strength - eurocode.MEAN_MARGIN) / 1e6
+    return (case.least_strength - eurocode.MEAN_MARGIN) / 1e6
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from spall_fenics.geometry.share import Share
 from spall_fenics.physics.ops import Array
 
 
@@ -32,6 +33,11 @@ class Fibres:
     levers: Array
     areas: Array
     """For each fibre, or for each station and fibre."""
+
+    @property
+    def farthest(self) -> Array:
+        """Levers among which are those of the greatest strains."""
+        return self.levers
 
     @cached_property
     def _lever_products(self) -> Array:
@@ -54,6 +60,30 @@ class Fibres:
 
     def committed(self, planes: Array) -> Self:
         return replace(self, material=self.material.committed(planes @ self.levers))
+
+
+@dataclass(frozen=True, eq=False)
+class SharedFibres(Fibres):
+    """One rank's part of a solid's. Every rank gets the same sums, and so takes the same steps."""
+
+    share: Share
+    of_corners: Array
+    """The levers of the corners of a box round the solid."""
+
+    @property
+    def farthest(self) -> Array:
+        return self.of_corners
+
+    def nearest_plane(self, strains: Array) -> Array:
+        sums = self.share.total(self.levers @ np.vstack([self.levers, strains]).T)
+        return np.asarray(np.linalg.solve(sums[:, :-1], sums[:, -1]))
+
+    def stiffness(self, moduli: Array) -> Array:
+        return np.asarray(self.share.total(super().stiffness(moduli)))
+
+    def response(self, planes: Array) -> tuple[Array, Array]:
+        forces, tangent = super().response(planes)
+        return self.share.total(forces), tangent
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,10 @@ from spall_fenics.verdict.rating import standard_fire
 
 def why_spalling_is_assessed(case: Case) -> str:
     """As in "Spalling must be assessed at 3.5 % of moisture". Empty if the member is exempt."""
+    return next(filter(None, map(_of_one_concrete, case.by_region)), "")
+
+
+def _of_one_concrete(case: Case) -> str:
     moisture = round(case.bulk[1], 2)
     if not standard_fire(case):
         return "in any fire but the standard one"

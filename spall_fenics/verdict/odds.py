@@ -81,7 +81,7 @@ def load_level(case: Case, force_kN: float = 0.0) -> float:
     if (ring := case.member) and ring.radius_m:
         force_kN = max(force_kN, ring.radius_m * max(ring.load, ring.horizontal_kPa or 0.0))
     stress = max(case.force, 1e3 * force_kN) / case.area + 1e6 * case.mechanics.transverse_load_MPa
-    return float(stress / case.material.compressive_strength)
+    return float(stress / case.least_strength)
 
 
 def width_mm(case: Case) -> float:

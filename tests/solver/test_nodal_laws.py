@@ -41,6 +41,6 @@ def test_the_residual_and_the_jacobian_are_those_of_the_plain_forms(name, monkey
             way.array[:] = (x * np.random.default_rng(0).normal(size=x.shape)).ravel()
             assembler.matrix.mult(way, product)
             found.append(np.array([residual, product.array]).reshape(2, *x.shape))
-            assert bool(assembler._laws) == (stepper is quick.stepper)
+            assert bool(assembler.regions[0].laws) == (stepper is quick.stepper)
     scale = np.abs(found[1]).max(axis=1, keepdims=True)
     assert found[0] / scale == approx(found[1] / scale, abs=1e-7)
