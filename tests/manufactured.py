@@ -22,7 +22,7 @@ def exact(x, t, maths):
     return P, 498.0 + 18.0 * maths.sin(0.7 * phase - 3.0 * t / DURATION + 1.0)
 
 
-def released(x, t):
+def released(exact, x, t):
     """m_d from its linear equation, by Gauss's rule."""
     points, weights = np.polynomial.legendre.leggauss(20)
     times = 0.5 * t * (1.0 + points[:, None])
@@ -47,18 +47,20 @@ def C_TP(c):
 class Manufactured(Hygrothermal):
     given = (*Hygrothermal.given, "release")
 
+    exact = staticmethod(exact)
+
     def initial(self, grid):
         fields = super().initial(grid)
-        return self._stored(fields | dict(zip("PT", exact(grid.x.T, 0.0, np), strict=True)))
+        return self._stored(fields | dict(zip("PT", self.exact(grid.x.T, 0.0, np), strict=True)))
 
     def prepare(self, guess, grid, time):
-        T = exact(grid.x.T, time, np)[1]
-        release = concrete.dehydration_rate(T, released(grid.x.T, time))
+        T = self.exact(grid.x.T, time, np)[1]
+        release = concrete.dehydration_rate(T, released(self.exact, grid.x.T, time))
         return super().prepare(guess, grid, time) | {"release": release}
 
     def _flows(self, step):
         t = ufl.variable(step.time)
-        P, T = exact(step.x, t, ufl)
+        P, T = self.exact(step.x, t, ufl)
         c = Coefficients(self.concrete, P, T)
         h_e = water.evaporation_enthalpy(c.T)
         moisture = -((K_wP(c) + c.K_vP) * ufl.grad(P) + K_mT(c) * ufl.grad(T))
@@ -93,16 +95,17 @@ class Manufactured(Hygrothermal):
         return super().face_terms(step, face) | {"source": source}
 
 
-def solve(case, steps, refinement=1):
+def solve(case, steps, refinement=1, model=Manufactured):
     """P and T at the end, the exact ones, and the nodes' weights."""
-    with Simulation(case, alone(), refinement, Manufactured(case)) as simulation:
+    with Simulation(case, alone(), refinement, model(case)) as simulation:
         state = simulation.start
         for time in np.linspace(0.0, DURATION, steps + 1)[1:]:
             state = simulation.stepper.attempt(state, time).state
     grid = state.domain.grid
-    return state.levels[0].values[:2], np.array(exact(grid.x.T, DURATION, np)), grid.weights
+    expected = np.array(simulation.model.exact(grid.x.T, DURATION, np))
+    return state.levels[0].values[:2], expected, grid.weights
 
 
-def errors(case, steps, refinement=1):
-    computed, expected, weights = solve(case, steps, refinement)
+def errors(case, steps, refinement=1, model=Manufactured):
+    computed, expected, weights = solve(case, steps, refinement, model)
     return np.sqrt((computed - expected) ** 2 @ weights / weights.sum())

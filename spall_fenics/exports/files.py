@@ -20,6 +20,10 @@ def export(
     """The files that were written, and notes. `out` may be a folder."""
     if (program := program.lower()) not in _NAMES:
         raise InputError(f"--to: must be safir or opensees, not {program!r}.")
+    if result.case.is_specimen:
+        raise InputError(
+            "This run is of a specimen. Only a member's cross-section can be exported."
+        )
     if len(result.profiles) < 2:
         raise InputError("This run has saved no field but its first. Run it on, with --resume.")
     path = out / _NAMES[program] if out.is_dir() else out
@@ -43,6 +47,8 @@ def export(
                 set_aside(file)
     for file, text in texts.items():
         write_text(file, text)
+    if result.case.regions:
+        notes.append("The file has the temperatures of all regions, but as one material.")
     if result.answer.status != "completed":
         end, status = result.answer.end_time_min, result.answer.status
         notes.append(f"The run ends at {end:.1f} min ({status}), and so does the file.")

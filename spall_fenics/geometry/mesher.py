@@ -140,16 +140,18 @@ def _fill(
 
 
 def _with_corners(
-    outline: Outline, cells: Cells, inner: Array, shifts: Array, corners: Array
+    outline: Outline, heated: Any, cells: Cells, inner: Array, shifts: Array, corners: Array
 ) -> tuple[Array, Array]:
-    """The inner nodes, with those of these points that have room in place of their neighbours."""
-    room, polygon = cells.across, outline.polygon
-    corners = corners[shapely.contains_xy(polygon, *corners.T)]
-    corners = corners[~shapely.dwithin(polygon.boundary, shapely.points(corners), cells.corner)]
+    """The inner nodes, with those of these points that lie in the core. Between two columns of
+    thin layers, a further node would tie many layers together."""
+    polygon, spots = outline.polygon, shapely.points(corners)
+    room = cells.thickness(shapely.distance(outline.lines(heated), spots))
+    is_taken = shapely.contains(polygon, spots) & (room > cells.along)
+    corners = corners[is_taken & ~shapely.dwithin(polygon.boundary, spots, cells.corner)]
     if not len(corners):
         return inner, shifts
-    corners = corners[_apart(corners, 0.5 * cells.corner)]
-    is_clear = KDTree(corners).query(inner)[0] > room
+    corners = corners[_apart(corners, cells.corner)]
+    is_clear = KDTree(corners).query(inner)[0] > 0.5 * cells.along
     return np.vstack([inner[is_clear], corners]), np.vstack([shifts[is_clear], 0.0 * corners])
 
 
@@ -158,11 +160,11 @@ def triangulate(
 ) -> tuple[Outline, Array, Indices]:
     """The outline with the points that had to be added, the nodes, and anticlockwise cells.
 
-    The outline's points are the first nodes, in their order. The `corners` become nodes too.
+    The outline's points are the first nodes, in their order. `corners` in the core are nodes too.
     """
     inner, shifts = _inner_nodes(outline, heated, cells)
     if corners is not None:
-        inner, shifts = _with_corners(outline, cells, inner, shifts, corners)
+        inner, shifts = _with_corners(outline, heated, cells, inner, shifts, corners)
     for lean in (1.0, 0.03):  # in a rare tight spot, the lean itself turns a cell over
         meshed, grid = _fill(outline, heated, inner, shifts, cells.corner, lean)
         whole = np.isclose(grid.sizes.sum(), outline.polygon.area, rtol=1e-7, atol=0.0)

@@ -31,6 +31,7 @@ from spall_fenics.geometry.symmetry import low_part, mirrors_of
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.runtime.ranks import Comm, in_shares, on_root
 
+_CLOSER = 2.0  # corner cells
 _OFF_THE_MIRROR = 1e-9  # m, so that rounding puts no point on a mirror outside
 
 
@@ -279,6 +280,8 @@ class Section:
 def initial_section(case: Case, comm: Comm, refinement: int = 1, fold: bool = False) -> Section:
     geometry = case.geometry
     names, cells = geometry.face_names, geometry.cell_sizes(case.is_wet).refined(refinement)
+    if case.regions:  # a joint may cross the columns, and wants them closer
+        cells = replace(cells, along=min(cells.along, _CLOSER * cells.corner))
     heated = np.append(np.isin(names, case.heated), [False, False])
     numbered = (*names, AXIS)  # it is much as a mirror across x is
     rings = [(ring, np.array([*map(numbered.index, faces)])) for ring, faces in geometry.rings()]
