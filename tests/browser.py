@@ -1,4 +1,4 @@
-"""A real browser, and a server of our own on the loopback."""
+"""Real browsers, and a server of our own on the loopback."""
 
 import re
 import shutil
@@ -9,13 +9,17 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.helpers import start
 
-expect.set_options(timeout=120_000)
+PATIENCE_MS = 25_000
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def _program(*names):
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
+    if not (program := _program("chromium", "chromium-browser", "google-chrome")):
         pytest.fail("These tests need Chromium. On Debian: sudo apt install chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
@@ -24,33 +28,37 @@ def chromium():
 
 
 @contextmanager
-def watched_page(browser, home):
-    """It fails on any error in the page, and on any request that does not start with `home`."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}), []
+def firefox():
+    """The system's own, through WebDriver BiDi."""
+    if not (program := _program("firefox", "firefox-esr")):
+        pytest.skip("This test needs Firefox. On Debian: sudo apt install firefox-esr")
+    with sync_playwright() as playwright:
+        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+        yield browser
+        browser.close()
 
-    def only_ours(route):
-        if route.request.url.startswith(home):
-            route.continue_()
-        else:
-            faults.append(route.request.url)
-            route.abort()
 
-    context.route("**/*", only_ours)
-    page = context.new_page()
-    page.set_default_timeout(120_000)
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda note: note.type == "error" and faults.append(note.text))
+@contextmanager
+def watched_page(browser, home, width=1366):
+    """It fails on any error in a script, and on any request that does not start with `home`."""
+    context, faults = browser.new_context(viewport={"width": width, "height": 768}), []
+    context.set_default_timeout(PATIENCE_MS)
+    context.on(
+        "request", lambda sent: sent.url.startswith((home, "data:")) or faults.append(sent.url)
+    )
+    context.on("weberror", lambda error: faults.append(str(error.error)))
+    context.on("response", lambda got: got.status >= 500 and faults.append(got.url))
     try:
-        yield page
+        yield context.new_page()
     finally:
         context.close()
     assert faults == []
 
 
 @contextmanager
-def server(folder):
+def server(folder, *flags, env=None):
     """Its link, and its process."""
-    process = start("serve", "--port", 0, "--no-browser", cwd=folder)
+    process = start("serve", "--port", 0, "--no-browser", *flags, cwd=folder, env=env)
     try:
         link = re.search(r"http\S+", process.stdout.readline())
         assert link, process.communicate()
@@ -62,19 +70,20 @@ def server(folder):
 
 
 def opened(page, link=None):
-    """Once the page's socket is connected, so that it hears what is typed."""
+    """Once the page's script hears what is typed."""
     if link:
         page.goto(link)
-    page.wait_for_function("() => window.did_handshake")
+    page.locator("body[data-ready]").wait_for()
 
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
-def go(page, action, address):
+def go(page, action):
+    """An action that leads to another page."""
+    page.locator("body").evaluate("body => delete body.dataset.ready")
     action()
-    page.wait_for_url(re.compile(address))
     opened(page)
 
 

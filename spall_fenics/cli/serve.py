@@ -20,8 +20,8 @@ def serve(
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the link.")] = False,
 ) -> None:
     """Use the program in a browser. Its runs go to results/."""
-    if not find_spec("nicegui"):
-        raise RunError('The browser needs NiceGUI. Install it: pip install "spall-fenics[web]"')
+    if not (find_spec("starlette") and find_spec("uvicorn")):
+        raise RunError('The browser needs its server. Install it: pip install "spall-fenics[web]"')
     if world().size > 1:
         raise InputError("serve: start it without mpirun. Its studies use every core.")
     from spall_fenics.web import server

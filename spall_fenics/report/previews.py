@@ -1,37 +1,11 @@
-"""Small figures that are drawn while the user waits: a case as it is typed, and a run at a time."""
+"""The fields of a run at one time, drawn while the user waits."""
 
 from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
-from spall_fenics.case.schema import Case
-from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.report.field_figures import LOOKS, draw_outline
-from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, colour_bar, dashes, panels, style
-from spall_fenics.report.sketch import LOST, name_faces, sketch
+from spall_fenics.report.plotting import GREY, INK, Picture, colour_bar, panels, style
+from spall_fenics.report.sketch import LOST
 from spall_fenics.results.result import Profile, Record
-
-
-def with_face_names(case: Case) -> Picture:
-    with style():
-        picture = sketch(case)
-        name_faces(picture.figure.axes[0], case)
-    return picture
-
-
-def fire_curves(case: Case) -> Picture:
-    times = np.linspace(0.0, case.time.duration, 300)
-    with style():
-        figure = Figure(figsize=(4.2, 1.5))
-        axes = figure.add_axes((0.16, 0.3, 0.8, 0.66))
-        fires = {case.faces[name].fire: fire for name, fire in case.fires().items()}
-        for number, fire in enumerate(fires.values()):
-            gas = [fire(time) - ZERO_CELSIUS for time in times]
-            axes.plot(times / 60.0, gas, color=FIRE, linestyle=dashes(number))
-        axes.set(xlabel="min", ylabel="Fire (°C)", xlim=(0.0, times[-1] / 60.0), ylim=(0.0, None))
-        axes.locator_params(nbins=4)
-    return Picture("The fire", figure)
 
 
 def _in_a_wall(axes: Any, result: Record, now: Profile, name: str, top: float) -> None:

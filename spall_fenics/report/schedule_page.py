@@ -1,6 +1,7 @@
 """A schedule's summary: the failures first, and then the thinnest margins."""
 
 from collections import Counter
+from collections.abc import Callable
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,7 @@ from spall_fenics.results.files import write_text
 from spall_fenics.verdict.decision import Verdict
 
 if TYPE_CHECKING:
-    from spall_fenics.report.calculation import Calculation
+    from spall_fenics.results.result import Record
 
 type Row = dict[str, Any]
 _WORST_FIRST = {
@@ -49,26 +50,19 @@ def schedule_finding(rows: list[Row]) -> str:
     return f"{len(rows)} {'member' if len(rows) == 1 else 'members'}: {', '.join(parts)}."
 
 
-def _calculation_of(folder: Path) -> "Calculation | None":
-    """None for a row that was not run or has no criteria, or whose results are gone."""
-    from spall_fenics.report.calculation import calculation
+def _result_in(folder: Path) -> "Record | None":
+    """None if its results are gone."""
     from spall_fenics.results import checkpoint
 
     try:
-        result = checkpoint.load(folder).result
+        return checkpoint.load(folder).result
     except InputError:
         return None
-    return calculation(result) if result.answer.criteria else None
 
 
-def schedule_page(out: Path, title: str, rows: list[Row], notes: list[str]) -> None:
-    """Writes report.html, and calculations.html, which goes on with every calculation."""
+def _summary(title: str, rows: list[Row], notes: list[str]) -> dict[str, Any]:
     members = worst_first(rows)
-    for member in members:
-        link = f"{member['folder']}/report.html"
-        member["link"] = link if (out / link).is_file() else ""
-        member["sheets"] = _calculation_of(out / member["folder"]) if member["folder"] else None
-    content = {
+    return {
         "kind": "Schedule of members",
         "title": title,
         "verdict": schedule_finding(rows),
@@ -76,5 +70,27 @@ def schedule_page(out: Path, title: str, rows: list[Row], notes: list[str]) -> N
         "warnings": notes,
         "members": members,
     }
-    write_text(out / "calculations.html", page("schedule.html", is_whole=True, **content))
+
+
+def with_every_calculation(
+    title: str, rows: list[Row], notes: list[str], result_of: Callable[[str], "Record | None"]
+) -> str:
+    """The summary, and then the calculation of each row whose folder has a run with criteria."""
+    from spall_fenics.report.calculation import calculation
+
+    content = _summary(title, rows, notes)
+    for member in content["members"]:
+        result = result_of(member["folder"]) if member["folder"] else None
+        member["sheets"] = calculation(result) if result and result.answer.criteria else None
+    return page("schedule.html", is_whole=True, **content)
+
+
+def schedule_page(out: Path, title: str, rows: list[Row], notes: list[str]) -> None:
+    """Writes report.html, and calculations.html, which goes on with every calculation."""
+    whole = with_every_calculation(title, rows, notes, lambda name: _result_in(out / name))
+    write_text(out / "calculations.html", whole)
+    content = _summary(title, rows, notes)
+    for member in content["members"]:
+        link = f"{member['folder']}/report.html"
+        member["link"] = link if (out / link).is_file() else ""
     write_text(out / "report.html", page("schedule.html", **content))

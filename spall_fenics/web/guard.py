@@ -15,11 +15,13 @@ from starlette.responses import PlainTextResponse, RedirectResponse, Response
 LARGEST_UPLOAD = 20_000_000  # bytes
 _ENVELOPE = 100_000  # bytes round an upload
 _HEADERS = [
-    # Vue compiles its templates in the page, so that needs `eval`. Nothing comes from elsewhere.
+    # Nothing comes from elsewhere. A report has its styles and its pictures within it.
     (
         b"content-security-policy",
-        b"default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'",
+        b"default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+        b"frame-ancestors 'none'",
     ),
+    (b"cache-control", b"no-store"),  # an answer that a browser kept could be an outdated pass
     (b"referrer-policy", b"same-origin"),
     (b"x-content-type-options", b"nosniff"),
 ]
@@ -31,7 +33,7 @@ def _is_same(given: str | None, token: str) -> bool:
 
 @dataclass(frozen=True)
 class Guard:
-    """An ASGI application round the whole of another: its pages, its files and its sockets."""
+    """An ASGI application round the whole of another: its pages and its files."""
 
     app: Callable[..., Awaitable[None]]
     token: str

@@ -14,12 +14,21 @@ from typing import Any
 from spall_fenics.errors import InputError
 from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, write_json
+from spall_fenics.runtime import signals
 from spall_fenics.runtime.progress import MARK, PROGRESS_VARIABLE
 from spall_fenics.studies.workers import own_environment
+from spall_fenics.web.uploads import HOME
 
-HOME = folder.RESULTS / ".browser"
-MOST_WAITING = 5
+MOST_WAITING = 2000
+"""As many as a schedule may have members."""
 _GRACE = 10.0  # s in which a cancelled job may save itself
+SERVER_STOPPED = "The program was stopped before this was finished."
+CANCELLED, NEVER_BEGUN = "You cancelled it.", "You cancelled it before it began."
+_STOPPED_FROM_OUTSIDE = "Its process was stopped from outside this page."
+_KILLED = "Its process was ended from outside this page, or the machine ran out of memory."
+_CRASHED = (
+    "It ended unexpectedly. That is a fault of the program: please report it, with the download."
+)
 
 
 @dataclass
@@ -30,32 +39,29 @@ class Job:
     """Its arguments, with the name that its input has in a download."""
     source: Path
     """That input, among the uploads."""
+    owner: tuple[str, str] | None = None
+    """The project and the member that it is of."""
     state: str = "waiting"
     """Then "running", and "ended"."""
     share: float = 0.0
     words: str = "Waiting for its turn"
+    known: str = ""
+    """What it has found so far."""
     said: list[str] = field(default_factory=list)
-    is_cancelled: bool = False
+    stopped: str = ""
+    """Why we have stopped it, if we have."""
     process: subprocess.Popen[str] | None = None
-
-    def cancel(self) -> None:
-        self.is_cancelled = True
-        if self.process:
-            self.process.terminate()
-            timer = threading.Timer(_GRACE, self.process.kill)
-            timer.daemon = True
-            timer.start()
 
     def record(self, stopped: str) -> None:
         """Beside its folder, which stays an ordinary one."""
         line = shlex.join(["spall-fenics", *self.command])
         found = {"format": 1, "command": line, "input": self.command[1], "source": self.source.name}
-        write_json(HOME / f"{self.name}.json", found | {"said": self.said, "stopped": stopped})
+        found |= {"said": self.said, "stopped": stopped, "owner": self.owner}
+        write_json(HOME / f"{self.name}.json", found)
 
-    def _follow(self) -> int:
+    def start(self) -> None:
         kind, _, *options = self.command
         arguments = [kind, str(self.source), *options, "--out", str(folder.RESULTS / self.name)]
-        self.state, self.words = "running", "Starting"
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "spall_fenics", *arguments],
             stdin=subprocess.DEVNULL,
@@ -64,67 +70,91 @@ class Job:
             env=own_environment() | {PROGRESS_VARIABLE: "1", "PYTHONIOENCODING": "utf-8"},
             encoding="utf-8",
             errors="replace",
+            start_new_session=True,  # a Ctrl-C is the server's to pass on
         )
-        if self.is_cancelled:
-            self.cancel()
-        for line in self.process.stdout or ():
-            if not line.startswith(MARK):
-                self.said.append(line.rstrip())
-                continue
-            with suppress(ValueError, TypeError):
-                self.share, self.words = json.loads(line.removeprefix(MARK))
-        return self.process.wait()
+        self.state, self.words = "running", "Starting"
 
-    def carry_out(self) -> None:
-        try:
-            status = 0 if self.is_cancelled else self._follow()
-            errors = [line.removeprefix("Error: ") for line in self.said if line[:6] == "Error:"]
-            stopped = " ".join(errors[:3]) if status else ""
-            if self.is_cancelled:
-                stopped = "You cancelled it."
-            elif status < 0 or (status and not errors and not self._has_report()):
-                why = "it was killed, or out of memory" if status < 0 else "see its messages"
-                stopped = f"Its process ended unexpectedly, with status {status}: {why}."
-            self.record(stopped)
-        except (OSError, RuntimeError) as error:  # such as a full disk
-            self.said.append(f"Error: {error}")
-        finally:
-            self.state = "ended"
+    def _hear(self, line: str) -> None:
+        if not line.startswith(MARK):
+            self.said.append(line.rstrip())
+            return
+        with suppress(ValueError, TypeError):
+            told = json.loads(line.removeprefix(MARK))
+            if isinstance(told, str):
+                self.known = told
+            else:
+                self.share, self.words = max(self.share, told[0]), told[1]
 
-    def _has_report(self) -> bool:
-        return (folder.RESULTS / self.name / "report.html").exists()
+    def _why_it_ended(self, status: int) -> str:
+        """Empty if it came to an answer."""
+        errors = [line.removeprefix("Error: ") for line in self.said if line.startswith("Error:")]
+        if not status or self.stopped:
+            return self.stopped if status else ""
+        if status == signals.INTERRUPTED:
+            return _STOPPED_FROM_OUTSIDE
+        return _KILLED if status < 0 else " ".join(errors[:3]) or _CRASHED
+
+    def follow(self) -> None:
+        """Until its process has ended."""
+        assert self.process and self.process.stdout
+        with self.process as process:
+            for line in process.stdout or ():
+                self._hear(line)
+        self.record(self._why_it_ended(process.returncode))
 
 
 class Jobs:
     def __init__(self) -> None:
         self.by_name: dict[str, Job] = {}
         self._queue: queue.Queue[Job] = queue.Queue()
+        self._lock = threading.Lock()
         threading.Thread(target=self._work, daemon=True).start()
 
     def _work(self) -> None:
         while True:
-            self._queue.get().carry_out()
+            job = self._queue.get()
+            try:
+                with self._lock:
+                    if job.state != "waiting":
+                        continue
+                    job.start()
+                job.follow()
+            except (OSError, RuntimeError) as error:  # such as a full disk
+                with suppress(OSError, RuntimeError):
+                    job.record(str(error))
+            finally:
+                job.state = "ended"
 
     def active(self, name: str) -> Job | None:
         job = self.by_name.get(name)
-        is_dropped = job and job.is_cancelled and job.state == "waiting"
-        return job if job and job.state != "ended" and not is_dropped else None
+        return job if job and job.state != "ended" else None
 
     def check_room(self) -> None:
-        if sum(bool(self.active(name)) for name in self.by_name) > MOST_WAITING:
-            raise InputError(f"{MOST_WAITING} jobs are waiting already. Wait, or cancel one.")
+        if sum(job.state == "waiting" for job in [*self.by_name.values()]) >= MOST_WAITING:
+            raise InputError(f"{MOST_WAITING} jobs are waiting already. Wait, or cancel some.")
 
     def add(self, job: Job) -> None:
-        job.record("It was not finished when the server stopped. Its command repeats it.")
+        job.record(SERVER_STOPPED)
         self.by_name[job.name] = job
         self._queue.put(job)
 
+    def stop(self, name: str, why: str = CANCELLED) -> None:
+        with self._lock:
+            if not (job := self.active(name)) or job.stopped:
+                return
+            job.stopped = NEVER_BEGUN if why == CANCELLED and not job.process else why
+            job.record(job.stopped)
+            if not job.process:
+                job.state = "ended"
+                return
+            job.process.terminate()
+        timer = threading.Timer(_GRACE, job.process.kill)
+        timer.daemon = True
+        timer.start()
+
     def close(self) -> None:
-        for job in self.by_name.values():
-            if job.state != "ended":
-                job.is_cancelled = True
-                if job.process:
-                    job.process.terminate()
+        for name in [*self.by_name][::-1]:  # so that none starts as another ends
+            self.stop(name, SERVER_STOPPED)
 
 
 def record_of(name: str) -> dict[str, Any]:

@@ -1,176 +1,137 @@
-"""The page of a job while it runs, and of its answer."""
+"""The page of one results folder, be it a member's, a terminal's or an earlier release's."""
 
-from collections.abc import Callable
-from functools import partial
+import base64
+import threading
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
-from urllib.parse import quote
 
-from nicegui import ui
+from starlette.responses import JSONResponse, Response
 
-from spall_fenics.case.load import case_data
-from spall_fenics.case.overrides import holder_of
-from spall_fenics.errors import InputError, RunError
+from spall_fenics.case.load import parse_file
+from spall_fenics.case.overrides import Data
+from spall_fenics.errors import InputError
 from spall_fenics.report import answers, headline
-from spall_fenics.report.previews import at_one_time
 from spall_fenics.report.run_page import tiles
 from spall_fenics.results import checkpoint
+from spall_fenics.results.files import read_json
 from spall_fenics.results.result import Record
 from spall_fenics.web import runs
-from spall_fenics.web.draft import Draft
-from spall_fenics.web.jobs import Job, Jobs, record_of
-from spall_fenics.web.layout import TONES, Shown, rows_of, subheading
-from spall_fenics.web.uploads import complain
+from spall_fenics.web.comparison import side_by_side
+from spall_fenics.web.exchange import Ask, address, download, go_to, page, printable
+from spall_fenics.web.jobs import record_of
+from spall_fenics.web.members import Member, digest_of
+from spall_fenics.web.projects import Gone, Project, projects
+from spall_fenics.web.tables import as_typed, put
+from spall_fenics.web.uploads import UPLOADS, case_of
+
+DRAWING = threading.Lock()
+"""Matplotlib's styles are shared by all threads."""
+_REPORTS = ("report.html", "calculations.html")
 
 
-def go_to(start: Callable[[], str]) -> None:
-    """Start a job, and open its page."""
-    try:
-        ui.navigate.to(f"/run/{quote(start())}")
-    except (InputError, RunError) as error:
-        complain(error)
+@lru_cache(maxsize=4)
+def _loaded(path: Path, written: int) -> Record:
+    return checkpoint.load(path).result
 
 
-def _progress(jobs: Jobs, job: Job, ended: Callable[[], None]) -> None:
-    bar = ui.linear_progress(0.0, show_value=False, size="12px")
-    words = ui.label(job.words).props("role=status")
-    ui.button("Cancel", on_click=job.cancel).props("outline")
-
-    def look() -> None:
-        bar.value, words.text = job.share, "Stopping" if job.is_cancelled else job.words
-        if not jobs.active(job.name):
-            timer.cancel()
-            ended()
-
-    timer = ui.timer(0.1, look)
+def _result_in(path: Path) -> Record | None:
+    file = path / checkpoint.NAME
+    return _loaded(path, file.stat().st_mtime_ns) if file.exists() else None
 
 
-def _through_time(result: Record) -> None:
-    last, picture = len(result.profiles) - 1, Shown("The fields at one time")
-    picture.show(at_one_time(result, last))
-    slider = ui.slider(min=0, max=last, value=last).props('aria-label="Time"').classes("px-4")
-    slider.on(
-        "update:model-value",
-        lambda event: picture.show(at_one_time(result, min(max(int(event.args), 0), last))),
-        throttle=0.2,
-    )
+def _owner(name: str) -> tuple[Project, Member] | None:
+    with suppress(Gone):
+        if owner := record_of(name).get("owner"):
+            return (project := Project.of(owner[0])), project.member(owner[1])
+    return None
 
 
-def _beside_another(name: str, result: Record) -> None:
-    others = {
-        n: p for n, p in runs.listed().items() if n != name and (p / checkpoint.NAME).exists()
-    }
-
-    def compare(other: str) -> None:
-        table.clear()
-        try:
-            theirs = checkpoint.load(others[other]).result
-        except InputError as error:
-            complain(error)
-            return
-        with table:
-            rows_of([("", name, other), *side_by_side(result, theirs)], has_headings=True)
-
-    if others:
-        label = "Beside an earlier run"
-        ui.select([*others], label=label, on_change=lambda e: compare(e.value)).classes("w-64")
-    table = ui.column()
+def _as_filled_in(name: str) -> Data | None:
+    """The case as its form had it; for a run from elsewhere, without its defaults."""
+    record, path = record_of(name), runs.folder_of(name)
+    if record.get("input") == "case.toml" and (source := UPLOADS / record["source"]).is_file():
+        return parse_file(source)
+    if result := _result_in(path):
+        return as_typed(result.case)
+    return None
 
 
-def side_by_side(*results: Record) -> list[tuple[str, ...]]:
-    """The answers, and the inputs that differ."""
-    from spall_fenics.report.inputs import entries
-
-    figures = [{"Verdict": headline.verdict(r), **dict(tiles(r))} for r in results]
-    inputs = [{key: value for key, value, how in entries(r.case) if not how} for r in results]
-    rows = [
-        (key, *(one.get(key, "–") for one in pair))
-        for pair in (figures, inputs)
-        for key in dict.fromkeys(key for one in pair for key in one)
-    ]
-    return [row for row in rows if any(row[0] in one for one in figures) or row[1] != row[2]]
+def _labelled(name: str, path: Path) -> str:
+    summary = read_json(path / "summary.json") or {}
+    return ", ".join(filter(None, [summary.get("title"), summary.get("date"), f"run {name}"]))
 
 
-def _edit(result: Record) -> None:
-    """A stored case spells out every default, and the form would show them all."""
-    full, data = case_data(result.case), result.case.model_dump(exclude_defaults=True, mode="json")
-    for key in result.case.derived_keys:  # as a cover's axis distance, which would then be twice
-        table, name = holder_of(data, key)
-        table.pop(name, None)
-    if "grade" in data.get("concrete", {}):
-        data["concrete"].pop("compressive_strength_MPa", None)
-    if "buckling_length_m" in full["mechanics"]:  # a length of 0 that was given is no default
-        data.setdefault("mechanics", {})["buckling_length_m"] = full["mechanics"][
-            "buckling_length_m"
-        ]
-    Draft(data | {"faces": full["faces"]}).save()
-    ui.navigate.to("/form")
+def show(ask: Ask) -> Response:
+    name, listed = ask.path["name"], runs.listed()
+    path, run = runs.folder_of(name), runs.outcome_of(ask.jobs, name)
+    others = {n: p for n, p in listed.items() if n != name and (p / checkpoint.NAME).exists()}
+    content = {"name": name, "run": run, "owner": _owner(name), "beside": ask.query.get("beside")}
+    content["has_a_report"] = (path / "report.html").exists() and not (run.stopped or run.job)
+    content["has_a_case"] = _as_filled_in(name) is not None
+    if run.found and (result := _result_in(path)):
+        other = others.get(ask.query.get("beside", ""))
+        theirs = _result_in(other) if other else None
+        content |= {
+            "result": result,
+            "verdict": headline.verdict(result),
+            "tone": headline.tone(result),
+            "tiles": tiles(result),
+            "criteria": answers.criteria_rows(result.answer),
+            "findings": answers.findings(result),
+            "limits": answers.limits(result),
+            "others": {n: _labelled(n, p) for n, p in others.items()},
+            "compared": theirs and side_by_side(result, theirs),
+        }
+    return page("run.html", **content)
 
 
-def _answer(jobs: Jobs, name: str, result: Record) -> None:
-    verdict = ui.label(headline.verdict(result)).props("role=status")
-    verdict.classes("text-lg font-bold p-3 w-full").style(
-        f"background: {TONES[headline.tone(result)]}"
-    )
-    with ui.row().classes("gap-2"):
-        for label, value in tiles(result):
-            with ui.card().props("flat bordered").classes("gap-0 px-3 py-1"):
-                ui.label(label).classes("text-xs text-gray-600")
-                ui.label(value).classes("text-lg font-bold")
-    with ui.row(wrap=False).classes("w-full"):
-        with ui.column().classes("w-3/5 gap-0"):
-            _through_time(result)
-        with ui.column().classes("w-2/5 gap-2"):
-            rows_of(answers.criteria_rows(result.answer), has_headings=True)
-            with ui.row().classes("gap-2"):
-                for question, arguments in runs.questions(result.case).items():
-                    start = partial(runs.start_design, jobs, result.case, arguments)
-                    ui.button(question, on_click=partial(go_to, start)).props("outline")
-            for warning in result.answer.chief_warnings:
-                ui.label(warning).classes("text-amber-900 text-xs")
-    _beside_another(name, result)
-    subheading("Findings")
-    rows_of(answers.findings(result))
-    ui.label(answers.limits(result)).classes("text-gray-600")
+def follow(ask: Ask) -> Response:
+    job = ask.jobs.active(name := ask.path["name"])
+    return JSONResponse({"progress": {name: [job.share, job.words]}} if job else {"reload": True})
 
 
-def _ended(jobs: Jobs, name: str, path: Path) -> None:
-    record, result = record_of(name), None
-    stopped = record.get("stopped")
-    if (job := jobs.by_name.get(name)) and job.is_cancelled:
-        stopped = "You cancelled it."
-    if (path / checkpoint.NAME).exists():
-        try:
-            result = checkpoint.load(path).result
-        except InputError as error:
-            stopped = stopped or str(error)
-    if stopped:
-        ui.label(f"This run stopped. {stopped}").classes("text-negative text-lg").props(
-            "role=alert"
-        )
-    with ui.row().classes("items-center"):
-        if (path / "report.html").exists():
-            label = "The calculation, to print" if result else "The report"
-            ui.link(label, f"/report/{quote(name)}/report.html", new_tab=True)
-        ui.link("Download", f"/download/{quote(name)}")
-        if result:
-            ui.button("Change this case", on_click=partial(_edit, result)).props("flat dense")
-        ui.label(runs.command_of(name)).classes("font-mono text-xs text-gray-600")
-    if result:
-        _answer(jobs, name, result)
-    else:
-        said = (line for line in record.get("said", ()) if not line.startswith("Preparing"))
-        ui.label("\n".join(said).strip()).classes("font-mono text-sm whitespace-pre-wrap")
+def _member_for(name: str) -> tuple[Project, Member]:
+    """Its own, if that is still as it was run. Or else a new one, so that nothing typed is lost."""
+    if (data := _as_filled_in(name)) is None:
+        raise InputError("This is no run of one member, so it has no form.")
+    if (owner := _owner(name)) and owner[1].digest == digest_of(case_of(data)):
+        return owner
+    project = owner[0] if owner else projects()[0]
+    put(data, ("project", "member"), None)
+    return project, project.add(data)
 
 
-def run_page(jobs: Jobs, name: str, path: Path) -> None:
-    body = ui.column().classes("w-full gap-2")
+def act(ask: Ask) -> Response:
+    name, action = ask.path["name"], ask.form.get("action")
+    if action == "cancel":
+        ask.jobs.stop(name)
+        return go_to(f"/run/{runs.folder_of(name).name}")
+    project, member = _member_for(name)
+    if action == "again":
+        with project.changing(member.id) as member:
+            runs.start(ask.jobs, project, member)
+    return go_to(address(project, member))
 
-    def fill() -> None:
-        body.clear()
-        with body:
-            if job := jobs.active(name):
-                _progress(jobs, job, fill)
-            else:
-                _ended(jobs, name, path)
 
-    fill()
+def picture(ask: Ask) -> Response:
+    from spall_fenics.report.previews import at_one_time
+
+    result, number = _result_in(runs.folder_of(ask.path["name"])), ask.path["number"]
+    if not (result and number.isdecimal() and int(number) < len(result.profiles)):
+        raise Gone("This run has no such time.")
+    with DRAWING:
+        png = at_one_time(result, int(number)).png
+    return Response(base64.b64decode(png), media_type="image/png")
+
+
+def report(ask: Ask) -> Response:
+    home = runs.folder_of(ask.path["name"]).resolve()
+    path = (home / ask.path["rest"].replace("\0", "")).resolve()
+    if not (path.name in _REPORTS and path.is_relative_to(home) and path.is_file()):
+        raise Gone("There is no such report.")
+    return printable(path.read_text("utf-8", "replace"))
+
+
+def packed(ask: Ask) -> Response:
+    return download(runs.packed(runs.folder_of(name := ask.path["name"])), f"{name}.zip")

@@ -1,23 +1,26 @@
-"""The results folders: listing them, starting jobs in new ones, and packing one to download."""
+"""The results folders: starting jobs in new ones, what became of each, and packing one."""
 
 import io
 import re
 import zipfile
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from spall_fenics.case.load import load_case
-from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.report.stored_verdict import verdict_in
 from spall_fenics.results import folder, ledger
 from spall_fenics.results.answer import FINISHED
 from spall_fenics.results.files import read_json, write_text
 from spall_fenics.results.stored_study import MARKER
-from spall_fenics.web.draft import UPLOADS, Draft
-from spall_fenics.web.jobs import HOME, Job, Jobs, record_of
+from spall_fenics.web.jobs import Job, Jobs, record_of
+from spall_fenics.web.members import Asked, Member
+from spall_fenics.web.projects import Gone, Project
+from spall_fenics.web.uploads import HOME, UPLOADS, as_a_file
+from spall_fenics.web.wording import in_words
 
-_MORE_COVER, _MOST_FIBRES, _BOARDS = 40.0, 4.0, (5.0, 60.0)  # mm, kg/m³ and mm
-_SURE = ["--confidence", "0.9"]
+_TONES = {"pass": "good", "at risk": "doubt", "undecided": "doubt", "fail": "bad", "stopped": "bad"}
 
 
 def listed() -> dict[str, Path]:
@@ -33,62 +36,82 @@ def listed() -> dict[str, Path]:
     return {p.name: p for p in sorted(paths, key=lambda path: path.stat().st_mtime, reverse=True)}
 
 
+def folder_of(name: str) -> Path:
+    if not (path := listed().get(name)):
+        raise Gone("There is no such run.")
+    return path
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What has become of a job, by what its folder holds now."""
+
+    name: str
+    job: Job | None = None
+    """While it waits or runs."""
+    stopped: str = ""
+    """Why there is no answer."""
+    found: dict[str, Any] = field(default_factory=dict)
+    """The summary of a finished run, or the answer of a search."""
+
+    @property
+    def word(self) -> str:
+        if self.job:
+            return self.job.state
+        if self.stopped:
+            return "stopped"
+        return verdict_in(self.found).value if self.found.get("criteria") else "finished"
+
+    @property
+    def tone(self) -> str:
+        return _TONES.get(self.word, "")
+
+
+def outcome_of(jobs: Jobs, name: str) -> Outcome:
+    """A run that was finished in a terminal has its answer, whatever had stopped it here."""
+    if job := jobs.active(name):
+        return Outcome(name, job)
+    path, said = folder.RESULTS / name, record_of(name).get("stopped", "")
+    summary = read_json(path / "summary.json") or {}
+    if summary.get("status") in FINISHED:
+        return Outcome(name, found=summary)
+    if found := read_json(path / "mend.json"):
+        return Outcome(name, found=found)
+    if summary.get("status") == "failed":
+        said = summary["warnings"][0]
+    elif not said and (path / MARKER).exists():
+        return Outcome(name)
+    elif not said:
+        said = "It was interrupted." if summary else "Its results are no longer in their folder."
+    return Outcome(name, stopped=in_words(re.sub(r"^\S+\.toml(, line \d+)?: ", "", said)))
+
+
 def _new_name(title: str) -> str:
-    return folder.new_folder(
-        re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:40] or "run"
-    ).name
+    """No earlier job has had it, even if that one's folder was removed."""
+    stem = re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:40] or "run"
+    while (HOME / f"{(path := folder.new_folder(stem)).name}.json").exists():
+        pass
+    return path.name
 
 
-def start_case(jobs: Jobs, draft: Draft) -> str:
+def start(jobs: Jobs, project: Project, member: Member, remedy: str = "") -> None:
+    """Its run, or a search for what would mend it, unless that is under way or done."""
+    if not member.digest or member.is_overloaded:
+        return
+    if (last := member.latest(remedy)) and not outcome_of(jobs, last.name).stopped:
+        return
     jobs.check_room()
-    name = _new_name(draft.case().title)
-    jobs.add(Job(name, ["case", "case.toml"], draft.save(UPLOADS / f".{name}.toml")))
-    return name
+    stop_outdated(jobs, member)
+    name = _new_name(f"{member.mark[:30]} {remedy}")
+    write_text(source := UPLOADS / f".{name}.toml", as_a_file(member.with_details(project.details)))
+    command = ["mend", "case.toml", "--by", remedy] if remedy else ["case", "case.toml"]
+    member.asked.append(Asked(name, member.digest, remedy))
+    jobs.add(Job(name, command, source, (project.id, member.id)))
 
 
-def start_schedule(jobs: Jobs, file: Path) -> str:
-    """In the folder that it had before, so that only changed rows run again."""
-    jobs.check_room()
-    earlier = (name for name in listed() if record_of(name).get("source") == file.name)
-    name = next(earlier, None) or _new_name(f"{file.stem}-schedule")
-    if not jobs.active(name):
-        jobs.add(Job(name, ["schedule", file.name], file))
-    return name
-
-
-def questions(case: Case) -> dict[str, list[str]]:
-    """What `design` can be asked of this case, with its arguments."""
-    if not (case.limits or case.required_minutes):
-        return {}
-    found, sure = {}, _SURE * case.has_odds
-
-    def find(key: str, low: float, high: float) -> list[str]:
-        return ["--find", key, "--between", f"{low:g},{high:g}", *sure]
-
-    if case.reinforcement and (depth := (bars := case.reinforcement[0]).depth_mm):
-        least = 10.0 + bars.diameter_mm + (case.links.diameter_mm if case.links else 0.0)
-        most = min(depth + _MORE_COVER, 0.35 * case.geometry.sides_mm[0])
-        found["The least cover"] = find("reinforcement.0.depth_mm", least, most)
-        if bars.cover_mm:
-            to_centre = depth - bars.cover_mm
-            span = max(least - to_centre, 10.0), most - to_centre
-            found["The least cover"] = find("reinforcement.0.cover_mm", *span)
-    if case.has_odds:
-        found["The least fibres"] = find("concrete.pp_fibres_kg_m3", 0.0, _MOST_FIBRES)
-    if len(case.heated) == 1:
-        key = f"faces.{case.heated[0]}.layers"
-        board = ["--set", key + '=[{material="calcium-silicate",thickness_mm=20}]']
-        board *= not case.faces[case.heated[0]].layers
-        found["The least board"] = find(f"{key}.0.thickness_mm", *_BOARDS) + board
-    return found
-
-
-def start_design(jobs: Jobs, case: Case, arguments: list[str]) -> str:
-    jobs.check_room()
-    name = _new_name(f"{case.title[:30]}-design")
-    write_text(source := UPLOADS / f".{name}.toml", case_toml(case))
-    jobs.add(Job(name, ["design", "case.toml", *arguments], source))
-    return name
+def stop_outdated(jobs: Jobs, member: Member) -> None:
+    for asked in (asked for asked in member.asked if asked.digest != member.digest):
+        jobs.stop(asked.name, "The member was changed, and run again.")
 
 
 def command_of(name: str) -> str:
@@ -111,15 +134,6 @@ def packed(path: Path) -> bytes:
                 archive.writestr("case.toml", case_toml(load_case(source)))
         where = "# In the folder input\n" * (record.get("input", "case.toml") != "case.toml")
         archive.writestr("command.txt", f"{where}{command_of(path.name)}\n")
+        if record.get("stopped"):
+            archive.writestr("messages.txt", "\n".join(record["said"]))
     return data.getvalue()
-
-
-def status_of(jobs: Jobs, name: str) -> str:
-    if job := jobs.active(name):
-        return job.state
-    if record_of(name).get("stopped"):
-        return "stopped"
-    summary = read_json(folder.RESULTS / name / "summary.json") or {}
-    if summary.get("criteria") and summary["status"] in FINISHED:
-        return verdict_in(summary).value
-    return summary.get("status", "study")

@@ -8,16 +8,13 @@ from collections.abc import Callable
 from threading import Thread
 
 import uvicorn
-from fastapi import FastAPI
-from nicegui import app as nicegui_app
-from nicegui import ui
 
 from spall_fenics.case.confinement import VARIABLE
 from spall_fenics.errors import InputError
-from spall_fenics.web.draft import UPLOADS
 from spall_fenics.web.guard import Guard
 from spall_fenics.web.jobs import Jobs
-from spall_fenics.web.pages import add_pages
+from spall_fenics.web.routes import application
+from spall_fenics.web.uploads import UPLOADS
 
 USUAL_PORT = 8080
 
@@ -41,15 +38,11 @@ def serve(host: str, port: int | None, opens: bool, say: Callable[[str], None]) 
     os.environ[VARIABLE] = str(UPLOADS.resolve())
     listening, token, jobs = _listen(host, port), secrets.token_urlsafe(24), Jobs()
     port = listening.getsockname()[1]
-    app = FastAPI(openapi_url=None)
-    add_pages(app, jobs)
-    nicegui_app.on_shutdown(jobs.close)
-    ui.run_with(app, title="spall_fenics", reconnect_timeout=30.0, show_welcome_message=False)
     name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     link = f"http://{name}:{port}/?token={token}"
     say(f"Open {link}\nWhoever has this link can use the program. Ctrl-C stops it.")
     if opens:
         Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-    guarded = Guard(app, token, host, port)
+    guarded = Guard(application(jobs), token, host, port)
     settings = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
     uvicorn.Server(settings).run([listening])

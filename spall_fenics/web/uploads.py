@@ -1,105 +1,77 @@
-"""Taking a log or a drawing into the form."""
+"""The files that users upload, and the cases that are read among them."""
 
-from collections.abc import Awaitable, Callable
+import os
+import re
+import tempfile
+import threading
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from nicegui import ui
+import tomli_w
 
-from spall_fenics.errors import InputError, RunError
-from spall_fenics.readers.columns import read_sheet
-from spall_fenics.web.draft import Draft, keep_upload
+from spall_fenics.case.load import load_case
+from spall_fenics.case.overrides import Data
+from spall_fenics.case.schema import Case
+from spall_fenics.errors import InputError
+from spall_fenics.results import folder
+from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.web.guard import LARGEST_UPLOAD
+from spall_fenics.web.tables import table_at, without_usual_faces
 
-_SHOWN_ROWS, _SHOWN_COLUMNS = 5, 200
-
-
-def complain(problem: object) -> None:
-    ui.notify(str(problem), type="negative", multi_line=True, close_button="Close", timeout=0)
-
-
-def upload_button(label: str, accept: str, use: Callable[[Path], None]) -> None:
-    async def take(event: Any) -> None:
-        try:
-            use(keep_upload(event.file.name, await event.file.read()))
-        except (InputError, RunError) as error:
-            complain(error)
-        upload.reset()
-
-    handler: Callable[[Any], Awaitable[None]] = take
-    too_large = f"That file is of another kind, or above {LARGEST_UPLOAD // 10**6} MB."
-    upload = ui.upload(
-        on_upload=handler,
-        on_rejected=lambda: complain(too_large),
-        auto_upload=True,
-        max_file_size=LARGEST_UPLOAD,
-    ).classes("hidden")
-    upload.props.update(accept=accept)
-    ui.button(label).props("outline").on(
-        "click", js_handler=f"() => getHtmlElement({upload.id}).querySelector('input').click()"
-    )
+HOME = folder.RESULTS / ".browser"
+UPLOADS = HOME / "uploads"
+_KINDS = (".toml", ".csv", ".txt", ".tsv", ".dat", ".log", ".xlsx", ".xlsm", ".dxf", ".msh")
+_MOST_UPLOADS, _LARGEST_STORE = 500, 500_000_000  # files, and bytes
+_NAMING, _MESHING = threading.Lock(), threading.Lock()  # gmsh has one model for all threads
 
 
-def pick_a_column(draft: Draft, path: Path, changed: Callable[[], None]) -> None:
-    """The log takes the place of the fire on every heated face."""
-    sheet = read_sheet(path)
-    columns = sheet.columns[:_SHOWN_COLUMNS]
-
-    def use(number: int) -> None:
-        faces = draft.data.get("faces", {})
-        for name in [name for name in faces if draft.get(f"faces.{name}.fire")] or [*faces][:1]:
-            draft.set(f"faces.{name}.fire", {"file": path.name, "column": number})
-        dialog.close()
-        changed()
-
-    with ui.dialog(value=True) as dialog, ui.card().style("max-width: 90vw"):
-        ui.label(f"Which column of {path.name} is the fire?").classes("text-lg")
-        with ui.row(wrap=False).classes("overflow-auto max-w-full"):
-            for column in columns:
-                with ui.column().classes("gap-0 shrink-0"):
-                    ui.button(column.label, on_click=lambda n=column.number: use(n))
-                    for cell in sheet.head(_SHOWN_ROWS).cells(column):
-                        ui.label(cell or "–")
+def safe_name(name: str) -> str:
+    """Without any folder. Raises InputError."""
+    name = re.sub(r"[^\w .()+-]", "_", name.replace("\\", "/").rpartition("/")[2]).lstrip(". -")
+    if not name.lower().endswith(_KINDS) or len(name.encode()) > 200:
+        raise InputError(f"{name[:60]}: cannot be used. Upload one of {', '.join(_KINDS)}.")
+    return name
 
 
-def _by_direction(corners: Any) -> list[str]:
-    """Each edge is named for the way that it faces."""
-    x, y = np.transpose(corners)
-    dx, dy = np.roll(x, -1) - x, np.roll(y, -1) - y
-    side = np.sign((x * dy - y * dx).sum())
-    return [
-        ("right" if out_x > 0 else "left")
-        if abs(out_x) > abs(out_y)
-        else "top"
-        if out_y > 0
-        else "bottom"
-        for out_x, out_y in zip(side * dy, -side * dx, strict=True)
-    ]
+def differs(name: str, content: bytes) -> bool:
+    """From an upload of the same name."""
+    path = UPLOADS / safe_name(name)
+    return path.exists() and path.read_bytes() != content
 
 
-def take_a_drawing(draft: Draft, path: Path) -> list[str]:
-    """Its outline and bars replace the draft's, and its faces start in the draft's fire. Returns
-    the reader's notes. The faces are its layers, or with one layer the four directions."""
-    from spall_fenics.readers.drawing import Choices, read_drawing
+def keep_upload(name: str, content: bytes, replaces: bool = False) -> Path:
+    """Under its own name, so that a case can name it. If another file has that, under a new one."""
+    path = UPLOADS / safe_name(name)
+    if len(content) > LARGEST_UPLOAD:
+        raise InputError(f"{path.name}: is above the limit of {LARGEST_UPLOAD // 10**6} MB.")
+    with _NAMING:
+        sizes = [other.stat().st_size for other in UPLOADS.glob("[!.]*")]
+        if len(sizes) >= _MOST_UPLOADS or sum(sizes) + len(content) > _LARGEST_STORE:
+            raise InputError("The store of uploads is full. Start the program in another folder.")
+        if differs(name, content) and not replaces:
+            path = unused_name(path)
+        with replacing(path) as file:
+            file.write(content)
+    return path
 
-    notes: list[str] = []
-    keys, bars = read_drawing(path, Choices(None, (), [], None, True), notes)
-    if len(set(keys["edges"])) == 1:
-        keys["edges"] = _by_direction(keys["vertices_mm"])
-        for hole in keys.get("holes") or ():
-            hole["edges"] = ["void"] * len(hole["edges"])
-    fires = (draft.get(f"faces.{name}.fire") for name in draft.data.get("faces", {}))
-    fire = next(filter(None, fires), "iso834")
-    voids = [name for hole in keys.get("holes") or () for name in hole["edges"]]
-    draft.data["geometry"] = {key: value for key, value in keys.items() if value}
-    draft.data["faces"] = {name: {} for name in voids} | {
-        name: {"fire": dict(fire) if isinstance(fire, dict) else fire} for name in keys["edges"]
-    }
-    places: dict[float, list[list[float]]] = {}
-    for bar in bars:
-        places.setdefault(bar.diameter, []).append([bar.x, bar.y])
-    steel = {"yield_MPa": draft.get("reinforcement.0.yield_MPa") or 500}
-    groups = [steel | {"diameter_mm": size, "at_mm": at} for size, at in places.items()]
-    draft.set("reinforcement", groups or None)
-    return notes + ["The drawing shows no bars. Add them in the form."] * (not bars)
+
+def upload_named(name: str) -> Path:
+    if not (path := UPLOADS / safe_name(name)).is_file():
+        raise InputError(f"{path.name} is no longer here. Upload it again.")
+    return path
+
+
+def as_a_file(data: Data) -> str:
+    return tomli_w.dumps({"format": 1} | without_usual_faces(data))
+
+
+def case_of(data: Data) -> Case:
+    """As the command would read it from a file among the uploads. Raises InputError."""
+    descriptor, name = tempfile.mkstemp(".toml", ".typed-", UPLOADS)
+    try:
+        with os.fdopen(descriptor, "w", encoding="utf-8", errors="replace") as file:
+            file.write(as_a_file(data))
+        with _MESHING if "file" in table_at(data, "geometry") else nullcontext():
+            return load_case(name)
+    finally:
+        os.unlink(name)

@@ -78,7 +78,7 @@ def test_built_in_physics_takes_no_constants():
 
 
 def test_the_browser_does_not_offer_it():
-    pytest.importorskip("nicegui")
-    from spall_fenics.web.pages import cases_without_python
+    pytest.importorskip("starlette")
+    from spall_fenics.web.project_page import cases_without_python
 
     assert {"kalifa", "sfpe6", "castable"} & cases_without_python().keys() == {"kalifa", "sfpe6"}

@@ -8,17 +8,13 @@ from urllib.parse import urlsplit
 import pytest
 
 from spall_fenics import InputError, load_case
-from spall_fenics.case.confinement import VARIABLE
+from spall_fenics.case.load import parse_file
 from spall_fenics.case.shipped import SHIPPED
-from spall_fenics.web import runs
-from spall_fenics.web.draft import UPLOADS, Draft, keep_upload
 from spall_fenics.web.jobs import MOST_WAITING, Job, Jobs
+from spall_fenics.web.tables import put, with_its_faces
+from spall_fenics.web.uploads import UPLOADS, as_a_file, keep_upload
 from tests.browser import server
 from tests.helpers import cli, refusal
-
-SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
-UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13"}
-UPGRADE |= {"Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA=="}
 
 
 def test_only_the_links_holder_gets_in():
@@ -38,31 +34,22 @@ def test_only_the_links_holder_gets_in():
         cookie = ask(f"/?{address.query}").getheader("set-cookie")
         assert "HttpOnly" in cookie
         ours = {"Cookie": cookie.split(";")[0]}
-        paths = ("/", "/run/run", "/report/run/report.html", "/download/run", "/favicon.ico")
+        paths = ("/", "/run/run", "/report/run/report.html", "/download/run", "/static/page.js")
         for path in paths:
             assert ask(path, **ours).status == 200
             assert ask(path).status == ask(f"{path}?token=x").status == 403
             assert ask(path, Cookie=ours["Cookie"][:-1]).status == 403
             assert ask(path, Host=f"other.invalid:{address.port}", **ours).status == 403
             assert ask(path, Origin="http://other.invalid", **ours).status == 403
-        assert ask(SOCKET, Origin=f"http://{address.netloc}", **UPGRADE, **ours).status == 101
-        assert ask(SOCKET, **UPGRADE).status == 403
-        for origin in ("http://other.invalid", "http://127.0.0.1", "null"):
-            assert ask(SOCKET, Origin=origin, **UPGRADE, **ours).status == 403
         for path in ("/report/run/../../report.html", "/report/run/summary.json", "/download/.."):
             assert ask(path, **ours).status == 404
         assert ask("/", "POST", **ours, **{"Content-Length": "30000000"}).status == 413
+        assert ask("/report/run/report.html", **ours).getheader("cache-control") == "no-store"
         assert "default-src 'self'" in ask("/", **ours).getheader("content-security-policy")
         sockets = Path(f"/proc/{process.pid}/net/tcp").read_text()
         assert f"0100007F:{address.port:04X}" in sockets
         assert f"00000000:{address.port:04X}" not in sockets
         assert "Choose another --port" in cli("serve", "--port", address.port, status=2)
-
-
-@pytest.fixture
-def uploads(monkeypatch):
-    UPLOADS.mkdir(parents=True)
-    monkeypatch.setenv(VARIABLE, str(UPLOADS.resolve()))
 
 
 def test_an_uploaded_case_names_only_uploads(uploads):
@@ -73,9 +60,10 @@ def test_an_uploaded_case_names_only_uploads(uploads):
     (UPLOADS / "mine.py").write_text("open('ran', 'w')")
 
     def with_key(key, value):
-        draft = Draft.of_file(SHIPPED / "floor.toml")
-        draft.set(key, value)
-        return draft.save()
+        data = with_its_faces(parse_file(SHIPPED / "floor.toml"))
+        put(data, tuple(key.split(".")), value)
+        (path := UPLOADS / "case.toml").write_text(as_a_file(data))
+        return path
 
     assert load_case(with_key("faces.exposed.fire", {"file": "log.csv"})).fires()
     for name in ("../../../log.csv", str(Path("log.csv").resolve()), "link.csv", "~/log.csv"):
@@ -93,14 +81,14 @@ def test_uploads_and_jobs_have_limits(uploads):
         with pytest.raises(InputError, match=name):
             keep_upload(name, content)
     jobs = Jobs()
-    jobs.by_name = {str(n): Job(str(n), [], Path()) for n in range(MOST_WAITING + 1)}
+    jobs.by_name = {str(n): Job(str(n), [], Path()) for n in range(MOST_WAITING)}
     with pytest.raises(InputError, match="jobs are waiting already"):
-        runs.start_case(jobs, Draft({}))
+        jobs.check_room()
 
 
-def test_without_nicegui_a_message_names_the_extra(monkeypatch):
+def test_without_its_server_a_message_names_the_extra(monkeypatch):
     from spall_fenics.cli.serve import serve
 
-    monkeypatch.setitem(sys.modules, "nicegui", None)
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
     with pytest.raises(RuntimeError, match=r"spall-fenics\[web\]"):
         serve()
