@@ -29,19 +29,24 @@ def chromium():
 
 @contextmanager
 def firefox():
-    """The system's own, through WebDriver BiDi."""
-    if not (program := _program("firefox", "firefox-esr")):
-        pytest.skip("This test needs Firefox. On Debian: sudo apt install firefox-esr")
-    with sync_playwright() as playwright:
-        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+    """Through Selenium, since Playwright drives only a build of its own."""
+    from selenium import webdriver
+
+    program, driver = _program("firefox", "firefox-esr"), _program("geckodriver")
+    if not (program and driver):
+        pytest.skip("This test needs Firefox and geckodriver, which conda-forge has")
+    options = webdriver.FirefoxOptions()
+    options.binary_location = program
+    options.add_argument("-headless")
+    with webdriver.Firefox(options, webdriver.FirefoxService(driver)) as browser:
+        browser.implicitly_wait(PATIENCE_MS / 1000)
         yield browser
-        browser.close()
 
 
 @contextmanager
-def watched_page(browser, home, width=1366):
+def watched_page(browser, home):
     """It fails on any error in a script, and on any request that does not start with `home`."""
-    context, faults = browser.new_context(viewport={"width": width, "height": 768}), []
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
     context.set_default_timeout(PATIENCE_MS)
     context.on(
         "request", lambda sent: sent.url.startswith((home, "data:")) or faults.append(sent.url)

@@ -99,7 +99,7 @@ def test_by_keyboard_at_a_phones_width_it_is_mended_and_compared(site, page):
     expect(page.get_by_label("Moisture")).to_have_value("4.5")
 
 
-def mistakes_are_marked_and_kept(page):
+def test_mistakes_are_marked_and_kept(page):
     add(page, "slab")
     fill(page, Thickness="0.2", Spans="", Moisture="wet")
     button(page, "Run").click()
@@ -115,10 +115,6 @@ def mistakes_are_marked_and_kept(page):
     expect(page.get_by_role("img", name="The supports")).to_contain_text("4.5 m")
     fill(page, Permanent_load="60")
     expect(page.get_by_text("It cannot stand, even cold.")).to_be_visible()
-
-
-def test_mistakes_are_marked_and_kept(page):
-    mistakes_are_marked_and_kept(page)
 
 
 def test_nothing_typed_is_lost_between_two_tabs_or_two_members(page):
