@@ -14,7 +14,7 @@ from spall_fenics.case.load_cases import GIVEN, OWN_WEIGHT, LoadCase, other_load
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
-from spall_fenics.judgement import is_judged_by_its_own_run
+from spall_fenics.judgement import chances_asked_of, is_judged_by_its_own_run
 from spall_fenics.methods.trials import trial_of
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.physics.water import AIR_PRESSURE
@@ -25,7 +25,7 @@ from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.verdict import allowance, own_tests
 from spall_fenics.verdict.allowance import Allowance, Trial
-from spall_fenics.verdict.check import State, of_analysis
+from spall_fenics.verdict.check import State, all_met, of_analysis
 from spall_fenics.verdict.odds import Odds, odds_of, stored_odds
 
 _WITHIN_A_STEP = np.linspace(0.0, 1.0, 41)  # shares of it, as F has a narrow peak in θ
@@ -56,6 +56,8 @@ class FurtherRuns:
     """A brief run of a case, under a stage's name, which may end at its first failure."""
     _intact: dict[str, Answer] = field(default_factory=dict)
     """The runs without spalling, by load case."""
+    _trials: dict[tuple[str, float], Trial] = field(default_factory=dict)
+    """By load case and depth."""
 
     def _changed(self, changes: Mapping[str, Any]) -> Case:
         unseen = {"output.interval_s": 1e6, "output.field_interval_s": 1e6}
@@ -174,6 +176,11 @@ class FurtherRuns:
         self.answer = replace(self.answer, odds=odds.figures())
 
     def _trial(self, load: LoadCase, depth_mm: float) -> Trial:
+        if (load.name, depth_mm) not in self._trials:
+            self._trials[load.name, depth_mm] = self._new_trial(load, depth_mm)
+        return self._trials[load.name, depth_mm]
+
+    def _new_trial(self, load: LoadCase, depth_mm: float) -> Trial:
         case = self.case
         changes = with_given_spalling(case, allowance.early_and_fast(case, depth_mm)) | load.changes
         changes["time.duration_min"] = allowance.trial_minutes(case)
@@ -229,19 +236,63 @@ class FurtherRuns:
         ):
             self.answer = self._with_chance(self._allowance())
 
-    def completed(self, with_allowance: bool, explain: bool) -> Answer:
-        """A confidence always needs the allowance."""
-        case = self.case
+    def _holds_with(self, depth_mm: float) -> bool:
+        """Of a member that holds without spalling."""
+        loads = (GIVEN, *other_load_cases(self.case))
+        return not depth_mm or all(self._trial(load, depth_mm).holds for load in loads)
+
+    def add_least_chance(self) -> None:
+        """In place of the allowance, where only the verdict is wanted: one trial at the depth that
+        each chance of the verdict asks for. The `pass_probability` is then a lower bound, on the
+        same side of each of those chances as the true one."""
+        case, checks = self.case, of_analysis(self.answer.checks)
+        odds = stored_odds(case, self.answer.odds)
+        assessed = {check.criterion for check in checks if check.state is not State.OUT_OF_SCOPE}
+        if not (odds and assessed) or any(check.state is State.NOT_SHOWN for check in checks):
+            return
+        if assessed == {"spalling_depth_mm"}:  # its allowance needs no trial
+            self.add_allowance()
+            return
+        chance = 0.0
+        if all_met(check for check in checks if not check.with_spalling):
+            for asked in chances_asked_of(case):
+                depth = allowance.depth_asked(case, odds, asked)
+                if depth is not None and self._holds_with(depth):
+                    chance = odds.within(depth)
+                    break
+        self.answer = replace(self.answer, pass_probability=chance)
+
+    def _after(self, *stages: Callable[[], None]) -> Answer:
         try:
-            self.add_odds()
-            self.add_without_spalling(explain)
-            if explain or self.answer.criteria:
-                self.add_load_cases()
-            if with_allowance or (case.criteria and case.criteria.confidence):
-                self.add_allowance()
-            if explain and case.spalling_model.spalls_dry and self.answer.pore_pressure_share:
-                self.add_onset_without_pressure()
+            for stage in stages:
+                stage()
         except CutShort as end:
             warnings = (*filter(None, [end.reason]), *self.answer.warnings)
             return replace(self.answer, status=end.status, stopped_in=end.stage, warnings=warnings)
         return self.answer
+
+    def for_a_verdict(self) -> Answer:
+        """With as few runs as give the verdict of `completed`."""
+        without_spalling = partial(self.add_without_spalling, explain=False)
+        return self._after(
+            self.add_odds, without_spalling, self.add_load_cases, self.add_least_chance
+        )
+
+    def with_its_allowance(self) -> Answer:
+        """After `for_a_verdict`."""
+        return self._after(self.add_allowance)
+
+    def _add_all(self, with_allowance: bool, explain: bool) -> None:
+        case = self.case
+        self.add_odds()
+        self.add_without_spalling(explain)
+        if explain or self.answer.criteria:
+            self.add_load_cases()
+        if with_allowance or (case.criteria and case.criteria.confidence):
+            self.add_allowance()
+        if explain and case.spalling_model.spalls_dry and self.answer.pore_pressure_share:
+            self.add_onset_without_pressure()
+
+    def completed(self, with_allowance: bool, explain: bool) -> Answer:
+        """A confidence always needs the allowance."""
+        return self._after(partial(self._add_all, with_allowance, explain))

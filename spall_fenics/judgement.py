@@ -7,7 +7,7 @@ from spall_fenics.methods.cold import COLD
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
-from spall_fenics.verdict.decision import Assessment, Verdict, decide
+from spall_fenics.verdict.decision import Assessment, Verdict, chances_asked, decide
 from spall_fenics.verdict.exemption import why_spalling_is_assessed
 from spall_fenics.verdict.wording import Statement, rests_on_a_template, sentence
 
@@ -23,6 +23,12 @@ def is_judged_by_its_own_run(case: Case) -> bool:
 def needs_its_allowance(case: Case) -> bool:
     """Whether its verdict rests on the chance of staying within that."""
     return has_criteria(case) and case.has_odds
+
+
+def chances_asked_of(case: Case) -> tuple[float, ...]:
+    """Those at which its verdict changes. The first is what a pass needs."""
+    confidence = case.criteria.confidence if case.criteria else None
+    return chances_asked(confidence, is_exempt=not why_spalling_is_assessed(case))
 
 
 def _cut_short(case: Case, answer: Answer) -> str:

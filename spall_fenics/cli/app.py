@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from spall_fenics.cli import cases, serve, studies
+from spall_fenics.cli import cases, mend, serve, studies
 from spall_fenics.cli.console import printable, say
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.runtime import signals
@@ -36,6 +36,7 @@ for command in (
     studies.sweep,
     studies.risk,
     studies.design,
+    mend.mend,
     studies.calibrate,
     studies.validate,
     studies.transport,

@@ -13,7 +13,6 @@ from spall_fenics.case.schema import Case
 from spall_fenics.codes.en1992_1_2_2004 import spalling as code
 from spall_fenics.codes.en1992_1_2_2023.spalling import needs_fibres_or_assessment
 from spall_fenics.errors import InputError
-from spall_fenics.judgement import needs_its_allowance
 from spall_fenics.physics.eurocode import MEAN_MARGIN
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import write_json
@@ -23,6 +22,7 @@ from spall_fenics.studies.identity import Digest
 from spall_fenics.studies.parameters import check_key
 from spall_fenics.studies.pool import Outcome, Pool
 from spall_fenics.studies.search import narrowed, spread
+from spall_fenics.studies.verdicts import verdicts
 from spall_fenics.verdict.check import State, all_met, of_analysis
 from spall_fenics.verdict.criteria import has_criteria
 from spall_fenics.verdict.decision import Verdict
@@ -120,8 +120,8 @@ class Design:
         return _standing(self._tried[value].answer) >= self._goal
 
     def _try(self, pool: Pool, values: Sequence[float], allowance: bool = False) -> list[bool]:
-        allowance = allowance or needs_its_allowance(self.case)
-        outcomes = pool.finished([*map(self._at, values)], allowance=allowance)
+        cases = [*map(self._at, values)]
+        outcomes = pool.finished(cases, allowance=True) if allowance else verdicts(pool, cases)
         self._tried |= zip(values, outcomes, strict=True)
         return [*map(self._passes, values)]
 

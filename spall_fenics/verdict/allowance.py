@@ -11,6 +11,7 @@ from math import ceil, floor, inf, isfinite
 from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
 from spall_fenics.spalling.base import pit_of_a_rough_face
+from spall_fenics.verdict.odds import Odds
 
 _ONSET_MIN, _SPEED_MM_MIN = 3.0, 10.0
 """Furnace specimens start later and lose 1 to 4.5 mm/min. Earlier and faster is the safe side."""
@@ -108,6 +109,12 @@ def beyond_hope(case: Case) -> float:
         while pit_of_a_rough_face(depth - 1.0) >= size:
             depth -= 1.0
     return depth
+
+
+def depth_asked(case: Case, odds: Odds, chance: float) -> float | None:
+    """The least allowance that gives this chance of passing. None if that is beyond hope."""
+    depths = map(float, range(int(beyond_hope(case))))
+    return next((depth for depth in depths if odds.within(depth) >= chance), None)
 
 
 def search(

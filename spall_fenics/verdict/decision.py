@@ -63,6 +63,13 @@ class Decision:
     """The check that failed first."""
 
 
+def chances_asked(confidence: float | None, is_exempt: bool) -> tuple[float, ...]:
+    """Those at which the verdict changes. The first is what a pass needs."""
+    if confidence is not None:
+        return (confidence,)
+    return (EVEN,) if is_exempt else (SURE, EVEN)
+
+
 def _by_chance(assessment: Assessment) -> Verdict:
     """Of a member that meets its criteria without spalling."""
     chance, is_exempt = assessment.chance, assessment.is_exempt
