@@ -9,8 +9,6 @@ from itertools import islice
 from math import floor
 from typing import Any
 
-import numpy as np
-
 from spall_fenics.case.faces import FaceTable
 from spall_fenics.case.load import case_data, load_case
 from spall_fenics.case.reinforcement import BarGroup, ReinforcementTable
@@ -130,7 +128,7 @@ def protection_mm(face: FaceTable) -> float:
         return 0.0
     outer = face.layers[-1]
     conductivity = outer.values()["conductivity_W_mK"]
-    cold = conductivity if np.isscalar(conductivity) else conductivity[0][1]
+    cold = conductivity if isinstance(conductivity, int | float) else conductivity[0][1]
     return outer.thickness_mm if cold < _INSULATES_BELOW else 0.0
 
 
