@@ -40,6 +40,11 @@ class CutShort(Exception):
         self.status, self.stage, self.reason = status, stage, reason
 
 
+def further_case(case: Case, changes: Mapping[str, Any]) -> Case:
+    """Nobody sees its history or its fields."""
+    return load_case(case, {**changes, "output.interval_s": 1e6, "output.field_interval_s": 1e6})
+
+
 def model_odds(case: Case, answer: Answer) -> Odds | None:
     """Before any tests of the user's."""
     return odds_of(case, run) if (run := answer.model_run) else None
@@ -60,8 +65,7 @@ class FurtherRuns:
     """By load case and depth."""
 
     def _changed(self, changes: Mapping[str, Any]) -> Case:
-        unseen = {"output.interval_s": 1e6, "output.field_interval_s": 1e6}
-        return on_root(self.comm, lambda: load_case(self.case, {**changes, **unseen}))
+        return on_root(self.comm, lambda: further_case(self.case, changes))
 
     def _run(self, case: Case, label: str, stage: str, until_it_fails: bool = False) -> Answer:
         found = self.run(case, label, until_it_fails)

@@ -76,7 +76,9 @@ class Mend:
 
     def _try(self, pool: Pool, places: list[int], most_rounds: int) -> None:
         self.on_round(most_rounds)
-        outcomes = verdicts(pool, [self.remedies[place].case for place in places], confirm=True)
+        cases = [self.remedies[place].case for place in places]
+        # Fibres are judged by their own run even where the member fails without spalling.
+        outcomes = verdicts(pool, cases, confirm=True, intact_first=self.by != FIBRES)
         self._answers |= {at: one.answer for at, one in zip(places, outcomes, strict=True)}
 
     def _serves(self, place: int) -> bool:
@@ -86,19 +88,24 @@ class Mend:
 
     def _step_by_step(self, pool: Pool) -> int | None:
         """For cover, which costs lever arm: what passes may lie between two values that fail."""
-        count = len(self.remedies)
+        count, at_once = len(self.remedies), pool.jobs * pool.comm.size
         for place in range(count):
             if place not in self._answers:
-                places = list(range(place, min(place + pool.width, count)))
-                self._try(pool, places, ceil((count - place) / pool.width))
-            answer = self._answers[place]
+                places = list(range(place, min(place + at_once, count)))
+                self._try(pool, places, ceil((count - place) / at_once))
             if self._serves(place):
                 return place
-            if answer.status == "overloaded" or failure_beyond_cover(answer):
-                break
-            if place and is_past_its_best(self._answers[place - 1], answer):
+            if self._is_the_last_cover(place):
+                # What is said must not depend on how many ran at once.
+                self._answers = {at: self._answers[at] for at in range(place + 1)}
                 break
         return None
+
+    def _is_the_last_cover(self, place: int) -> bool:
+        answer = self._answers[place]
+        if answer.status == "overloaded" or failure_beyond_cover(answer):
+            return True
+        return place > 0 and is_past_its_best(self._answers[place - 1], answer)
 
     def _by_narrowing(self, pool: Pool) -> int | None:
         """For fibres and boards, of which more is better. The first round has the case itself."""

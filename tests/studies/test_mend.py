@@ -149,7 +149,7 @@ def test_cover_does_not_help_a_slab_that_does_not_insulate():
 
 def test_a_run_that_fails_is_not_taken_for_a_value_that_does_not_help(monkeypatch):
     lost = Outcome(without_figures(not_run("failed", "No convergence.")))
-    monkeypatch.setattr(searches, "verdicts", lambda _, cases, confirm: [lost] * len(cases))
+    monkeypatch.setattr(searches, "verdicts", lambda _, cases, **how: [lost] * len(cases))
     with pytest.raises(RunError, match=r"gave no answer\. No convergence"):
         mend("floor", {}, "board")
 
