@@ -51,7 +51,7 @@ class Mend:
     by: str
     remedies: list[Remedy]
     """In rising order. The first is the case as it is."""
-    on_round: Callable[[int], None] = lambda most_rounds: None
+    on_round: Callable[[int], None] | None = None
     """Told, as each round of runs starts, how many may be left with this one."""
     _answers: dict[int, Answer] = field(default_factory=dict)
     """By their places among the remedies."""
@@ -75,7 +75,8 @@ class Mend:
         return digest(self.case, "mend", self.by)
 
     def _try(self, pool: Pool, places: list[int], most_rounds: int) -> None:
-        self.on_round(most_rounds)
+        if self.on_round:
+            self.on_round(most_rounds)
         cases = [self.remedies[place].case for place in places]
         # Fibres are judged by their own run even where the member fails without spalling.
         outcomes = verdicts(pool, cases, confirm=True, intact_first=self.by != FIBRES)

@@ -23,6 +23,7 @@ from spall_fenics.studies.mend import Mend
 from spall_fenics.studies.pool import Outcome, Pool
 from spall_fenics.studies.remedies import remedies_for, values_of
 from spall_fenics.studies.verdicts import verdicts
+from spall_fenics.studies.workers import own_environment
 from tests.helpers import cli
 
 DRY = {"physics": "conduction", "spalling": None}
@@ -163,6 +164,12 @@ def test_fibres_that_stop_the_spalling_are_found_and_what_else_fails_is_said():
 
 
 @pytest.mark.slow
+def test_two_ranks_find_the_same():
+    cli("mend", "tunnel", "--by", "board", "--out", "two", ranks=2)
+    assert json.loads(Path("two/mend.json").read_text()) == mend("tunnel", {}, "board")
+
+
+@pytest.mark.slow
 def test_cover_that_costs_the_cold_design_says_so():
     found = mend("new-slab", THIN_COVER | {"loads.imposed_kPa": 4.2}, "cover")
     assert "its cold design then fails" in found["statement"]
@@ -178,10 +185,11 @@ def test_cover_that_costs_the_cold_design_says_so():
         ("new-beam", {"criteria.rating": "R180"}, "board"),
     ],
 )
-def test_the_command_finds_the_least_value_that_passes(source, changes, by, monkeypatch):
-    monkeypatch.setenv(PROGRESS_VARIABLE, "1")
+def test_the_command_finds_the_least_value_that_passes(source, changes, by):
     sets = [word for key, value in changes.items() for word in ("--set", f"{key}={value}")]
-    said = cli("mend", source, "--by", by, "--out", "out", *sets)
+    command = [sys.executable, "-m", "spall_fenics", "mend", source, "--by", by, "--out", "out"]
+    env = own_environment() | {PROGRESS_VARIABLE: "1"}
+    said = subprocess.check_output([*command, *sets], env=env, text=True, timeout=600)
     found = json.loads(Path("out/mend.json").read_text())
     assert found["statement"] in said
     lines = (line.removeprefix(MARK) for line in said.splitlines() if line.startswith(MARK))
