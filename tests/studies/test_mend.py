@@ -192,7 +192,7 @@ def test_the_command_finds_the_least_value_that_passes(source, changes, by):
     said = subprocess.check_output([*command, *sets], env=env, text=True, timeout=600)
     found = json.loads(Path("out/mend.json").read_text())
     assert found["statement"] in said
-    lines = (line.removeprefix(MARK) for line in said.splitlines() if line.startswith(MARK))
+    lines = (line.removeprefix(MARK) for line in said.split("\n") if line.startswith(MARK))
     shares = [json.loads(line)[0] for line in lines]
     assert shares
     assert all(0 <= a <= b <= 1 for a, b in pairwise(shares))
