@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from typing import Any
 
 from spall_fenics.case.explain import Origin, general_key, unknown_key, walk_keys
@@ -110,6 +111,9 @@ def _drop_rivals_elsewhere(data: Data, key: str, origin: Origin) -> None:
 
 def override(data: Data, key: str, value: Any, origin: Origin) -> None:
     *parents, name = key.split(".")
+    if key == "faces" and isinstance(value, dict) and any("." in face for face in value):
+        data["faces"] = deepcopy(value)  # no dotted key can name such a face, so all are given
+        return
     is_table = not parents or parents == ["faces"]
     if isinstance(value, dict) and value and is_table:
         for inner, item in value.items():

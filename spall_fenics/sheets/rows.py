@@ -248,6 +248,8 @@ def _member(base: Path | None, changes: Data, has_unread_cells: bool) -> Case:
         unused: Data = {}
         if case.mechanics.shear_kN and "mechanics.shear_kN" not in changes:
             unused["mechanics.shear_kN"] = None
+        if "criteria.rating" in changes and "criteria.standard" not in changes:
+            unused["criteria.standard"] = None  # the row asks for a rating in its place
         is_sheared = case.role.spans or "mechanics.shear_kN" in changes
         if case.links and not is_sheared and not any(key.startswith("links") for key in changes):
             unused["links"] = None

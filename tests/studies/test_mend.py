@@ -17,6 +17,7 @@ from spall_fenics.judgement import not_run
 from spall_fenics.results.summary import without_figures
 from spall_fenics.runtime.progress import MARK, PROGRESS_VARIABLE
 from spall_fenics.runtime.ranks import alone
+from spall_fenics.sheets.schedule import read_schedule
 from spall_fenics.studies import mend as searches
 from spall_fenics.studies.functions import carry_out
 from spall_fenics.studies.mend import Mend
@@ -91,6 +92,26 @@ def test_protection_is_made_thicker_and_other_layers_are_kept_under_a_board():
         layers = remedy.case.faces["exposed"].layers
         assert [one.thickness_mm for one in layers] == wanted
         assert layers[0].material == layer["material"]
+
+
+def test_a_face_with_a_dot_in_its_name_takes_a_board():
+    corners = [[0, 0], [300, 0], [300, 300], [0, 300]]
+    written = {
+        "physics": "conduction",
+        "concrete": {"grade": "C30/37"},
+        "geometry": {"shape": "polygon", "vertices_mm": corners, "edges": ["A.1", "b", "b", "b"]},
+        "faces": {"A.1": {"fire": "iso834"}, "b": {"insulated": True}},
+        "criteria": {"surface_C": 300},
+        "time": {"duration_min": 30},
+    }
+    faces = load_case(written, first(written, {}, "board")[1].changes).faces
+    assert (faces["A.1"].layers[0].thickness_mm, faces["b"].insulated) == (10, True)
+
+
+def test_a_lining_in_a_sheet_is_asked_only_for_its_rating():
+    Path("sheet.csv").write_text("Mark,Type,Rating\nL1,lining,R120\n")
+    (entry,), _ = read_schedule(Path("sheet.csv"), None)
+    assert (entry.case.required_minutes, entry.case.limits) == ({"R": 120}, {})
 
 
 def test_only_remedies_that_can_apply_are_named():
