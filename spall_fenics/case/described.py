@@ -101,4 +101,5 @@ class Described(Loading):
 
     @property
     def field_interval(self) -> float:
-        return self.output.field_interval_s or self.time.duration / (150 if self.is_wall else 30)
+        saved = 150 if self.is_wall else 12 if self.is_solid else 30
+        return self.output.field_interval_s or self.time.duration / saved

@@ -25,6 +25,9 @@ def bottom_and_top(case: Case) -> tuple[float, float]:
     """In m. A slab's bottom is its exposed face."""
     if case.is_wall:
         return 0.0, case.area
+    if case.is_solid:
+        low, high = 1e-3 * case.geometry.bounds_mm[:, 1]
+        return low, high
     _, bottom, _, top = case.geometry.polygon().bounds
     return float(bottom), float(top)
 

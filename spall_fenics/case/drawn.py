@@ -38,10 +38,16 @@ def _groups(path: Path, table: dict[str, Any], bars: "list[Circle]") -> list[dic
 def read_section(case: Case, data: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     kept = case.geometry.given()
     path, unit = Path(kept.pop("file")), kept.pop("length_unit", None)
+    kept.pop("as_read", None)
     layers, circles = kept.pop("drawing_layers", ()), kept.pop("small_circles", None)
     if not case.geometry.is_drawing:
+        from spall_fenics.case.solid_file import as_read
         from spall_fenics.readers.gmsh_file import read_outline
+        from spall_fenics.readers.tetrahedra import read_tetrahedra
 
+        if mesh := read_tetrahedra(path, unit, list(case.regions or ()), notes):
+            found = {"file": str(path.absolute()), "as_read": as_read(case, path, mesh)}
+            return {"geometry": data["geometry"] | found}
         named = [name for name, region in (case.regions or {}).items() if not region.outlines_mm]
         polygon, outlines = read_outline(path, unit, notes, named)
         for name, own in outlines.items():

@@ -25,7 +25,7 @@ class Case(Described):
     @classmethod
     def _as_the_geometry_spells_them(cls, faces: dict[str, Any], info: ValidationInfo) -> Any:
         geometry = info.data.get("geometry")
-        names = geometry.face_names if geometry and geometry.shape != "mesh" else ()
+        names = geometry.face_names if geometry and not geometry.is_unread else ()
         if (
             names and geometry and geometry.axisymmetric
         ):  # the axis needs no table, but may have one
@@ -52,7 +52,7 @@ class Case(Described):
         for prefix, own in self.by_prefix.items():
             with keys_under(prefix):
                 own._check_concrete()
-        if self.geometry.shape != "mesh":  # a mesh is checked again once it is read
+        if not self.geometry.is_unread:  # a mesh is checked again once it is read
             check_regions(self)
             if self.is_specimen:
                 checks.check_faces(self)

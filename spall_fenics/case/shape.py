@@ -29,7 +29,7 @@ _REQUIRED = {
 _OPTIONAL = {
     "wall": {"cells", "specimen_width_mm"},
     "polygon": {*_SECTION, "holes", "axisymmetric"},
-    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles", "axisymmetric"},
+    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles", "axisymmetric", "as_read"},
 }
 _FACES = {
     "wall": ("exposed", "unexposed"),
@@ -80,6 +80,14 @@ class HoleTable(Table):
     edges: tuple[StrictStr, ...] = key("A face name for each of its edges", ...)
 
 
+class SolidAsRead(Table):
+    """What is known of a gmsh file of tetrahedra. It is no key of a case file."""
+
+    faces: tuple[StrictStr, ...]
+    bounds_mm: tuple[tuple[float, float, float], tuple[float, float, float]]
+    digest: StrictStr
+
+
 class GeometryTable(Table):
     shape: Literal["wall", "rectangle", "circle", "polygon", "mesh", "cylinder", "block"] = key(
         "A wall is 1-D, a cylinder axisymmetric and a block 3-D; the others are cross-sections",
@@ -105,7 +113,8 @@ class GeometryTable(Table):
         "Polygon or 2-D mesh: it is turned about x = 0, and its points are [r, z]", absent="false"
     )
     file: StrictStr | None = key(
-        "Mesh: a gmsh file or a DXF drawing, whose groups or layers are the faces"
+        "Mesh: a gmsh file or a DXF drawing, whose groups or layers are the faces. Tetrahedra make "
+        "a solid"
     )
     length_unit: Literal["m", "cm", "mm", "in", "ft"] | None = key(
         "Mesh: the unit of its coordinates", absent="a drawing's own"
@@ -117,19 +126,20 @@ class GeometryTable(Table):
         "DXF: what circles of up to 50 mm are", absent="bars, unless their layer or size says ducts"
     )
     surface_cell_mm: Annotated[float, within(0.1, 500, METRES)] | None = key(
-        "Section: the cell size at heated corners; the other cells are in proportion",
+        "Section or solid: the cell size at heated corners; the other cells are in proportion",
         absent="2, or less in a thin section",
     )
     core_cell_mm: Annotated[float, within(0.1, 2000, METRES)] | None = key(
-        "Section: the largest cell", absent="12 surface cells, or more in a large section"
+        "Section or solid: the largest cell", absent="12 surface cells, or more in a large one"
     )
+    as_read: SolidAsRead | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         required = _REQUIRED[self.shape]
         allowed = {"shape", *required, *_OPTIONAL.get(self.shape, _SECTION)}
         for name in sorted(self.given().keys() - allowed):
-            takes = ", ".join(sorted(allowed - {"shape"}))
+            takes = ", ".join(sorted(allowed - {"shape", "as_read"}))
             raise KeyProblem(name, f"is not for a {self.shape}, which takes {takes}")
         for name in required:
             if getattr(self, name) is None:
@@ -137,6 +147,8 @@ class GeometryTable(Table):
         if self.shape == "mesh" and not (self.length_unit or self.is_drawing):
             why = 'A gmsh file has no unit: give "m", "cm", "mm" or "in"'
             raise KeyProblem("length_unit", f"is missing. {why}")
+        if self.as_read and self.axisymmetric:
+            raise KeyProblem("axisymmetric", "is for a 2-D mesh, but this is a solid. Remove it")
         if self.shape == "polygon":
             self._check_polygon()
         return self
@@ -158,7 +170,18 @@ class GeometryTable(Table):
 
     @property
     def is_solid(self) -> bool:
-        return self.shape == "block"
+        return self.shape == "block" or self.as_read is not None
+
+    @property
+    def is_unread(self) -> bool:
+        return self.shape == "mesh" and not self.as_read
+
+    @property
+    def bounds_mm(self) -> Array:
+        """The lowest and the highest corner of the box round a solid."""
+        if self.as_read:
+            return np.array(self.as_read.bounds_mm)
+        return np.array([[0.0] * 3, [self.width_mm, self.height_mm, self.length_mm]], dtype=float)
 
     def _check_polygon(self) -> None:
         import shapely
@@ -193,6 +216,8 @@ class GeometryTable(Table):
     def face_names(self) -> tuple[str, ...]:
         if self.shape in _FACES:
             return _FACES[self.shape]
+        if self.as_read:
+            return self.as_read.faces
         names = (name for _, names in self.rings() for name in names)
         return tuple(dict.fromkeys(name for name in names if name != AXIS))
 
@@ -228,6 +253,9 @@ class GeometryTable(Table):
         """The shorter and the longer side of the least rectangle round it; a wall's thickness."""
         if self.thickness_mm:
             return self.thickness_mm, self.thickness_mm
+        if self.is_solid:
+            sides = np.ptp(self.bounds_mm, axis=0)
+            return float(sides.min()), float(sides.max())
         import shapely
 
         corners = np.array(shapely.oriented_envelope(self.polygon()).exterior.coords)[:3]
@@ -252,10 +280,15 @@ class GeometryTable(Table):
 
     def cell_sizes(self, wet: bool) -> Cells:
         """A drying front needs thinner layers than heat alone does."""
-        polygon = self.polygon()
-        radius = 2.0 * polygon.area / polygon.length
+        if self.is_solid:
+            radius, in_a_large_one = 0.5e-3 * self.sides_mm[0], 1e-3 * self.sides_mm[1] / 8
+        else:
+            polygon = self.polygon()
+            radius = 2.0 * polygon.area / polygon.length
+            in_a_large_one = radius / 10
         surface = self._surface_cell(radius)
-        core = 1e-3 * self.core_cell_mm if self.core_cell_mm else max(12.0 * surface, radius / 10)
+        core = max(12.0 * surface, in_a_large_one)
+        core = 1e-3 * self.core_cell_mm if self.core_cell_mm else core
         core, (across, along) = max(core, surface), (0.2, 4.0) if wet else (0.5, 2.0)
         return Cells(across * surface, surface, min(along * surface, core), core)
 

@@ -9,6 +9,7 @@ _OF_A_PRISM = (
     "shear_kN", "buckling_length_m", "side_buckling_length_m", "transverse_load_MPa",
 )  # fmt: skip
 _THINNEST_LAYER_MM = 1.0
+_BESIDE_A_MESH = 0.01  # of its size: a curved face bulges beyond its nodes
 _NO_AREA = 1e-10  # m²
 
 
@@ -21,15 +22,41 @@ def check_specimen(case: Described) -> None:
     for name in (name for name in _OF_A_PRISM if getattr(case.mechanics, name)):
         fix = "Give a compression along its heated faces as load_MPa"
         raise KeyProblem(f"mechanics.{name}", f"is not for {body}. {fix}")
-    if case.is_solid and case.time.step_s:
-        raise KeyProblem("time.step_s", "is the paper's scheme, which is not for solids. Remove it")
     if case.is_solid:
+        _check_solid(case)
         return
     for name in {name for void in case.voids for name in void}:
         why = "The radiation in a closed void is worked out for a long duct, not for a ring"
         raise KeyProblem(f"faces.{name}", f"needs open = true, or a fire. {why}")
     for name, face in case.faces.items():
         _check_room_for_layers(case, name, sum(layer.thickness_mm for layer in face.layers or ()))
+
+
+def _check_solid(case: Described) -> None:
+    if case.time.step_s:
+        raise KeyProblem("time.step_s", "is the paper's scheme, which is not for solids. Remove it")
+    if case.spalling_model.schedule():
+        fix = 'Choose "none", or give its section as the geometry'
+        raise KeyProblem("spalling.model", f"moves the faces, but a solid's stay put. {fix}")
+    for name in (name for name, face in case.faces.items() if face.layers):
+        fix = "Mesh them as inert regions of a gmsh file"
+        raise KeyProblem(f"faces.{name}.layers", f"cannot be laid on a solid. {fix}")
+    if case.regions and case.geometry.shape == "block":
+        fix = "Mesh it in gmsh, with a Physical Volume for each"
+        raise KeyProblem("regions", f"cannot be placed in a block. {fix}")
+    for name, region in (case.regions or {}).items():
+        for key in sorted(region.given().keys() & {"to_mm", "outlines_mm"}):
+            why = "whose region is the physical volume of the same name"
+            raise KeyProblem(f"regions.{name}.{key}", f"is not for a solid, {why}. Remove it")
+    for key in (key for key in ("depths_mm", "cover_mm") if getattr(case.output, key)):
+        fix = "Put probes there: points_mm = { name = [x, y, z] }"
+        raise KeyProblem(f"output.{key}", f"is not for a solid. {fix}")
+    low, high = case.geometry.bounds_mm
+    room = _BESIDE_A_MESH * (high - low).max() if case.geometry.as_read else 0.0
+    for name, point in case.output.points_mm.items():
+        if len(point) != 3 or (point < low - room).any() or (point > high + room).any():
+            span = ", ".join(f"{n} {a:.5g} to {b:.5g}" for n, a, b in zip("xyz", low, high, strict=True))
+            raise KeyProblem(f"output.points_mm.{name}", f"must be [x, y, z] in the solid: {span}")
 
 
 def _check_room_for_layers(case: Described, face: str, thickness_mm: float) -> None:

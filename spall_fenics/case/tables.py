@@ -147,11 +147,11 @@ class OutputTable(Table):
         | None
     ) = key("Wall: probes, from the original exposed face", absent="10 to 50, where they fit")
     points_mm: Annotated[dict[StrictStr, tuple[Coordinate, ...]], Field(max_length=MOST_PROBES)] = (
-        key("Named probes: { name = [x, y] }, or [depth] in a wall", {})
+        key("Named probes: { name = [x, y] }, [x, y, z] in a solid, or [depth] in a wall", {})
     )
     interval_s: Annotated[float, within(1e-5, 1e6)] = key("Between the rows of history.csv", 10.0)
     field_interval_s: Annotated[float, within(1e-7, 1e6)] | None = key(
-        "The least time between saved fields", absent="1/150 of the run; 1/30 for a section"
+        "The least time between saved fields", absent="1/150 of the run; 1/30 for a section; 1/12 for a solid"
     )
     profile_times_min: (
         Annotated[tuple[Annotated[float, within(0, 14_400)], ...], Field(max_length=50)] | None

@@ -17,6 +17,8 @@ LEFT_WHEN_CONSUMED = 0.02
 """The share of the thickness or area at which a member counts as spalled through."""
 SAMPLES_PER_CELL = 4
 """Along a ray. F has a narrow peak near 500 °C, which the nodes alone can miss."""
+_TURNED_OVER = {2: [2, 1, 0], 3: [2, 1, 0, 3]}
+"""The corners of a mirror image, so that they go round as they did."""
 
 
 def cross(a: Array, b: Array) -> Array:
@@ -70,6 +72,12 @@ class Grid:
     def greatest(self, value: Any) -> Any:
         return self.share.greatest(value) if self.share else value
 
+    def peak(self, field: Array) -> tuple[float, Array]:
+        """A field's greatest value over the ranks, and its place. All must call it."""
+        node = field.argmax()
+        own = float(field[node]), self.x[node]
+        return max(self.share.comm.allgather(own), key=lambda p: p[0]) if self.share else own
+
     @cached_property
     def regions(self) -> Indices:
         """Of the nodes."""
@@ -90,7 +98,7 @@ class Grid:
             off = np.abs(x[:, axis] - position) > 1e-9
             image = np.where(off, len(x) + off.cumsum() - 1, np.arange(len(x)))
             x = np.concatenate([x, reflected(x[off], axis, position)])
-            cells = np.concatenate([cells, image[cells][:, ::-1]])
+            cells = np.concatenate([cells, image[cells][:, _TURNED_OVER[self.dim]]])
             source = np.concatenate([source, source[off]])
         return Grid(x, cells, {}), source
 
@@ -147,7 +155,7 @@ class Grid:
 
     def crossings(self, field: Array, level: float) -> Array:
         """The points on the edges of cells at which a field passes a level."""
-        a, b = self.cells.ravel(), self.cells[:, [*range(1, self.dim + 1), 0]].ravel()
+        a, b = (self.cells[:, ends].ravel() for ends in np.triu_indices(self.dim + 1, 1))
         passes = (field[a] >= level) != (field[b] >= level)
         a, b = a[passes], b[passes]
         share = (level - field[a]) / (field[b] - field[a])

@@ -5,7 +5,8 @@ The cells themselves are not kept: a section is meshed again as it spalls.
 
 import re
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ from spall_fenics.runtime.libraries import gmsh_model
 UNNAMED = "unnamed"
 _PIECES = 8  # of a curved edge
 _STRAIGHT = 1e-8  # of a region's size
-_NODES = {1: 2, 2: 3, 3: 4, 8: 3, 9: 6, 10: 9, 15: 1, 16: 8, 21: 10, 26: 4}  # by kind of element
+_NODES = {1: 2, 2: 3, 3: 4, 4: 4, 8: 3, 9: 6, 10: 9, 11: 10, 15: 1, 16: 8, 21: 10, 26: 4}
+"""By kind of element."""
 type Edge = tuple[int, int]
 
 
@@ -81,14 +83,12 @@ def _mesh_bytes(path: Path) -> bytes:
     if not (
         found := re.match(rb"(?s)\s*(?:\$Comments\s.*?\$EndComments\s+)*(?=\$MeshFormat\s)", data)
     ):
-        raise InputError(f"{path}: is not a gmsh mesh. In gmsh, mesh in 2-D and save as .msh.")
+        raise InputError(f"{path}: is not a gmsh mesh. In gmsh, mesh it and save as .msh.")
     return data[found.end() :]
 
 
 def _read(gmsh: Any, path: Path) -> tuple[dict[int, Array], dict[Edge, str]]:
     """The nodes, and the face of each edge of the boundary."""
-    if _elements(gmsh, 3):
-        raise InputError(f"{path}: is a 3-D mesh. Mesh the cross-section alone, in 2-D.")
     boundary: set[Edge] = set()
     for cell in {tuple(cell) for cell in _elements(gmsh, 2)}:
         boundary ^= {(min(e), max(e)) for e in zip(cell, cell[1:] + cell[:1], strict=True)}
@@ -154,16 +154,18 @@ def _outlines(
     return [shapely.get_coordinates(r)[:-1] for r in shapely.get_rings(shapely.get_parts(whole))]
 
 
-def _groups(gmsh: Any, path: Path, wanted: Collection[str], notes: list[str]) -> dict[str, int]:
-    """The tags of the physical surfaces of these names."""
+def region_tags(
+    gmsh: Any, path: Path, wanted: Collection[str], notes: list[str], dim: int = 2
+) -> dict[str, int]:
+    """The tags of the physical surfaces or volumes of these names."""
     groups = {
-        gmsh.model.getPhysicalName(2, tag) or str(tag): tag
-        for _, tag in gmsh.model.getPhysicalGroups(2)
+        gmsh.model.getPhysicalName(dim, tag) or str(tag): tag
+        for _, tag in gmsh.model.getPhysicalGroups(dim)
     }
     meant = {name: spelt(name, groups) for name in wanted}
     for name in (name for name in wanted if meant[name] not in groups):
-        has = ", ".join(groups) or "none"
-        raise InputError(f"{path}: has no physical surface for regions.{name}. It has {has}.")
+        kind, has = "surface" if dim == 2 else "volume", ", ".join(groups) or "none"
+        raise InputError(f"{path}: has no physical {kind} for regions.{name}. It has {has}.")
     if len(others := [name for name in groups if name not in meant.values()]) > 1:
         notes.append(
             f"{path.name} has the regions {', '.join(others)}, which are taken as the one "
@@ -172,10 +174,9 @@ def _groups(gmsh: Any, path: Path, wanted: Collection[str], notes: list[str]) ->
     return {name: groups[meant[name]] for name in wanted}
 
 
-def read_outline(
-    path: Path, unit: str, notes: list[str], regions: Collection[str] = ()
-) -> tuple[dict[str, Any], dict[str, list[Any]]]:
-    """The keys of the same section as a polygon, and the outlines in mm of these regions."""
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    """gmsh, with this mesh in it."""
     data = _mesh_bytes(path)
     with tempfile.TemporaryDirectory() as folder, gmsh_model() as gmsh:
         try:
@@ -183,9 +184,17 @@ def read_outline(
             gmsh.merge(str(copy))
         except Exception:  # gmsh raises nothing narrower
             raise InputError(f"{path}: is damaged or cut short. Save it again.") from None
+        yield gmsh
+
+
+def read_outline(
+    path: Path, unit: str, notes: list[str], regions: Collection[str] = ()
+) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """The keys of the same section as a polygon, and the outlines in mm of these regions."""
+    with opened(path) as gmsh:
         nodes, faces = _read(gmsh, path)
         rings = _rings(path, nodes, faces, curves := _curves(gmsh, nodes))
-        tags = _groups(gmsh, path, regions, notes)
+        tags = region_tags(gmsh, path, regions, notes)
         outlines = {name: _outlines(gmsh, tag, nodes, curves) for name, tag in tags.items()}
     scale = MILLIMETRES[unit]
     shift = (

@@ -86,6 +86,12 @@ def joined(comm: Comm, rows: Any) -> Any:
     return whole
 
 
+def fetched(comm: Comm, whole: Any, rows: Any) -> Any:
+    """For each rank, the rows that it asks for of an array that only rank 0 has."""
+    wanted = comm.gather(rows)
+    return comm.scatter([whole[own] for own in wanted] if comm.rank == 0 else None)
+
+
 def in_shares(comm: Comm, count: int, work: Callable[[slice], Any]) -> Any:
     """Each rank works out the rows of a slice of `count` items, and gets those of them all."""
     if comm.size == 1 or count < 4 * comm.size:

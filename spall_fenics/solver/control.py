@@ -91,6 +91,7 @@ class AdaptiveSteps:
         self._stepper, self._tolerance = stepper, case.time.tolerance
         self._stops, self._crawls = _stops(case), 0
         self._most_crawls = _MOST_CRAWLS_IN_A_WALL if case.is_wall else _MOST_CRAWLS
+        self._locates_onset = bool(stepper.law) or (case.is_solid and case.predicts_spalling)
         self._end = case.latest_end
         # A run of under a minute is a benchmark, whose own scale of time is unknown.
         self._event = stepper.fineness * min(1.0, self._end / 60.0)
@@ -156,7 +157,7 @@ class AdaptiveSteps:
                 continue
             new = attempt.state
             growth = 0.9 * (self._tolerance / max(attempt.error, 1e-30)) ** (1.0 / 3.0)
-            late = self._stepper.law and state.onset is None and new.onset is not None
+            late = self._locates_onset and state.onset is None and new.onset is not None
             if late and new.onset is not None and time - new.onset > 2.0 * self._event:
                 dt = new.onset - state.time + 0.5 * self._event
             elif attempt.error > 2.0 * self._tolerance and dt > 0.1 * self._event:

@@ -1,14 +1,15 @@
 """The moisture with which a specimen meets the fire: from a profile, and from its conditioning."""
 
 from contextlib import closing
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import RunError
-from spall_fenics.geometry.grid import Domain, Grid
+from spall_fenics.geometry.grid import Domain
+from spall_fenics.geometry.solid import Solid
 from spall_fenics.models.select import model_for
 from spall_fenics.physics.concrete import HotConcrete, pressure_at_saturation
 from spall_fenics.physics.mixed import chosen
@@ -25,9 +26,12 @@ are too small for the fire's estimate of a step's error to see."""
 _MOST_FAILURES = 40  # within one of those steps, each of which halves it
 
 
-def _depths(case: Case, grid: Grid) -> Array:
+def _depths(case: Case, domain: Domain) -> Array:
     """m under the nearest face that water can cross; under any face, if all are sealed."""
     names = [name for name, face in case.faces.items() if not face.is_sealed] or list(case.faces)
+    grid = domain.grid
+    if case.is_solid:
+        return cast(Solid, domain).outside.distances(grid.x, names)
     if case.is_wall:
         faces = [case.area if name == "unexposed" else 0.0 for name in names]
         return np.abs(grid.x - faces).min(axis=1)
@@ -104,7 +108,7 @@ def first_pressure(case: Case, comm: Comm, domain: Domain) -> Array | None:
         of_each = [own.initial.pressures(own.material, depths) for own in case.by_region]
         return np.asarray(chosen(of_each, regions))
 
-    P = pressures(_depths(case, domain.grid))
+    P = pressures(_depths(case, domain))
     if case.criteria:  # a dry skin earns no credit
         P = np.maximum(P, pressures(np.array([np.inf])))
         return np.maximum(P, _conditioned(case, comm, domain, P))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from types import TracebackType
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -29,6 +29,10 @@ _COORDINATES = {1: "depth", 2: "x, y =", 3: "x, y, z ="}
 
 def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domain:
     domain: Domain
+    if case.is_solid:
+        from spall_fenics.geometry.solid import initial_solid
+
+        return cast(Domain, initial_solid(case, comm, refinement, fold))
     if case.is_wall:
         domain = initial_wall(case, refinement)
     else:

@@ -12,6 +12,7 @@ from spall_fenics.models.surroundings import Exposure, Surroundings
 from spall_fenics.physics.ops import Array
 from spall_fenics.runtime.libraries import keep_freed_memory
 from spall_fenics.runtime.ranks import Comm
+from spall_fenics.solver import linear
 from spall_fenics.solver.assembly import Assembler
 from spall_fenics.solver.compiler import flatten, kernels
 
@@ -53,12 +54,6 @@ class Unconverged(Exception):
         self.point = point
 
 
-def _incomplete_lu(pc: Any) -> None:
-    pc.setType("ilu")
-    pc.setFactorLevels(2)
-    pc.setFactorOrdering("rcm")
-
-
 class Newton:
     """`tolerance` bounds the root mean square of what a step leaves unbalanced at the nodes, in
     the model's `residual_scales`: K of heat, and kg/m³ of water."""
@@ -80,7 +75,7 @@ class Newton:
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._is_unscaled = np.array([name not in scales for name in model.unknowns])
         self._assembler: Assembler | None = None
-        self.iterations = 0
+        self.iterations = self.linear_iterations = 0
         if dim > 1:
             keep_freed_memory()
 
@@ -110,7 +105,8 @@ class Newton:
             if matrices[0] != assembler.matrix:  # the user asked for a matrix-free operator
                 matrices[0].assemble()
             if not self._has_subdomains and self._snes.getKSP().getPC().getType() == "asm":
-                self._set_up_subdomains(*matrices)
+                self._has_subdomains, (operator, matrix) = True, matrices
+                linear.set_up_subdomains(snes.getKSP(), operator, matrix, grid.dim)
 
         snes.setFunction(residual, self._residual)
         snes.setJacobian(jacobian, assembler.matrix)
@@ -123,30 +119,13 @@ class Newton:
         ksp = snes.getKSP()
         # A user's further equation may be elliptic, and an incomplete factor then stalls.
         if grid.dim == 1 or set(self._model.unknowns) - _OUR_UNKNOWNS:
-            ksp.setType("preonly")
-            # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole matrix.
-            shared = self.comm.size == 1 or PETSc.Sys.hasExternalPackage("mumps")
-            ksp.getPC().setType("lu" if shared else "redundant")
-        else:  # no factor of the whole matrix, so that it scales to a cluster
-            ksp.setType("gmres")
-            ksp.setPCSide(PETSc.PC.Side.RIGHT)
-            # With 1e-5, the number of ranks can decide a step, and so show in the answer.
-            ksp.setTolerances(rtol=1e-6, max_it=500)
-            ksp.getPC().setType("asm") if self.comm.size > 1 else _incomplete_lu(ksp.getPC())
+            linear.use_a_whole_factor(ksp, self.comm)
+        else:
+            linear.use_subdomains(ksp, self.comm, grid.dim)
         self._has_subdomains = False
         # Last, and without a prefix, so that the user's PETSC_OPTIONS win.
         snes.setFromOptions()
         return assembler
-
-    def _set_up_subdomains(self, operator: Any, matrix: Any) -> None:
-        """Their solvers exist only once there is a matrix."""
-        self._has_subdomains = True
-        ksp = self._snes.getKSP()
-        ksp.setOperators(operator, matrix)
-        ksp.getPC().setUp()
-        for subdomain in ksp.getPC().getASMSubKSP():
-            _incomplete_lu(subdomain.getPC())
-            subdomain.setFromOptions()
 
     def _limit(self, x: Any, update: Any) -> bool:
         names = self._model.unknowns
@@ -234,13 +213,14 @@ class Newton:
             detail = [line for line in str(error).splitlines() if " at " not in line]
             raise InputError(f"PETSc: {' '.join(detail)}. Check PETSC_OPTIONS.") from None
         self.iterations += self._snes.getIterationNumber()
+        self.linear_iterations += self._snes.getLinearSolveIterations()
         # DOLFINx does not raise when Newton diverges, and the user's options may accept less.
         reason, norm = self._snes.getConvergedReason(), self._snes.getFunctionNorm()
         if reason <= 0 or not norm <= 1e3 * self._enough:
             left = np.nan_to_num(np.abs(assembler.gather(self._residual.array_r)), nan=np.inf)
             names = {value: name for name, value in vars(PETSc.SNES.ConvergedReason).items()}
             why = names[reason] if reason <= 0 else "stopped short of the tolerance"
-            raise Unconverged(f"SNES: {why}", grid.x[left.max(axis=0).argmax()])
+            raise Unconverged(f"SNES: {why}", grid.peak(left.max(axis=0))[1])
         return assembler.gather(self._x.array_r)
 
     def close(self) -> None:

@@ -30,7 +30,8 @@ class Bars:
     def __init__(self, case: Case, groups: Sequence[BarGroup] | None = None) -> None:
         groups = case.bars if groups is None else groups
         self._steels, self._counts = [g.steel for g in groups], [len(g.x) for g in groups]
-        self.x = np.concatenate([np.zeros((0, 2 - case.is_wall)), *(g.x for g in groups)])
+        dim = 1 if case.is_wall else 3 if case.is_solid else 2
+        self.x = np.concatenate([np.zeros((0, dim)), *(g.x for g in groups)])
         self.areas = self.each([group.area for group in groups])
         self.radii = self.each([0.5 * group.diameter for group in groups])
         self.is_cross = self.each([group.is_cross for group in groups]) > 0.0
