@@ -239,7 +239,8 @@ class FurtherRuns:
                 self.add_load_cases()
             if with_allowance or (case.criteria and case.criteria.confidence):
                 self.add_allowance()
-            if explain and case.spalling_model.spalls_dry and self.answer.pore_pressure_share:
+            spalls_dry = case.spalling_model.spalls_dry and not case.is_solid
+            if explain and spalls_dry and self.answer.pore_pressure_share:
                 self.add_onset_without_pressure()
         except CutShort as end:
             warnings = (*filter(None, [end.reason]), *self.answer.warnings)

@@ -1,10 +1,10 @@
 """A case on a communicator: its time loop, its checkpoints, its further runs and its verdict."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +24,10 @@ from spall_fenics.results.answer import Answer, Propped
 from spall_fenics.results.checkpoint import EARLIER_CHECKS, EARLIER_MECHANICS, Checkpoint
 from spall_fenics.results.comparison import convergence, gauge_errors
 from spall_fenics.results.measure import measure
+from spall_fenics.results.pieces import Piece, in_turn, whole_profiles
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import Record
-from spall_fenics.results.resume import as_begun, capture, restore
+from spall_fenics.results.resume import as_begun, capture, restore, with_own_piece
 from spall_fenics.runtime.ranks import Comm, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
 from spall_fenics.solver.loop import Simulation
@@ -62,6 +63,10 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> Pro
 def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
     if forces := watch.driving_forces():
         simulation.model.carry(*forces)
+
+
+def _piece_of(saved: Checkpoint) -> Piece:
+    return Piece.of(saved.arrays["numbers"], saved.result.profiles, saved.arrays["values"])
 
 
 @dataclass(frozen=True)
@@ -110,13 +115,25 @@ class Job:
         answer = replace(answer, date=date.today().isoformat())
         result = saved.result.with_answer(judged(self._as_begun[0], answer))
 
-        def write() -> None:
+        def write(pieces: Iterable[Piece] = ()) -> None:
             if self.out is not None:
-                checkpoint.save(self.out, replace(saved, result=result, kept=self.kept))
+                checkpoint.save(self.out, replace(saved, result=result, kept=self.kept), pieces)
                 folder.write_tables(self.out, result)
 
-        on_root(self.comm, write)
+        if self.case.is_solid and self.out:
+            in_turn(self.comm, _piece_of(saved), write)
+        else:
+            on_root(self.comm, write)
         return result
+
+    def _ended(self, saved: Checkpoint, answer: Answer) -> Record:
+        """Concluded for good. Only now is a solid put together, and only on rank 0."""
+        result = self._conclude(saved, answer)
+        if not self.case.is_solid:
+            return result
+        times, names = [p.time_s for p in result.profiles], list(result.profiles[0].fields)
+        join = partial(whole_profiles, times=times, names=names, mirrors=saved.arrays["mirrors"])
+        return replace(result, profiles=in_turn(self.comm, _piece_of(saved), join) or [])
 
     def _ending(self, simulation: Simulation, watch: Watch[State]) -> tuple[str, str]:
         """The status, and the reason for a failure. A search that fails is no collapse."""
@@ -148,6 +165,8 @@ class Job:
             watch, due = recorder.watch, 0.0
             if saved is None:
                 recorder.observe(watch.last)
+            elif case.is_solid and self.out:
+                saved = with_own_piece(saved, self.out, recorder)
             state = restore(saved, recorder) if saved else simulation.start
             if saved and saved.result.answer.collapse_time_min is not None:
                 watch.ending = "collapsed"
@@ -216,8 +235,10 @@ class Job:
         ended = self.simulate(saved, brief=brief)
         answer = ended.result.answer
         if not answer.is_finished:
-            return self._conclude(ended, answer)
-        if self.out and (answer.criteria or check_convergence or not self.case.is_wall):
+            return self._ended(ended, answer)
+        if self.out and (
+            answer.criteria or check_convergence or not (self.case.is_wall or self.case.is_solid)
+        ):
             # What a kill from here on would leave.
             stage = "the work on its verdict"
             self._conclude(ended, replace(answer, status="interrupted", stopped_in=stage))
@@ -225,4 +246,4 @@ class Job:
         answer = further.completed(allowance, explain=not brief)
         if answer.is_finished and check_convergence:
             answer = self._beside_a_finer_run(answer)
-        return self._conclude(ended, answer)
+        return self._ended(ended, answer)

@@ -2,34 +2,43 @@
 
 import os
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import InputError, RunError, StrandedError
+from spall_fenics.geometry.footprint import refuse_too_large
+from spall_fenics.geometry.solid import node_count
 from spall_fenics.job import Job, Progress
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.report.result import Result
 from spall_fenics.report.views import write_views
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.result import Record
+from spall_fenics.runtime.memory import of_all_machines
 from spall_fenics.runtime.ranks import Comm, all_arrive, alone, on_root, world
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.structure.member import refuse_overload
 
 NODES_PER_RANK = 2000
 """With fewer, a rank costs more in messages than it saves."""
+_FEWEST_IN_A_SOLID = 50  # nodes a rank, so that each has cells of its own
 
 
 def useful_ranks(case: Case, available: int) -> int:
     nodes = case.geometry.cells or 100
-    if not case.is_wall:
+    if case.is_solid:
+        nodes = node_count(case, fold=not case.is_plugin)
+    elif not case.is_wall:
         nodes = int(case.geometry.likely_nodes(case.heated, case.is_wet))
     chosen = os.environ.get("SPALL_FENICS_NODES_PER_RANK", str(NODES_PER_RANK))
     if not chosen.isdecimal():
         raise InputError(f"SPALL_FENICS_NODES_PER_RANK must be a whole number, not {chosen!r}.")
-    return max(1, min(available, nodes // max(int(chosen), 10)))
+    return max(
+        1, min(available, nodes // max(int(chosen), _FEWEST_IN_A_SOLID if case.is_solid else 10))
+    )
 
 
 def run(
@@ -50,36 +59,42 @@ def run(
     """Run a case. Files are written only if `out` names a folder.
 
     Under MPI every rank of `comm` (by default, all) must call this, and each gets the result.
+    A solid's profiles are on rank 0 alone.
     The other arguments do what the flags of the `case` command do.
     """
     comm = comm or world()
     if (overwrite and resume) or (resume and out is None):
         raise InputError("Resuming needs the folder of a run, and cannot also overwrite it.")
     path = None if out is None else Path(out).expanduser()
+    memory = of_all_machines(comm)
     with ExitStack() as held:
 
-        def start() -> tuple[Case, Measured | None, checkpoint.Checkpoint | None]:
+        def start() -> tuple[Case, Measured | None, checkpoint.Checkpoint | None, int]:
             loaded, gauges = case if isinstance(case, Case) else load_case(case), None
             if measured is not None:
                 from spall_fenics.case.measured import read_measured  # the readers take time
 
                 gauges, loaded = read_measured(measured, loaded, sheet)
-            refuse_overload(loaded)
+            refuse_overload(loaded)  # every refusal comes before a result is removed
+            ranks = useful_ranks(loaded, comm.size)
+            refuse_too_large(loaded, memory, ranks, check_convergence)
             if path is None:
-                return loaded, gauges, None
-            useful_ranks(loaded, comm.size)  # every refusal comes before a result is removed
+                return loaded, gauges, None, ranks
             if overwrite and loaded.is_plugin:
                 with plugin_errors(loaded), Simulation(loaded, alone()):
                     pass
             if resume and not path.is_dir():
                 raise InputError(f"{path}: there is no such folder, so no run to resume.")
             held.callback(os.close, folder.lock(path))
-            return loaded, gauges, folder.prepare(path, loaded, overwrite, resume)
+            saved = folder.prepare(path, loaded, overwrite, resume)
+            if saved and loaded.is_solid:  # each rank will read its own part
+                saved = replace(saved, result=checkpoint.without_fields(saved.result))
+            return loaded, gauges, saved, ranks
 
-        loaded, gauges, saved = on_root(comm, start)
-        team = comm.Split(int(comm.rank >= useful_ranks(loaded, comm.size)))
+        loaded, gauges, saved, ranks = on_root(comm, start)
+        team = comm.Split(int(comm.rank >= ranks))
         outcome: Record | Exception | None = None
-        if comm.rank < useful_ranks(loaded, comm.size):
+        if comm.rank < ranks:
             try:
                 job = Job(
                     loaded,
@@ -101,6 +116,7 @@ def run(
                 raise outcome or RunError("Rank 0 took no part in the run.")
             if path is not None:
                 write_views(path, outcome, report, appendix)
-            return Result.of(outcome)
+            return Result.of(replace(outcome, profiles=[]) if loaded.is_solid else outcome)
 
-        return on_root(comm, finish)
+        result = on_root(comm, finish)
+        return Result.of(outcome) if comm.rank == 0 and isinstance(outcome, Record) else result

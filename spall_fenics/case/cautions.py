@@ -24,6 +24,7 @@ _TRAITS = {
 _WARM = 5.0  # K above the concrete
 _EMISSIVITY = 0.7  # of concrete; EN 1992-1-2, 2.2(2), recalled
 _THICK_BAR = 25e-3  # m
+_THICKEST_WET_CELL = 1.0001e-3  # m; docs/solids.md has the errors of thicker ones
 
 
 def _traits(case: Case) -> dict[str, float]:
@@ -201,6 +202,16 @@ def _regions(case: Case) -> Iterator[str]:
         )
 
 
+def _cells(case: Case) -> Iterator[str]:
+    if case.is_solid and case.is_wet:
+        thickness = case.geometry.cell_sizes(wet=True).across
+        if thickness > _THICKEST_WET_CELL:
+            yield (
+                f"The cells at the heated faces are {1e3 * thickness:.2g} mm thick, which is too "
+                "coarse for a drying front. Lower geometry.surface_cell_mm."
+            )
+
+
 def _history(case: Case) -> Iterator[str]:
     if not case.has_a_history:
         if case.conditioning or case.initial.profile:
@@ -237,6 +248,6 @@ def _output(case: Case) -> Iterator[str]:
 def input_warnings(case: Case) -> list[str]:
     """What the readers assumed, and the laws that the case takes outside their ranges."""
     found = [*case._notes, *_fires(case), *_physics(case), *_bars(case), *_criteria(case)]
-    found += [*_regions(case), *_history(case), *_surfaces(case), *_output(case)]
+    found += [*_regions(case), *_cells(case), *_history(case), *_surfaces(case), *_output(case)]
     found += detailing_warnings(case)
     return list(dict.fromkeys(found))

@@ -68,6 +68,8 @@ def _inner_table(annotation: Any) -> type[Table] | None:
 def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Every dotted key with its field. The name of a face, a law or a region is NAME."""
     for name, field in table.model_fields.items():
+        if name == "as_read":  # no user writes it
+            continue
         yield prefix + name, field
         is_listed_elsewhere = name == "surface_temperature" or (
             table is RegionTable and name in OWN_TABLES

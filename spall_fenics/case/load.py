@@ -23,6 +23,7 @@ from spall_fenics.case.regions import keys_under
 from spall_fenics.case.reinforcement import check_apart
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import SHIPPED, by_name, shipped
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.case.usual import add_usual, add_usual_faces
 from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem, Table, spelt
@@ -281,7 +282,8 @@ def specimen_case(member: Case, specimen: Source) -> Case:
     changes: dict[str, Any] = {"criteria": None, "concrete.tests": None}
     if member.has_odds:
         changes |= {"physics": member.physics, "spalling": case_data(member)["spalling"]}
-    return load_case(specimen, changes)
+    refuse_a_solid(case := load_case(specimen, changes), "a furnace test")
+    return case
 
 
 def load_case(source: Source, overrides: Overrides = None) -> Case:

@@ -29,7 +29,14 @@ _REQUIRED = {
 _OPTIONAL = {
     "wall": {"cells", "specimen_width_mm"},
     "polygon": {*_SECTION, "holes", "axisymmetric"},
-    "mesh": {*_SECTION, "length_unit", "drawing_layers", "small_circles", "axisymmetric", "as_read"},
+    "mesh": {
+        *_SECTION,
+        "length_unit",
+        "drawing_layers",
+        "small_circles",
+        "axisymmetric",
+        "as_read",
+    },
 }
 _FACES = {
     "wall": ("exposed", "unexposed"),

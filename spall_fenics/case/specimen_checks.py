@@ -1,6 +1,7 @@
 """The checks of bodies of revolution, of solids, and of regions."""
 
 from spall_fenics.case.described import Described
+from spall_fenics.errors import InputError
 from spall_fenics.keys import KeyProblem
 
 _OF_A_MEMBER = ("criteria", "member", "loads", "reinforcement", "links")
@@ -32,6 +33,14 @@ def check_specimen(case: Described) -> None:
         _check_room_for_layers(case, name, sum(layer.thickness_mm for layer in face.layers or ()))
 
 
+def refuse_a_solid(case: Described, use: str) -> None:
+    if case.is_solid:
+        raise InputError(
+            f"{case._name}: is a solid, which has no depth of spalling, and so cannot serve in "
+            f"{use}. Run it with the command `case`, or give a wall or a section as its geometry."
+        )
+
+
 def _check_solid(case: Described) -> None:
     if case.time.step_s:
         raise KeyProblem("time.step_s", "is the paper's scheme, which is not for solids. Remove it")
@@ -55,7 +64,9 @@ def _check_solid(case: Described) -> None:
     room = _BESIDE_A_MESH * (high - low).max() if case.geometry.as_read else 0.0
     for name, point in case.output.points_mm.items():
         if len(point) != 3 or (point < low - room).any() or (point > high + room).any():
-            span = ", ".join(f"{n} {a:.5g} to {b:.5g}" for n, a, b in zip("xyz", low, high, strict=True))
+            span = ", ".join(
+                f"{n} {a:.5g} to {b:.5g}" for n, a, b in zip("xyz", low, high, strict=True)
+            )
             raise KeyProblem(f"output.points_mm.{name}", f"must be [x, y, z] in the solid: {span}")
 
 

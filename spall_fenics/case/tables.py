@@ -151,7 +151,8 @@ class OutputTable(Table):
     )
     interval_s: Annotated[float, within(1e-5, 1e6)] = key("Between the rows of history.csv", 10.0)
     field_interval_s: Annotated[float, within(1e-7, 1e6)] | None = key(
-        "The least time between saved fields", absent="1/150 of the run; 1/30 for a section; 1/12 for a solid"
+        "The least time between saved fields",
+        absent="1/150 of the run; 1/30 for a section; 1/12 for a solid",
     )
     profile_times_min: (
         Annotated[tuple[Annotated[float, within(0, 14_400)], ...], Field(max_length=50)] | None

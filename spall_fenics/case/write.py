@@ -8,6 +8,7 @@ from spall_fenics.case.load import case_data
 from spall_fenics.case.schema import Case
 
 PLUGIN_COPY = "physics.py"
+MESH_COPY = "solid.msh"
 
 
 def law_copy(kind: str) -> str:
@@ -24,6 +25,8 @@ def case_toml(case: Case) -> str:
     data = case_data(case)
     for name, face in case.faces.items():
         data["faces"][name] = face.defaults() | data["faces"][name]
+    if data["geometry"].pop("as_read", None):
+        data["geometry"]["file"] = MESH_COPY
     if case.is_plugin:
         data["physics"] = PLUGIN_COPY
     for kind, law in data.get("laws", {}).items():

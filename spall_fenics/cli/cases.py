@@ -10,7 +10,7 @@ from spall_fenics.cli import options
 from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
 from spall_fenics.cli.findings import check_schedule, say_study
 from spall_fenics.errors import InputError
-from spall_fenics.runtime import signals
+from spall_fenics.runtime import memory, signals
 from spall_fenics.runtime.ranks import is_root, on_root, world
 
 _SCHEDULES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -38,6 +38,7 @@ def case(
     gc.disable()  # what is being loaded lives to the end, and holds no garbage worth the search
     from spall_fenics.case.load import load_case
     from spall_fenics.case.schema import Case
+    from spall_fenics.geometry.footprint import refuse_too_large
     from spall_fenics.report import answers, headline
     from spall_fenics.results import folder
     from spall_fenics.structure.member import refuse_overload
@@ -51,11 +52,13 @@ def case(
 
             read_measured(measured, loaded, sheet)
         refuse_overload(loaded)
+        refuse_too_large(loaded, found, finer=check_convergence)
         if out or not resume:
             return loaded, out or folder.new_folder(loaded._name)
         path = Path(source).parent if Path(source).name == "case.toml" else Path(source)
         return loaded, path if folder.is_of_a_run(path) else folder.latest_folder(loaded._name)
 
+    found = memory.of_all_machines(world())
     loaded, path = on_root(world(), choose)
     from spall_fenics.runner import run
 
@@ -65,7 +68,9 @@ def case(
     with meter("Preparing (a first run compiles the forms)") as show:
 
         def progress(stage: str, time: float, depth: float) -> None:
-            words = f"{time / 60:.1f} of {loaded.time.duration_min:g} min, {depth:.1f} mm spalled"
+            words = f"{time / 60:.1f} of {loaded.time.duration_min:g} min"
+            if not loaded.is_solid:
+                words += f", {depth:.1f} mm spalled"
             if time > loaded.time.duration:
                 stage, words = "Cooling", f"{time / 3600:.1f} h"
             show(stage, min(time / loaded.time.duration, 1.0), words)
@@ -159,6 +164,7 @@ def check(
     from spall_fenics.case.load import load_case
     from spall_fenics.report.code_answer import code_answer
     from spall_fenics.report.inputs import entries
+    from spall_fenics.report.solid_notes import size_in_words
     from spall_fenics.structure.member import refuse_overload
 
     if is_root() and source.lower().endswith(_SCHEDULES):
@@ -171,7 +177,7 @@ def check(
             [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
         )
         say()
-        say_pairs(code_answer(loaded))
+        say_pairs([*code_answer(loaded), *size_in_words(loaded)])
         say_warnings(input_warnings(loaded))
         if draw:
             from spall_fenics.report.sketch import save_sketch

@@ -15,7 +15,7 @@ import numpy as np
 from spall_fenics.physics.ops import Array, Indices
 from spall_fenics.readers.tetrahedra import Tetrahedra
 
-_RINGS = {
+RINGS = {
     1: [(0, 1), (0, 2), (0, 3)],
     2: [(0, 2), (0, 3), (1, 3), (1, 2)],
     3: [(0, 3), (1, 3), (2, 3)],
@@ -85,7 +85,9 @@ class Slicer:
     def _node_at(self, level: Indices, top: Indices, foot: Indices) -> Indices:
         edge = self._edges.searchsorted(self._key(top, foot))
         cut = self._first_cut[edge] + level - self._levels[top] - 1
-        return np.select([level == self._levels[top], level == self._levels[foot]], [top, foot], cut)
+        return np.select(
+            [level == self._levels[top], level == self._levels[foot]], [top, foot], cut
+        )
 
     def _new_nodes(self) -> Array:
         edge, number = _counted(self._cuts)
@@ -100,7 +102,7 @@ class Slicer:
         levels = self._levels[simplices]
         within_a_level = np.flatnonzero(levels[:, 0] == levels[:, -1])
         pieces, origins = [simplices[within_a_level]], [within_a_level]
-        for above, edges in (_RINGS if simplices.shape[1] == 4 else _PAIRS).items():
+        for above, edges in (RINGS if simplices.shape[1] == 4 else _PAIRS).items():
             origin, layer = _counted(levels[:, above] - levels[:, above - 1])
             corners, level = simplices[origin].T, levels[origin, above - 1] + layer
             nodes = [

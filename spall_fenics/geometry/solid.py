@@ -73,7 +73,7 @@ class Solid:
         return Stencil(nodes, weights, margins)
 
     def arrays(self) -> dict[str, Any]:
-        return {"mirrors": np.array(self.grid.mirrors)}
+        return {"mirrors": np.array(self.grid.mirrors), "numbers": self.numbers}
 
     def restored(self, arrays: Mapping[str, Any]) -> Self:
         return self

@@ -92,10 +92,17 @@ def _faces(gmsh: Any, path: Path, cells: Indices) -> dict[str, Indices]:
     return {name: outside[names == name] for name in sorted(set(names))}
 
 
-def _check(path: Path, mesh: Tetrahedra) -> None:
+def pieces_of(simplices: Indices, nodes: int) -> Indices:
+    """For each node a number, which it shares with all that these simplices tie it to."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    ends = simplices[:, 0].repeat(simplices.shape[1] - 1), simplices[:, 1:].ravel()
+    ties = coo_array((np.ones(len(ends[0])), ends), shape=(nodes, nodes))
+    return np.asarray(connected_components(ties, directed=False)[1])
+
+
+def _check(path: Path, mesh: Tetrahedra) -> None:
     if not _SMALLEST_MM <= (size := 1e3 * np.ptp(mesh.x, axis=0).max()) <= _LARGEST_MM:
         limits = f"{_SMALLEST_MM:g} to {_LARGEST_MM:g}"
         raise InputError(f"{path}: is {size:g} mm across, outside {limits}. Check length_unit.")
@@ -104,9 +111,7 @@ def _check(path: Path, mesh: Tetrahedra) -> None:
     if is_flat.any():
         place = ", ".join(f"{1e3 * c:.4g}" for c in mesh.x[mesh.cells[is_flat.argmax(), 0]])
         raise InputError(f"{path}: has a cell without volume at [{place}] mm. Mesh it again.")
-    ends = mesh.cells[:, 0].repeat(3), mesh.cells[:, 1:].ravel()
-    ties = coo_array((np.ones(len(ends[0])), ends), shape=(len(mesh.x), len(mesh.x)))
-    if (pieces := connected_components(ties, directed=False)[0]) > 1:
+    if (pieces := pieces_of(mesh.cells, len(mesh.x)).max() + 1) > 1:
         fix = "Volumes that touch must share their nodes: join them with BooleanFragments"
         raise InputError(f"{path}: is in {pieces} separate pieces. {fix}.")
 

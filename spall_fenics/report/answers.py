@@ -7,6 +7,7 @@ from spall_fenics.member.limits import limits_of
 from spall_fenics.methods.analysis import load_unit
 from spall_fenics.report.headline import depth_lost, per_cent
 from spall_fenics.report.region_notes import region_findings
+from spall_fenics.report.solid_notes import solid_findings
 from spall_fenics.results.answer import Answer, Capacity, Convergence
 from spall_fenics.results.comparison import agree_on_spalling
 from spall_fenics.results.result import Record
@@ -226,7 +227,12 @@ def _steel(result: Record) -> Iterator[Finding]:
 def findings(result: Record) -> list[Finding]:
     answer = result.answer
     found = [*allowance_findings(result), *_structure(result), *odds_findings(answer)]
-    found += [*_course_of_spalling(result), *region_findings(answer), *_steel(result)]
+    found += [
+        *_course_of_spalling(result),
+        *solid_findings(result),
+        *region_findings(answer),
+        *_steel(result),
+    ]
     if result.case.meets_air and not result.case.is_specimen:
         found.append(("Unexposed face", _insulation(answer)))
     found += _isotherms(result)

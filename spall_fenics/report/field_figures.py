@@ -17,11 +17,11 @@ LOOKS = {
 _DEPTH = "Depth under the original exposed face (mm)"
 
 
-def _present(result: Record, *names: str) -> list[str]:
+def present(result: Record, *names: str) -> list[str]:
     return [name for name in names if name in result.profiles[0].fields]
 
 
-def _spread(result: Record, count: int, start: float = 0.0, end: float = np.inf) -> list[Profile]:
+def spread(result: Record, count: int, start: float = 0.0, end: float = np.inf) -> list[Profile]:
     """Profiles at about even times after `start`, up to the first that is past `end`."""
     times = np.array([profile.time_s for profile in result.profiles])
     wanted = np.linspace(start, times[times >= end].min(initial=times[-1]), count + 1)[1:]
@@ -33,7 +33,7 @@ def _minutes(profile: Profile) -> str:
 
 
 def wall_profiles(result: Record) -> Picture:
-    names, shown = _present(result, "T_C", "P_MPa", "m_kg_m3", "F"), _spread(result, 6)
+    names, shown = present(result, "T_C", "P_MPa", "m_kg_m3", "F"), spread(result, 6)
     asked = np.array(result.case.profile_times)
     shown = [p for p in result.profiles if np.isclose(p.time_s, asked).any()] or shown
     figure, all_axes = panels(len(names), height=2.6, below=0.3)
@@ -51,7 +51,7 @@ def wall_profiles(result: Record) -> Picture:
 
 
 def wall_maps(result: Record) -> Picture:
-    names, profiles = _present(result, "T_C", "P_MPa"), result.profiles
+    names, profiles = present(result, "T_C", "P_MPa"), result.profiles
     figure, all_axes = panels(len(names), right=0.75)
     minutes = np.array([p.time_s / 60.0 for p in profiles])
     depths = np.linspace(0.0, result.case.geometry.thickness_mm or 0.0, 300)
@@ -93,7 +93,7 @@ def section_outlines(result: Record) -> Picture:
     draw_outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
     onset = result.answer.spalling_onset_min
     end = result.answer.spalling_end_min or np.inf
-    shown = [] if onset is None else _spread(result, 6, 60.0 * onset, 60.0 * end)
+    shown = [] if onset is None else spread(result, 6, 60.0 * onset, 60.0 * end)
     for number, profile in enumerate(shown):
         draw_outline(axes, profile, color=shade(number, len(shown)), linewidth=1.4)
         axes.plot([], [], color=shade(number, len(shown)), label=_minutes(profile))
@@ -109,7 +109,7 @@ def section_outlines(result: Record) -> Picture:
 
 
 def section_maps(result: Record) -> Picture:
-    names, shown = _present(result, "T_C", "P_MPa", "F"), _spread(result, 3)
+    names, shown = present(result, "T_C", "P_MPa", "F"), spread(result, 3)
     figure, all_axes = panels(
         len(names) * len(shown), len(shown), min(3.3, _height(result, 2.0)), right=0.85
     )

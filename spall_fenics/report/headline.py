@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from spall_fenics.case.cautions import FAR, distances, is_heated
 from spall_fenics.case.contents import OWN_CRITERION
+from spall_fenics.report.solid_notes import first_line
 from spall_fenics.report.stored_verdict import shown_verdict, stored_statement
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.comparison import is_converged
@@ -46,7 +47,8 @@ def _doubts_of_spalling(result: Record) -> Iterator[str]:
         if max(distances(case).values(), default=0.0) > FAR:
             yield "The case is far outside the range that the model was fitted on."
     if answer.convergence and not (is_converged(answer) or answer.stopped_in):
-        finer = answer.convergence.figures["spalling_depth_mm"].finer or 0.0
+        depth = answer.convergence.figures.get("spalling_depth_mm")
+        finer = (depth.finer or 0.0) if depth else 0.0
         gives = f"loses {millimetres(finer)}" if finer or answer.spalling_depth_mm else "differs"
         yield f"The answer is not converged: a finer run {gives}."
 
@@ -106,6 +108,8 @@ def _spalling(result: Record) -> str:
     end, onset = f"{answer.end_time_min:.4g} min", answer.spalling_onset_min
     if answer.odds and answer.odds.spalling_probability:
         return _with_odds(result, answer.odds)
+    if answer.solid and case.predicts_spalling and answer.peak_failure is not None:
+        return first_line(result, answer.solid)
     if onset is not None:
         return f"Spalls from {onset:.1f} min, to a depth of {depth_lost(answer)} at {end}."
     if answer.peak_failure is None or not case.predicts_spalling:
@@ -166,5 +170,7 @@ def tone(result: Record) -> str:
     is_warm = answer.insulation_failure_min is not None
     if may_spall or is_warm or doubts(result) or not is_heated(result.case):
         return "doubt"
-    is_computed = result.case.predicts_spalling and answer.peak_failure is not None
+    is_computed = (
+        result.case.predicts_spalling and answer.peak_failure is not None and not answer.solid
+    )
     return "good" if is_computed and answer.status == "completed" else ""

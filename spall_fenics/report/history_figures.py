@@ -7,6 +7,7 @@ import numpy as np
 from spall_fenics.case.history_columns import probe_columns
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.report.plotting import FIRE, GREY, INK, WATER, Picture, legend, panels, shade
+from spall_fenics.report.solid_notes import NO_DEPTH
 from spall_fenics.results.comparison import as_gauged
 from spall_fenics.results.result import Record
 
@@ -37,6 +38,22 @@ def _finish(all_axes: list[Any], result: Record) -> None:
         legend(axes)
 
 
+def _highest_failure(axes: Any, result: Record) -> None:
+    _curve(axes, result, "max_failure", color=INK, label="highest F")
+    axes.axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
+    top = max(1.15, 1.05 * (result.answer.peak_failure or 0.0))
+    axes.set(title="How near to spalling (F)", ylim=(0, top))
+
+
+def failure(result: Record) -> Picture:
+    """Of a solid."""
+    figure, all_axes = panels(1, height=2.9, below=0.3)
+    _highest_failure(all_axes[0], result)
+    _finish(all_axes, result)
+    caption = f"F is what acts on the concrete over what it can bear. {NO_DEPTH}"
+    return Picture("Spalling", figure, caption)
+
+
 def spalling(result: Record) -> Picture:
     case, answer = result.case, result.answer
     explained = answer.peak_failure is not None and not case.spalling_model.schedule()
@@ -57,10 +74,7 @@ def spalling(result: Record) -> Picture:
     left.set(title="Spalling depth", ylabel="mm", ylim=(0.0, max(left.get_ylim()[1], 5.0)))
     caption = ""
     if explained:
-        _curve(all_axes[1], result, "max_failure", color=INK, label="highest F")
-        all_axes[1].axhline(1.0, color=GREY, linestyle="--", linewidth=1.2)
-        top = max(1.15, 1.05 * (answer.peak_failure or 0.0))
-        all_axes[1].set(title="How near to spalling (F)", ylim=(0, top))
+        _highest_failure(all_axes[1], result)
         caption = "F is what acts on the concrete over what it can bear. Above 1, the face recedes."
     _finish(all_axes, result)
     return Picture("Spalling", figure, caption)
@@ -121,9 +135,9 @@ def probes(result: Record) -> Picture:
             _curve(all_axes[1], result, "max_gas_pressure_MPa", color=GREY, label="with the air")
         all_axes[1].set(title="Pore pressure", ylabel="MPa")
     _finish(all_axes, result)
-    caption = "A curve ends when its probe spalls away." + " Circles are measured." * bool(
-        result.measured
-    )
+    caption = "" if case.is_solid else "A curve ends when its probe spalls away."
+    if result.measured:
+        caption = f"{caption} Circles are measured.".strip()
     if "steel_C" in history and result.answer.cover_exposed_min is not None:
         caption += " The steel is that under the deepest pit, where the fire reaches it."
     return Picture("At the probes", figure, caption)

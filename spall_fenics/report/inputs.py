@@ -16,6 +16,7 @@ from spall_fenics.geometry.wall import initial_wall
 from spall_fenics.keys import Table
 from spall_fenics.physics import water
 from spall_fenics.report.region_notes import concrete_in_words, regions_in_words
+from spall_fenics.report.solid_notes import solid_in_words
 from spall_fenics.structure.mechanics import restraint_of
 from spall_fenics.verdict.rating import FIRE_NAMES
 
@@ -89,7 +90,8 @@ def _derived(case: Case) -> dict[str, dict[str, tuple[Any, str]]]:
         cells = case.geometry.cell_sizes(case.is_wet)
         sizes = {"surface_cell_mm": 1e3 * cells.corner, "core_cell_mm": 1e3 * cells.core}
         found["geometry"] = {key: (value, "chosen") for key, value in sizes.items()}
-        found["geometry"]["area_mm2"] = (1e6 * case.area, "derived")
+        if not case.is_solid:
+            found["geometry"]["area_mm2"] = (1e6 * case.area, "derived")
     density, moisture_percent = case.bulk
     peak = f"a peak for {moisture_percent:.2g} % of moisture"
     peak = peak if (case.thermal or ThermalTable()).has_moisture_peak else "no moisture peak"
@@ -137,7 +139,7 @@ def entries(case: Case) -> list[Entry]:
         "time": case.time,
         "output": case.output,
     }
-    unused = {"layers", "tests", "inert", *OWN_TABLES} | (
+    unused = {"layers", "tests", "inert", "as_read", *OWN_TABLES} | (
         {"tolerance"} if case.time.step_s else set()
     )
     unused |= set() if case.is_structural else _OF_CAPACITY
@@ -248,8 +250,9 @@ def _loads_in_words(case: Case) -> str:
         return _member_in_words(case.member, case.role.spread_unit)
     table, kN, kNm = case.mechanics, case.role.unit("kN"), case.role.unit("kNm")
     sense = "" if case.force else ", hogging" if table.moment_kNm < 0.0 else ", sagging"
+    stress = f"{1e-6 * case.force / case.area:.3g} MPa"
     parts = {
-        f"{1e-3 * case.force:,.0f} {kN} ({1e-6 * case.force / case.area:.3g} MPa)": case.force,
+        stress if case.is_solid else f"{1e-3 * case.force:,.0f} {kN} ({stress})": case.force,
         f"{table.transverse_load_MPa:g} MPa across": table.transverse_load_MPa,
         f"{table.eccentricity_mm:g} mm off centre": table.eccentricity_mm,
         f"{abs(table.moment_kNm):g} {kNm}{sense}": table.moment_kNm,
@@ -267,6 +270,8 @@ def outline(case: Case) -> list[tuple[str, str]]:
     shape = case.geometry
     if case.role.is_strip:
         member = f"a wall or slab, {shape.thickness_mm:g} mm thick"
+    elif shape.is_solid:
+        member = solid_in_words(case)
     elif shape.is_revolved:
         radius, height = 1e3 * shape.polygon().bounds[2], 1e3 * np.ptp(shape.rings()[0][0][:, 1])
         kind = "a cylinder" if shape.shape == "cylinder" else "a body of revolution"

@@ -1,14 +1,18 @@
 """The Matplotlib figures of a run."""
 
-from spall_fenics.report import field_figures, history_figures, member_figures
+from spall_fenics.report import field_figures, history_figures, member_figures, solid_figures
 from spall_fenics.report.allowance_figure import allowance_figure
 from spall_fenics.report.law_figure import law_figure
 from spall_fenics.report.plotting import Picture, style
 from spall_fenics.report.sketch import sketch
+from spall_fenics.report.solid_sketch import solid_sketch
 from spall_fenics.results.result import Record
 
 
 def member_picture(result: Record) -> Picture:
+    if result.case.is_solid:
+        with style():
+            return solid_sketch(result.case, result.profiles[0])
     spalled = result.profiles[-1] if result.answer.spalling_depth_mm else None
     with style():
         return sketch(result.case, spalled, result.answer.bars_C)
@@ -17,6 +21,7 @@ def member_picture(result: Record) -> Picture:
 def pictures(result: Record) -> list[Picture]:
     """The sketch comes first."""
     answer, wall = result.answer, result.case.is_wall
+    solid = result.case.is_solid
     drawings = [
         (allowance_figure, (answer.allowance and answer.allowance.trials) or answer.own_tests),
         (
@@ -25,12 +30,17 @@ def pictures(result: Record) -> list[Picture]:
         ),
         (member_figures.along_the_member, answer.shapes),
         (member_figures.through_the_fire, answer.shapes),
-        (history_figures.spalling, answer.spalling_depth_mm or answer.peak_failure is not None),
-        (field_figures.section_outlines, not wall),
+        (
+            history_figures.failure if solid else history_figures.spalling,
+            answer.spalling_depth_mm or answer.peak_failure is not None,
+        ),
+        (field_figures.section_outlines, not (wall or solid)),
         (history_figures.probes, True),
         (field_figures.wall_profiles, wall),
         (field_figures.wall_maps, wall),
-        (field_figures.section_maps, not wall),
+        (field_figures.section_maps, not (wall or solid)),
+        (solid_figures.three_cuts, solid),
+        (solid_figures.one_cut_in_time, solid),
         (law_figure, result.case.own_laws),
         (history_figures.water, answer.balance("water")),
     ]

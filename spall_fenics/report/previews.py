@@ -10,11 +10,15 @@ from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.report.field_figures import LOOKS, draw_outline
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, colour_bar, dashes, panels, style
 from spall_fenics.report.sketch import LOST, name_faces, sketch
+from spall_fenics.report.solid_figures import through_its_middle
+from spall_fenics.report.solid_sketch import solid_sketch
 from spall_fenics.results.result import Profile, Record
 
 
 def with_face_names(case: Case) -> Picture:
     with style():
+        if case.is_solid:
+            return solid_sketch(case, named=True)
         picture = sketch(case)
         name_faces(picture.figure.axes[0], case)
     return picture
@@ -47,7 +51,9 @@ def _in_a_wall(axes: Any, result: Record, now: Profile, name: str, top: float) -
 
 def at_one_time(result: Record, number: int) -> Picture:
     """Of a saved field, on scales that hold for the whole run."""
-    now = result.profiles[number]
+    first, now = result.profiles[0], result.profiles[number]
+    if result.case.is_solid:
+        first, now, _ = through_its_middle([first, now, result.profiles[-1]])[0]
     names = [name for name in ("T_C", "P_MPa") if name in now.fields]
     with style():
         figure, all_axes = panels(len(names), height=3.8, right=0.15 if now.x_mm.ndim == 1 else 0.8)
@@ -58,6 +64,6 @@ def at_one_time(result: Record, number: int) -> Picture:
             else:
                 look = {"shading": "gouraud", "cmap": LOOKS[name][1], "clim": (0.0, top)}
                 colour_bar(axes, axes.tripcolor(*now.x_mm.T, now.cells, now[name], **look))
-                draw_outline(axes, result.profiles[0], color=GREY, linewidth=0.8)
+                draw_outline(axes, first, color=GREY, linewidth=0.8)
             axes.set_title(f"{LOOKS[name][0]} at {now.time_s / 60.0:.0f} min")
     return Picture("The fields at one time", figure)

@@ -26,6 +26,8 @@ def tiles(result: Record) -> list[tuple[str, str]]:
         tiles.append(("Chance of spalling", headline.per_cent(odds.spalling_probability)))
     if odds and odds.spalling_probability and odds.depth_if_spalled_mm:
         tiles.append(("Depth if it spalls", f"{odds.depth_if_spalled_mm['50']:.0f} mm"))
+    elif answer.solid:
+        tiles.append(("Spalling depth", "not computed"))
     elif answer.spalling_depth_mm or result.case.predicts_spalling:
         tiles.append(("Spalling depth", millimetres(answer.lost_mm)))
     if answer.steel_peak_C is not None:

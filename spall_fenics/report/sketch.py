@@ -16,6 +16,7 @@ from spall_fenics.report.colours import CONCRETE, LAYERS
 from spall_fenics.report.plotting import FIRE, GREY, INK, Picture, style
 from spall_fenics.report.region_notes import region_shapes_mm
 from spall_fenics.report.section_drawing import rings_mm
+from spall_fenics.report.solid_sketch import solid_sketch
 from spall_fenics.results.files import replacing, unused_name
 from spall_fenics.results.result import Profile
 
@@ -89,6 +90,8 @@ def _dimensions(axes: Any, case: Case, corners: Array) -> None:
 
 def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None = None) -> Picture:
     """With `last`, what has spalled by then is pale."""
+    if case.is_solid:
+        return solid_sketch(case)
     figure = Figure(figsize=(3.8, 2.9))
     axes, rings = figure.add_axes((0.02, 0.02, 0.96, 0.96)), rings_mm(case)
     width = float(np.ptp(rings[0][0][:, 0]))
@@ -127,18 +130,23 @@ def name_faces(axes: Any, case: Case) -> None:
         axes.text(x, y, name[:40], ha="center", va="center", size=7.5, bbox=label if name else None)
 
 
+def _with_axes(case: Case) -> Picture:
+    picture = sketch(case)
+    (axes,) = picture.figure.axes
+    axes.set_position((0.1, 0.1, 0.86, 0.86))
+    axes.set(xlabel="x (mm)", ylabel="y (mm)")
+    axes.set_axis_on()
+    axes.grid(False)
+    name_faces(axes, case)
+    return picture
+
+
 def save_sketch(case: Case, path: Path) -> Path:
     """As a PNG, with the names of its faces and with axes. A file that exists is kept."""
     path = unused_name(path.with_suffix(".png"))
     with style():
-        picture = sketch(case)
+        picture = solid_sketch(case, named=True) if case.is_solid else _with_axes(case)
         picture.figure.set_size_inches(8.0, 6.5)
-        (axes,) = picture.figure.axes
-        axes.set_position((0.1, 0.1, 0.86, 0.86))
-        axes.set(xlabel="x (mm)", ylabel="y (mm)")
-        axes.set_axis_on()
-        axes.grid(False)
-        name_faces(axes, case)
     with replacing(path) as file:
         file.write(base64.b64decode(picture.png))
     return path

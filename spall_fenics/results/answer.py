@@ -56,6 +56,20 @@ class RegionPeak:
 
 
 @dataclass(frozen=True)
+class SolidFigures:
+    """In a solid that was folded, each place stands for its mirror images too."""
+
+    nodes: int
+    copies: int
+    """Of the part that was solved, in the whole."""
+    first_failure_min: float | None
+    first_failure_at_mm: tuple[float, ...] | None
+    """When and where F first reached 1."""
+    peak_failure_at_mm: tuple[float, ...] | None
+    peak_pressure_at_mm: tuple[float, ...] | None
+
+
+@dataclass(frozen=True)
 class Diagram:
     """Of the interaction of N and M."""
 
@@ -173,6 +187,8 @@ class Answer:
     isotherms: tuple[Isotherm, ...] = ()
     layers: tuple[LayerPeak, ...] | None = None
     regions: tuple[RegionPeak, ...] | None = None
+    solid: SolidFigures | None = None
+    """With it, no depth was computed, and the summary has none in place of the 0 here."""
 
     fire_load_kN_m: float | None = None
     fire_load_kN: float | None = None

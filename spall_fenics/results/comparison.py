@@ -40,11 +40,13 @@ def gauge_errors(
 
 
 def _compared(answer: Answer) -> dict[str, float | None]:
-    figures = {
+    figures: dict[str, float | None] = {
         "spalling_depth_mm": answer.spalling_depth_mm,
         "spalling_onset_min": answer.spalling_onset_min,
         "peak_pressure_MPa": answer.peak_pressure_MPa,
     }
+    if answer.solid:
+        del figures["spalling_depth_mm"]
     if answer.spalled_area_mm2 is not None:
         figures["spalled_area_mm2"] = answer.spalled_area_mm2
     depths = (isotherm.depth_mm for isotherm in answer.isotherms if isotherm.celsius == 500.0)
@@ -74,7 +76,7 @@ def is_converged(answer: Answer) -> bool:
     if finer.finer_status != answer.status or not agree_on_spalling(answer, finer):
         return False
     own = _compared(answer)
-    for key in ("spalling_depth_mm", "isotherm_500C_depth_mm"):
+    for key in own.keys() & {"spalling_depth_mm", "isotherm_500C_depth_mm"}:
         depth, refined = own[key] or 0.0, finer.figures[key].finer or 0.0
         if abs(refined - depth) > max(_CLOSE_MM, _CLOSE_SHARE * depth):
             return False

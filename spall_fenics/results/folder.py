@@ -13,14 +13,15 @@ from typing import Any
 from spall_fenics.case.load import case_data
 from spall_fenics.case.overrides import holder_of
 from spall_fenics.case.schema import Case
-from spall_fenics.case.write import PLUGIN_COPY, case_toml, law_copy
+from spall_fenics.case.write import MESH_COPY, PLUGIN_COPY, case_toml, law_copy
 from spall_fenics.errors import InputError
 from spall_fenics.physics.shipped_laws import SHIPPED
-from spall_fenics.readers.text import read_text
+from spall_fenics.readers.text import read_bytes, read_text
 from spall_fenics.results import checkpoint, ledger, unlisted
 from spall_fenics.results.files import (
     PARTIAL,
     read_json,
+    replacing,
     set_aside,
     write_csv,
     write_json,
@@ -31,9 +32,9 @@ from spall_fenics.results.stored_study import MARKER, SCHEDULE
 
 RESULTS = Path("results")
 MEMBERS = "members"
-CODE = (PLUGIN_COPY, *map(law_copy, SHIPPED))
-"""The copies of a user's Python."""
-INPUTS = (*unlisted.CASES, *CODE)
+COPIES = (MESH_COPY, PLUGIN_COPY, *map(law_copy, SHIPPED))
+"""Those of a user's mesh of a solid, and of a user's Python."""
+INPUTS = (*unlisted.CASES, *COPIES)
 """Files of ours that may be the input of the very command that overwrites their folder."""
 _READ_AS_RESULTS = (checkpoint.NAME, "summary.json", "report.html", MARKER)
 
@@ -95,7 +96,7 @@ def is_of_a_run(folder: Path) -> bool:
     """Also of one that was killed before its first checkpoint."""
     if (folder / "summary.json").exists() or ledger.is_ours(folder / "case.toml"):
         return True
-    return folder.is_dir() and unlisted.is_unstarted_run(folder, contents(folder) - set(CODE))
+    return folder.is_dir() and unlisted.is_unstarted_run(folder, contents(folder) - set(COPIES))
 
 
 def _our_files(folder: Path) -> list[Path]:
@@ -160,6 +161,7 @@ def _comparable(case: Case, plugin: Path) -> dict[str, Any]:
         "probes": list(case.probes),
     }
     data["time"].pop("duration_min", None)
+    data["geometry"].pop("file", None)  # its digest is compared
     for law in data.get("laws", {}).values():
         law.pop("file", None)  # its text is compared
     data["faces"] = {
@@ -192,6 +194,7 @@ def holds_run_of(folder: Path, case: Case) -> bool:
 
 def _check_resumable(folder: Path, saved: Record, case: Case, kept: dict[str, Any]) -> None:
     if key := _changed_key(folder, saved, case, kept):
+        key = "geometry.file" if key.startswith("geometry.as_read") else key
         raise InputError(
             f"{folder}: was run with another {key}; only time.duration_min may change. "
             f"To go on as it was: case {folder} --resume"
@@ -210,7 +213,7 @@ def prepare(
     """Write the case into the folder. Returns the checkpoint to resume from, if there is one."""
     found, text, saved = contents(folder), case_toml(case), None
     # A run that was killed before its first checkpoint has left nothing to lose.
-    unstarted = found - set(CODE) == {"case.toml"} and read_text(folder / "case.toml") == text
+    unstarted = found - set(COPIES) == {"case.toml"} and read_text(folder / "case.toml") == text
     if resume and not unstarted:
         saved = checkpoint.load(folder)
         _check_resumable(folder, saved.result, case, saved.kept)
@@ -236,10 +239,14 @@ def write_tables(folder: Path, result: Record) -> None:
 
 
 def write_case(path: Path, case: Case) -> None:
-    """With a user's own physics beside it."""
+    """With a user's own physics and solid beside it."""
     write_text(path, case_toml(case))
     for kind, law in (case.laws or {}).items():
         if law.source is not None:
             write_text(path.with_name(law_copy(kind)), law.source)
+    if case.geometry.as_read:
+        mesh = read_bytes(Path(case.geometry.file or ""))
+        with replacing(path.with_name(MESH_COPY)) as file:
+            file.write(mesh)
     if case.is_plugin:
         write_text(path.with_name(PLUGIN_COPY), read_text(Path(case.physics)))

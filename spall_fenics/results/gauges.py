@@ -28,8 +28,8 @@ class Steel(NamedTuple):
 
 def _face_mean(grid: Grid, faces: list[str], values: Array) -> float:
     parts = [grid.face_weights[name] for name in faces]
-    length = sum(weights.sum() for _, weights in parts)
-    total = sum(values[nodes] @ weights for nodes, weights in parts)
+    length = grid.total(sum(weights.sum() for _, weights in parts))
+    total = grid.total(sum(values[nodes] @ weights for nodes, weights in parts))
     return float(total / length) if length else np.nan
 
 
@@ -56,7 +56,8 @@ class Gauges:
         self._case, self._critical = case, Bars(case).each(case.critical_temperatures_C)
         points = np.array([*case.probes.values()], dtype=float).reshape(-1, grid.dim)
         # A probe on a curved face may lie just outside the straight edges of the mesh.
-        self._points = original.locate(points)(grid.x.T).T
+        self._points = grid.total(original.locate(points)(grid.x.T)).T
+        self._fixed = original.locate(self._points) if case.is_solid else None
         self._fires = list(case.fires().values())
         cover = case.output.cover_mm
         self._steel = original.cover_points(1e-3 * cover) if cover else None
@@ -67,31 +68,31 @@ class Gauges:
         outer = case.geometry.edges or ()
         self._in_air = [name for name in self._cold if name in outer or name not in in_voids]
         self._volume = float(grid.weights.sum())
-        self._perimeter = sum(grid.face_weights[name][1].sum() for name in self._sides[0])
+        self._perimeter = grid.total(sum(grid.face_weights[n][1].sum() for n in self._sides[0]))
         self._corners, self._reach = heated_corners(case), corner_reach(case)
 
     def row(self, state: State, steel: Steel) -> Array:
         """The columns, and then how far inside the concrete each probe still is."""
-        fields, domain = state.fields, state.domain
+        fields, domain, grid = state.fields, state.domain, state.domain.grid
         celsius, absent = fields["T"] - ZERO_CELSIUS, np.full(len(fields["T"]), np.nan)
         pressure = fields["P"] / 1e6 if "P" in fields else absent
         lost = state.levels[0].flows[0, THROUGH_FACES] if "m" in fields else np.nan
         general = [
             1e3 * domain.spalling_depth,
-            fields.get("F", absent).max(),
-            pressure.max(),
-            *(_face_mean(domain.grid, faces, celsius) for faces in self._sides),
+            grid.greatest(fields.get("F", absent).max()),
+            grid.greatest(pressure.max()),
+            *(_face_mean(grid, faces, celsius) for faces in self._sides),
             lost / self._perimeter,
         ]
-        probes = domain.locate(self._points)
-        parts = [general, probes(np.array([celsius, pressure])).T.ravel()]
+        probes = self._fixed or domain.locate(self._points)
+        parts = [general, grid.total(probes(np.array([celsius, pressure]))).T.ravel()]
         if self._has_air:
             gas = pressure + fields["P_a"] / 1e6
-            parts += [[gas.max()], probes(gas)]
+            parts += [[grid.greatest(gas.max())], grid.total(probes(gas))]
         if self._shows_steel:
             parts.append([steel.hottest_C])
         if self._has_water:
-            parts.append(probes(fields["m"]))
+            parts.append(grid.total(probes(fields["m"])))
         return np.concatenate([*parts, probes.margin])
 
     def face_failure(self, state: State) -> float:
@@ -115,7 +116,7 @@ class Gauges:
         """The mean and the highest over the faces that meet the air, without a fire."""
         domain, T = state.domain, state.fields["T"] - ZERO_CELSIUS
         parts = [domain.grid.face_weights[name] for name in self._cold]
-        if not parts:
+        if not parts or self._case.is_solid:  # whose insulation is not judged
             return np.nan, np.nan
         nodes, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
         for ring, names in domain.holes():
@@ -127,9 +128,9 @@ class Gauges:
 
     def surface_C(self, state: State) -> float:
         """The hottest point of the concrete's heated faces."""
-        faces = state.domain.grid.faces
-        nodes = np.concatenate([faces[name].ravel() for name in self._case.heated])
-        return float(state.fields["T"][nodes].max()) - ZERO_CELSIUS
+        grid = state.domain.grid
+        nodes = np.concatenate([grid.faces[name].ravel() for name in self._case.heated])
+        return float(grid.greatest(state.fields["T"][nodes].max(initial=0.0))) - ZERO_CELSIUS
 
     def _beyond(self, state: State) -> float:
         return self._case.spalling_model.pit_beyond(state.domain.spalling_depth)
@@ -172,8 +173,11 @@ class Gauges:
 def isotherm_depth(state: State, celsius: float) -> float:
     """m under the original heated faces, to the concrete that is left and has stayed cooler."""
     domain, T, level = state.domain, state.fields["T_max"], celsius + ZERO_CELSIUS
-    if T.max() < level:
+    grid = domain.grid
+    if grid.greatest(T.max()) < level:
         return domain.spalling_depth
-    edge = domain.grid.crossings(T, level)
-    deepest = domain.depth_of(edge if len(edge) else domain.grid.x).max()
+    edge = grid.crossings(T, level)
+    deepest = grid.greatest(
+        domain.depth_of(edge if grid.total(len(edge)) else grid.x).max(initial=0.0)
+    )
     return max(domain.spalling_depth, float(deepest))

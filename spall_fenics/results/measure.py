@@ -24,6 +24,7 @@ from spall_fenics.results.member_figures import member_figures
 from spall_fenics.results.recorder import SAME_TIME, Recorder
 from spall_fenics.results.region_peaks import region_peaks
 from spall_fenics.results.run_warnings import run_warnings
+from spall_fenics.results.solid_peaks import solid_figures
 from spall_fenics.runtime.libraries import versions
 from spall_fenics.solver.state import DEHYDRATED, SPALLED, THROUGH_FACES, State
 from spall_fenics.structure.checks import BARS_THAT_STOP
@@ -43,11 +44,11 @@ def _balances(recorder: Recorder, state: State) -> Iterator[Balance]:
     start, grid = recorder.start, state.domain.grid
     for balance, flows in zip(recorder.model.balances(), state.levels[0].flows, strict=True):
         terms = {
-            "initial": start.fields[balance.held] @ start.domain.grid.weights,
+            "initial": grid.total(start.fields[balance.held] @ start.domain.grid.weights),
             "dehydrated": flows[DEHYDRATED],
             "through_faces": flows[THROUGH_FACES],
             "spalled": flows[SPALLED],
-            "left": state.fields[balance.held] @ grid.weights,
+            "left": grid.total(state.fields[balance.held] @ grid.weights),
         }
         terms = {name: float(grid.copies * mass) for name, mass in terms.items()}
         supplied = terms["initial"] + terms["dehydrated"]
@@ -79,7 +80,7 @@ def _isotherms(recorder: Recorder, state: State) -> Iterator[Isotherm]:
         stored = peaks.get("isotherm", 0.0) if celsius == 500.0 else 0.0
         depth = max(isotherm_depth(state, celsius), 1e-3 * peaks["depth"], stored)
         area = None
-        if not case.is_wall:
+        if grid.dim == 2:
             below = grid.area_below(state.fields["T_max"], celsius + ZERO_CELSIUS)
             area = 1e6 * grid.copies * below
         yield Isotherm(celsius, 1e3 * depth, area)
@@ -162,6 +163,7 @@ def _of_the_concrete(recorder: Recorder, state: State, status: str) -> Answer:
     case, notes = recorder.case, recorder.notes
     peaks, events = notes.peaks, notes.events
     has_spalled, pit = peaks["depth"] > 0.0, case.spalling_model.deepest_pit(peaks["depth"])
+    hottest = state.domain.grid.greatest(state.fields["T"].max())
     answer = Answer(
         status=status,
         title=case.title,
@@ -185,7 +187,7 @@ def _of_the_concrete(recorder: Recorder, state: State, status: str) -> Answer:
         insulation_failure_min=_minutes(events.get("insulation")),
         mean_warming_K=peaks.get("mean_warming"),
         peak_warming_K=peaks.get("peak_warming"),
-        has_cooled=is_heated(case) and case.is_cold(state.time, state.fields["T"].max()),
+        has_cooled=is_heated(case) and case.is_cold(state.time, hottest),
         isotherms=tuple(_isotherms(recorder, state)),
         layers=tuple(_layers(case, peaks)) or None,
         regions=tuple(region_peaks(notes.of_regions, case)) or None,
@@ -194,6 +196,16 @@ def _of_the_concrete(recorder: Recorder, state: State, status: str) -> Answer:
         estimated=estimates(case),
         versions=versions(),
     )
+    if case.is_solid:
+        solid = solid_figures(notes.places, state)
+        onset = solid.first_failure_min if case.predicts_spalling else None
+        return replace(
+            answer,
+            solid=solid,
+            spalling_onset_min=onset,
+            deepest_pit_mm=None,
+            pore_pressure_share=notes.pressure_share,
+        )
     if case.is_wall:
         return replace(answer, thickness_left_mm=1e3 * float(np.ptp(state.domain.grid.x)))
     mean_depth = float(recorder.gauges.mean_depth_mm(state))

@@ -14,6 +14,7 @@ from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
 from spall_fenics.results.gauges import GONE, Gauges, Steel
 from spall_fenics.results.region_peaks import Peaks, raised
 from spall_fenics.results.result import Profile
+from spall_fenics.results.solid_peaks import Places, moved
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.readings import COURSE
@@ -43,6 +44,7 @@ class Notes:
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
     of_regions: Peaks = field(default_factory=dict)
+    places: Places = field(default_factory=dict)
 
 
 class Recorder:
@@ -69,6 +71,8 @@ class Recorder:
         self._track(state, row, steel)
         if self.case.regions:
             notes.of_regions = raised(notes.of_regions, self.case, state)
+        if self.case.is_solid:
+            notes.places = moved(notes.places, notes.peak_times, state)
         is_asked_for = any(abs(state.time - time) < SAME_TIME for time in self.case.profile_times)
         if is_asked_for or state.time >= notes.next_profile * (1.0 - 1e-12):
             self.profiles.append(self.profile(state))
@@ -105,12 +109,12 @@ class Recorder:
             "depth": row[0],
             "failure": row[1],
             "pressure": row[2],
-            "temperature": T.max(),
+            "temperature": grid.greatest(T.max()),
             "surface": self.gauges.surface_C(state),
             "steel": steel.hottest_C,
         }
         if "P_a" in state.names:
-            values["gas"] = (state.fields["P"] + state.fields["P_a"]).max() / 1e6
+            values["gas"] = grid.greatest((state.fields["P"] + state.fields["P_a"]).max()) / 1e6
         if grid.dim == 2:
             original = self.start.domain.grid.sizes.sum()
             values["area_lost"] = grid.copies * (original - grid.sizes.sum()) * (row[0] > 0.0)
@@ -171,10 +175,12 @@ class Recorder:
             notes.signals[name] = float(signals[name])
         explained = notes.pressure_share is not None or not self.case.predicts_spalling
         if state.onset is not None and not explained and "P" in fields:
-            worst = fields["F"].argmax()
+            grid, worst = state.domain.grid, fields["F"].argmax()
             vented = {"P": 1e-12 * fields["P"], "P_a": 0.0 * fields["P"] + AIR_PRESSURE}
-            dry = self.model.failure(fields | vented)[worst]
-            notes.pressure_share = float(np.clip(1.0 - dry / fields["F"][worst], 0.0, 1.0))
+            F, dry = fields["F"][worst], self.model.failure(fields | vented)[worst]
+            highest = grid.greatest(F)
+            dry = grid.greatest(dry if highest == F else -np.inf)
+            notes.pressure_share = float(np.clip(1.0 - dry / highest, 0.0, 1.0))
 
     def _time_of(self, name: str, value: float, time: float) -> float:
         if not (before := self.notes.signals.get(name, 0.0)) < 0.0:
@@ -193,6 +199,10 @@ class Recorder:
         fields["T_max_C"] = state.fields["T_max"] - ZERO_CELSIUS
         if self.profiles:  # a run that an earlier release began goes on with the fields it had
             fields = {name: fields[name] for name in self.profiles[0].fields}
+        if grid.dim == 3:  # only this rank's part, and still folded
+            x_mm = self.profiles[0].x_mm if self.profiles else 1e3 * grid.x
+            small = {name: values.astype(np.float32) for name, values in fields.items()}
+            return Profile(state.time, x_mm, grid.cells, small)  # type: ignore[arg-type]
         if grid.dim == 2:
             grid, source = grid.unfolded()
             small = {name: values[source].astype(np.float32) for name, values in fields.items()}
@@ -209,6 +219,8 @@ class Recorder:
         tail = [state.time] * int(state.time > self.rows[-1][0] * (1 + 1e-12))
         columns = np.array([*self.rows, *self._rows_at(np.array(tail))]).T
         history = dict(zip(["time_s", *self.gauges.columns], columns, strict=True))
+        if self.case.is_solid:
+            history["spalling_depth_mm"] = np.full(len(columns[0]), np.nan)
         if capacities := self.watch.findings.capacities:
             (times, factors, deflections), (unit, load) = (
                 np.transpose(capacities),

@@ -16,7 +16,7 @@ class Profile:
 
     time_s: float
     x_mm: Array
-    """A wall's depths under its original exposed face, or a section's rows of [x, y]."""
+    """A wall's depths under its original exposed face, or rows of [x, y] or [x, y, z]."""
     cells: Indices
     fields: dict[str, Array]
 

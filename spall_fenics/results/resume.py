@@ -3,15 +3,23 @@
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import asdict, replace
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
+from spall_fenics.geometry.solid import Solid
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.results.checkpoint import EARLIER_CHECKS, EARLIER_MECHANICS, Checkpoint
+from spall_fenics.results.checkpoint import (
+    EARLIER_CHECKS,
+    EARLIER_MECHANICS,
+    Checkpoint,
+    stored_pieces,
+)
+from spall_fenics.results.pieces import own_piece
 from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
@@ -64,6 +72,15 @@ def _nearest(profile: Profile, x_mm: Array) -> Array:
 
     known, wanted = (x.reshape(len(x), -1) for x in (profile.x_mm, x_mm))
     return profile["T_max_C"][KDTree(known).query(wanted)[1]]
+
+
+def with_own_piece(saved: Checkpoint, folder: Path, recorder: Recorder) -> Checkpoint:
+    """Of a solid: with this rank's part of what was stored. All ranks must call it."""
+    solid, stored = cast(Solid, recorder.start.domain), saved.result.profiles
+    piece = own_piece(solid.comm, stored_pieces(folder), solid.numbers, solid.grid)
+    profiles = piece.profiles([p.time_s for p in stored], list(stored[0].fields))
+    result = replace(saved.result, profiles=profiles)
+    return replace(saved, result=result, arrays=saved.arrays | {"values": piece.values})
 
 
 def restore(saved: Checkpoint, recorder: Recorder) -> State:

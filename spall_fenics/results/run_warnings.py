@@ -62,7 +62,8 @@ def _weakening(case: Case, answer: Answer) -> Iterator[str]:
 
 def run_warnings(recorder: Recorder, answer: Answer) -> Iterator[str]:
     case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
-    if law.fitted and not answer.spalling_depth_mm and (answer.peak_failure or 0) > law.near_miss:
+    has_spalled = answer.spalling_depth_mm or answer.spalling_onset_min is not None
+    if law.fitted and not has_spalled and (answer.peak_failure or 0) > law.near_miss:
         yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
     yield from input_warnings(case)
     yield from _layers(answer)

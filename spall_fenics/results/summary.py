@@ -28,7 +28,7 @@ _LEFT_OUT_IF_NONE = {
     "shear", "force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm",
     "deflection_utilisation", "uplift", "shapes", "rating", "rating_without_spalling",
     "under_own_weight", "second_opinions", "measured", "convergence", "earlier_mechanics_min",
-    "regions", "not_assessed", "fire_load_kN_m", "fire_load_kN", "tables",
+    "regions", "solid", "not_assessed", "fire_load_kN_m", "fire_load_kN", "tables",
 }  # fmt: skip
 _OF_A_STRUCTURE = ("utilisation", "failure")
 _NO_ODDS = dict.fromkeys(("spalling_probability", "depth_range_mm", "depth_if_spalled_mm"))
@@ -84,6 +84,8 @@ def _keys_of(answer: Answer, name: str, value: Any) -> Summary:
     match name:
         case "local_checks":
             pass
+        case "spalling_depth_mm" if answer.solid:
+            found = {name: None}
         case "odds":
             found = _NO_ODDS | (value or {})
         case "isotherms":
@@ -166,6 +168,8 @@ def answer_of(summary: Mapping[str, Any]) -> Answer:
         "balances": _balances(summary),
         "capacity": _capacity(summary),
     }
+    if summary.get("solid"):
+        grouped["spalling_depth_mm"] = 0.0
     if summary.get("spalling_probability") is not None:
         grouped["odds"] = summary
     if "spalling_allowance_mm" in summary:

@@ -12,6 +12,7 @@ from spall_fenics.case.load import STARTERS, find_case, load_case, parse_file
 from spall_fenics.case.overrides import Data, parse_value
 from spall_fenics.case.schema import Case
 from spall_fenics.case.shipped import by_name
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.errors import InputError, KeyInputError
 from spall_fenics.keys import ranges
 from spall_fenics.readers.sheets import Line
@@ -240,9 +241,10 @@ def _check_kind(value: Value, case: Case) -> None:
 def _member(base: Path | None, changes: Data, has_unread_cells: bool) -> Case:
     """With the origin of each value, and on a starter with what its row lacks."""
     if base is None:
-        return load_case({}, changes)
+        refuse_a_solid(case := load_case({}, changes), "a schedule")
+        return case
     is_template = base.is_relative_to(STARTERS)
-    case = load_case(base, changes)
+    refuse_a_solid(case := load_case(base, changes), "a schedule")
     if is_template:
         # A shear that the row does not give is not checked, and links that nothing needs go.
         unused: Data = {}

@@ -75,6 +75,7 @@ class Newton:
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._is_unscaled = np.array([name not in scales for name in model.unknowns])
         self._assembler: Assembler | None = None
+        self._has_subdomains = False
         self.iterations = self.linear_iterations = 0
         if dim > 1:
             keep_freed_memory()

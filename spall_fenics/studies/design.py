@@ -10,6 +10,7 @@ from typing import Any
 from spall_fenics.case.checks import NO_PROBABILITY
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.codes.en1992_1_2_2004 import spalling as code
 from spall_fenics.codes.en1992_1_2_2023.spalling import needs_fibres_or_assessment
 from spall_fenics.errors import InputError
@@ -78,6 +79,7 @@ class Design:
     def plan(
         cls, case: Case, key: str, between: Sequence[float], confidence: float | None
     ) -> "Design":
+        refuse_a_solid(case, "a design")
         check_key(key, "--find")
         if len(between) != 2 or not between[0] < between[1]:
             raise InputError("--between: write LOW,HIGH with the lower first, such as 10,50.")

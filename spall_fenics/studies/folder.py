@@ -19,7 +19,7 @@ from spall_fenics.studies.schedule import Schedule
 from spall_fenics.version import VERSION
 
 FORMAT = 1
-_INPUTS = ("case.toml", *folder.CODE)
+_INPUTS = ("case.toml", *folder.COPIES)
 """A run's case may be the input of the study that overwrites the run."""
 
 

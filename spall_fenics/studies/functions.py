@@ -18,6 +18,7 @@ import numpy as np
 from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.measured import read_measured
 from spall_fenics.case.schema import Case
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.errors import InputError
 from spall_fenics.runtime.ranks import Comm, on_root, world
 from spall_fenics.studies.calibrate import Calibration
@@ -95,6 +96,7 @@ def _carry_out(
 def plan_calibration(
     case: Case, measured: Folder, fit: Sequence[str], spalled_mm: Depths, sheet: str | None
 ) -> Study:
+    refuse_a_solid(case, "a calibration")
     depths = [] if spalled_mm is None else np.ravel(spalled_mm).tolist()
     if (measured is None) == (not depths):
         raise InputError("Give either --measured FILE with --fit KEY, or --spalled-mm DEPTH.")

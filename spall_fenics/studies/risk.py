@@ -12,6 +12,7 @@ from spall_fenics.case.cautions import input_warnings
 from spall_fenics.case.given_spalling import with_given_spalling
 from spall_fenics.case.load import load_case
 from spall_fenics.case.schema import Case
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.errors import InputError
 from spall_fenics.physics.ops import Array
 from spall_fenics.results.answer import Answer
@@ -107,6 +108,7 @@ class Risk:
     def plan(cls, case: Case, uncertain: Mapping[str, Any], runs: int, seed: int) -> "Risk":
         from scipy.stats import qmc
 
+        refuse_a_solid(case, "a study of risk")
         if not (4 <= runs <= MOST_RUNS and seed >= 0):
             raise InputError(f"--runs must be from 4 to {MOST_RUNS:,}, and --seed at least 0.")
         for key in uncertain:

@@ -11,6 +11,7 @@ from typing import Any
 from spall_fenics.case.load import Source, load_case
 from spall_fenics.case.overrides import Overrides, parse_overrides, parse_value, plain
 from spall_fenics.case.schema import Case
+from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.errors import InputError
 from spall_fenics.judgement import needs_its_allowance
 from spall_fenics.results.answer import Answer
@@ -113,6 +114,8 @@ class Sweep:
                 cases.append(str(error).replace("by --set", "by --set or --vary"))
         if all(isinstance(case, str) for case in cases):
             raise InputError(str(cases[0]))
+        for case in (case for case in cases if isinstance(case, Case)):
+            refuse_a_solid(case, "a sweep")
         return cls(grid, points, cases)
 
     @property
