@@ -112,7 +112,7 @@ class Assembler:
         self._add_layers_and_faces(exposure)
         self._is_evaluated = False
         # Blocks are quicker to fill and to factorise, but not every preconditioner takes them.
-        in_blocks = grid.dim > 1 and not any("pc_" in name for name in PETSc.Options().getAll())
+        in_blocks = grid.dim == 2 and not any("pc_" in name for name in PETSc.Options().getAll())
         pattern = self.regions[0].pattern()
         self.matrix = cpp.fem.petsc.create_matrix(pattern, "baij" if in_blocks else None)
 

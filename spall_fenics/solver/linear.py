@@ -1,44 +1,77 @@
-"""The linear solver inside Newton's method, as it stands before the user's PETSC_OPTIONS."""
+"""The linear solver inside Newton's method. The user's PETSC_OPTIONS win over all of it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from petsc4py import PETSc
 
 from spall_fenics.runtime.ranks import Comm
 
-_FILL = {2: 2, 3: 0}
-"""The levels of an incomplete factor, by the dimensions of the mesh."""
+_MULTIGRID = {
+    # The aggregates follow the mesh alone, so those of the first matrix serve all the later ones.
+    # By its values, which are those of a very short step, nothing would be coarsened at all.
+    "pc_gamg_threshold": "-1",
+    "pc_gamg_agg_nsmooths": "0",
+    # An incomplete factor smooths across thin cells, and between P and T, where Jacobi cannot.
+    "mg_levels_ksp_type": "richardson",
+    "mg_levels_ksp_max_it": "1",
+    "mg_levels_pc_type": "bjacobi",
+}
+_MOST_ITERATIONS = {2: 500, 3: 150}  # by dimensions; a step that needs more is tried again, smaller
 
 
-def use_a_whole_factor(ksp: Any, comm: Comm) -> None:
-    ksp.setType("preonly")
-    # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole matrix.
-    shared = comm.size == 1 or PETSc.Sys.hasExternalPackage("mumps")
-    ksp.getPC().setType("lu" if shared else "redundant")
+@contextmanager
+def _defaults(dim: int) -> Iterator[None]:
+    """Multigrid's levels take their settings only from PETSc's options, which are global."""
+    options = PETSc.Options()
+    ours = [name for name in _MULTIGRID if dim == 3 and not options.hasName(name)]
+    for name in ours:
+        options[name] = _MULTIGRID[name]
+    try:
+        yield
+    finally:
+        for name in ours:
+            options.delValue(name)
 
 
-def _incomplete_lu(pc: Any, dim: int) -> None:
+def _incomplete_lu(pc: Any) -> None:
     pc.setType("ilu")
-    pc.setFactorLevels(_FILL[dim])
+    pc.setFactorLevels(2)
     pc.setFactorOrdering("rcm")
 
 
-def use_subdomains(ksp: Any, comm: Comm, dim: int) -> None:
-    """No factor of the whole matrix, so that it scales to a cluster."""
-    ksp.setType("gmres")
-    ksp.setPCSide(PETSc.PC.Side.RIGHT)
-    # With 1e-5, the number of ranks can decide a step, and so show in the answer.
-    ksp.setTolerances(rtol=1e-6, max_it=500)
-    if comm.size > 1:
-        ksp.getPC().setType("asm")
+def choose(snes: Any, comm: Comm, dim: int, has_further_equations: bool) -> None:
+    """A wall is factorised whole. So is a section with a user's further equation, which may be
+    elliptic, and stall an incomplete factor. All else scales to a cluster."""
+    ksp = snes.getKSP()
+    if dim == 1 or (dim == 2 and has_further_equations):
+        ksp.setType("preonly")
+        # PETSc's own LU is serial. Without MUMPS, each rank factorises the whole matrix.
+        shared = comm.size == 1 or PETSc.Sys.hasExternalPackage("mumps")
+        ksp.getPC().setType("lu" if shared else "redundant")
     else:
-        _incomplete_lu(ksp.getPC(), dim)
+        ksp.setType("gmres")
+        ksp.setPCSide(PETSc.PC.Side.RIGHT)
+        # With 1e-5, the number of ranks can decide a step, and so show in the answer.
+        ksp.setTolerances(rtol=1e-6, max_it=_MOST_ITERATIONS[dim])
+        if dim == 3:
+            ksp.getPC().setType("gamg")
+        elif comm.size > 1:
+            ksp.getPC().setType("asm")
+        else:
+            _incomplete_lu(ksp.getPC())
+    with _defaults(dim):
+        snes.setFromOptions()  # last, and without a prefix
 
 
-def set_up_subdomains(ksp: Any, operator: Any, matrix: Any, dim: int) -> None:
-    """Their solvers exist only once there is a matrix."""
+def set_up_its_parts(ksp: Any, operator: Any, matrix: Any, dim: int) -> None:
+    """Subdomains and levels exist only once there is a matrix."""
+    if (kind := ksp.getPC().getType()) not in ("asm", "gamg"):
+        return
     ksp.setOperators(operator, matrix)
-    ksp.getPC().setUp()
-    for subdomain in ksp.getPC().getASMSubKSP():
-        _incomplete_lu(subdomain.getPC(), dim)
+    with _defaults(dim):
+        ksp.getPC().setUp()
+    for subdomain in ksp.getPC().getASMSubKSP() if kind == "asm" and dim < 3 else ():
+        _incomplete_lu(subdomain.getPC())
         subdomain.setFromOptions()

@@ -75,8 +75,8 @@ class Newton:
         self._scales = np.array([scales.get(name, 1.0) for name in model.unknowns])
         self._is_unscaled = np.array([name not in scales for name in model.unknowns])
         self._assembler: Assembler | None = None
-        self._has_subdomains = False
-        self.iterations = self.linear_iterations = 0
+        self._is_set_up = False
+        self.iterations = 0
         if dim > 1:
             keep_freed_memory()
 
@@ -105,9 +105,9 @@ class Newton:
             assembler.matrix.diagonalScale(self._row_scale)
             if matrices[0] != assembler.matrix:  # the user asked for a matrix-free operator
                 matrices[0].assemble()
-            if not self._has_subdomains and self._snes.getKSP().getPC().getType() == "asm":
-                self._has_subdomains, (operator, matrix) = True, matrices
-                linear.set_up_subdomains(snes.getKSP(), operator, matrix, grid.dim)
+            if not self._is_set_up:
+                self._is_set_up, (operator, matrix) = True, matrices
+                linear.set_up_its_parts(snes.getKSP(), operator, matrix, grid.dim)
 
         snes.setFunction(residual, self._residual)
         snes.setJacobian(jacobian, assembler.matrix)
@@ -117,15 +117,8 @@ class Newton:
         snes.setDivergenceTolerance(1e12 if grid.dim == 1 else 1e4)
         snes.getLineSearch().setType(_FULL_STEP)
         snes.setLineSearchPreCheck(self._limit)
-        ksp = snes.getKSP()
-        # A user's further equation may be elliptic, and an incomplete factor then stalls.
-        if grid.dim == 1 or set(self._model.unknowns) - _OUR_UNKNOWNS:
-            linear.use_a_whole_factor(ksp, self.comm)
-        else:
-            linear.use_subdomains(ksp, self.comm, grid.dim)
-        self._has_subdomains = False
-        # Last, and without a prefix, so that the user's PETSC_OPTIONS win.
-        snes.setFromOptions()
+        linear.choose(snes, self.comm, grid.dim, bool(set(self._model.unknowns) - _OUR_UNKNOWNS))
+        self._is_set_up = False
         return assembler
 
     def _limit(self, x: Any, update: Any) -> bool:
@@ -214,7 +207,6 @@ class Newton:
             detail = [line for line in str(error).splitlines() if " at " not in line]
             raise InputError(f"PETSc: {' '.join(detail)}. Check PETSC_OPTIONS.") from None
         self.iterations += self._snes.getIterationNumber()
-        self.linear_iterations += self._snes.getLinearSolveIterations()
         # DOLFINx does not raise when Newton diverges, and the user's options may accept less.
         reason, norm = self._snes.getConvergedReason(), self._snes.getFunctionNorm()
         if reason <= 0 or not norm <= 1e3 * self._enough:

@@ -61,7 +61,7 @@ def test_the_case_as_run_needs_the_mesh_file_no_more():
     ("how", "case", "words"),
     [
         ({"groups": False}, {}, "no physical groups"),
-        ({"groups": False, "solid": True}, {}, "3-D"),
+        ({"groups": False, "solid": True}, {}, "no physical groups on its surfaces"),
         ({}, {"unit": "mm"}, "0.1 mm across. Check geometry.length_unit"),
         ({}, {"unit": None}, "has no unit"),
         ({}, {"faces": {"hot face": FIRE}}, "hot face"),

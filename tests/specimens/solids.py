@@ -29,7 +29,9 @@ def write_mesh(path, boxes, size, groups, holes=(), options=None):
             model.addPhysicalGroup(3, [tag], name=name)
         faces = {}
         for _, tag in model.getEntities(2):
-            faces.setdefault(groups(*(round(c, 6) for c in occ.getCenterOfMass(2, tag))), []).append(tag)
+            faces.setdefault(
+                groups(*(round(c, 6) for c in occ.getCenterOfMass(2, tag))), []
+            ).append(tag)
         for name in filter(None, faces):
             model.addPhysicalGroup(2, faces[name], name=name)
         for key, value in ({"MeshSizeMin": size, "MeshSizeMax": size} | (options or {})).items():
@@ -53,3 +55,7 @@ def column(path, changes=None):
     data["faces"]["sides"] = dict(CLOSED)
     data["output"] = {"points_mm": {f"{y}mm": [15, y, 15] for y in range(10, 51, 10)}}
     return load_case(data, changes)
+
+
+def gauge_peaks(result):
+    return [result.history[f"P_{depth}mm_MPa"].max() for depth in range(10, 51, 10)]
