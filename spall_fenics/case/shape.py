@@ -68,11 +68,15 @@ class Cells:
         """Of a layer. The drying front is steepest while it is shallow."""
         return np.minimum(self.across * (1.0 + depth / 10e-3 + (depth / 30e-3) ** 2), self.core)
 
-    def depths(self, deepest: float) -> Array:
+    def thickness_if_cold(self, depth: Value) -> Value:
+        """Of a solid's layer under a face without a fire, through which it dries more slowly."""
+        return np.minimum(2.0 * self.corner * (1.0 + depth / 10e-3), self.core)
+
+    def depths(self, deepest: float, is_cold: bool = False) -> Array:
         """Of the layers' nodes, from 0 to past `deepest`."""
-        found = [0.0]
+        found, thickness = [0.0], self.thickness_if_cold if is_cold else self.thickness
         while found[-1] <= deepest:
-            found.append(found[-1] + self.thickness(found[-1]))
+            found.append(found[-1] + thickness(found[-1]))
         return np.array(found)
 
 

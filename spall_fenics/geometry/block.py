@@ -21,8 +21,6 @@ from spall_fenics.physics.ops import Array, Indices
 
 ENDS = (("left", "right"), ("bottom", "top"), ("front", "back"))
 """The faces at the low and the high end of each axis."""
-_AT_AN_OPEN_FACE = 2.0  # surface cells
-_DOUBLED_AT = 10e-3  # m under such a face
 _SAMPLES = 4001  # along an axis, to count its cells
 _FEWEST_CELLS = 2
 
@@ -35,7 +33,7 @@ def _sizes_under(face: FaceTable, depth: Array, cells: Cells, is_a_slab: bool) -
         return np.asarray(cells.thickness(depth))
     if face.insulated and face.sealed:
         return np.full(len(depth), np.inf)
-    return np.minimum(_AT_AN_OPEN_FACE * cells.corner * (1.0 + depth / _DOUBLED_AT), cells.core)
+    return np.asarray(cells.thickness_if_cold(depth))
 
 
 def _planes(

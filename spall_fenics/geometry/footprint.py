@@ -7,7 +7,7 @@ from spall_fenics.geometry.solid import node_count
 from spall_fenics.runtime import memory
 
 _PER_RANK = 0.2e9  # bytes, of Python and the libraries
-_PER_NODE = {"conduction": 6e3, "hygrothermal": 14e3, "multiphase": 24e3}  # bytes
+_PER_NODE = {"conduction": 6e3, "hygrothermal": 14e3, "multiphase": 35e3}  # bytes
 _PER_SAVED_NODE = 50.0  # bytes, at one saved time
 
 

@@ -17,7 +17,7 @@ from spall_fenics.runtime.ranks import alone
 NO_FACE = -1
 _BULGES = 0.25
 """An edge is halved first if its middle lies deeper than its ends suggest, by this share of its
-length. Those across a heated corner do, and no layers could be cut between their ends."""
+length. Those across a corner do, and no layers could be cut between their ends."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,25 +51,33 @@ def read_solid(case: Case) -> Tetrahedra:
     return mesh
 
 
-def _edges_across_corners(mesh: Tetrahedra, surface: Surface, heated: Collection[str]) -> Indices:
-    """Those whose ends lie on heated faces, but whose middle lies well under them."""
-    is_hot = np.zeros(len(mesh.x), dtype=bool)
-    for name in heated:
-        is_hot[mesh.faces[name]] = True
+def _edges_across_corners(mesh: Tetrahedra, surface: Surface, faces: Collection[str]) -> Indices:
+    """Those whose ends lie on these faces, but whose middle lies well under them."""
+    is_on_them = np.zeros(len(mesh.x), dtype=bool)
+    for name in faces:
+        is_on_them[mesh.faces[name]] = True
     edges = mesh.cells[:, np.transpose(np.triu_indices(4, 1))].reshape(-1, 2)
-    edges = np.unique(np.sort(edges[is_hot[edges].all(axis=1)], axis=1), axis=0)
+    edges = np.unique(np.sort(edges[is_on_them[edges].all(axis=1)], axis=1), axis=0)
     first, second = mesh.x[edges.T]
-    depths = surface.distances(0.5 * (first + second), heated)
+    depths = surface.distances(0.5 * (first + second), faces)
     return edges[depths > _BULGES * np.linalg.norm(second - first, axis=1)]
 
 
 def slicer_of(case: Case, refinement: int = 1) -> tuple[Slicer, Surface]:
-    mesh = read_solid(case)
+    """For the layers under the heated faces. The far fewer under other faces that let water out
+    are cut first: a thick cell there would drain at once, and overstate the loss of mass."""
+    mesh, cells = read_solid(case), case.geometry.cell_sizes(case.is_wet).refined(refinement)
     surface = Surface({name: mesh.x[triangles] for name, triangles in mesh.faces.items()})
-    mesh = halved(mesh, _edges_across_corners(mesh, surface, case.heated))
-    depths = surface.distances(mesh.x, case.heated)
-    levels = case.geometry.cell_sizes(case.is_wet).refined(refinement).depths(depths.max())
-    return Slicer(mesh, depths, levels), surface
+
+    def under(faces: Collection[str], mesh: Tetrahedra, is_cold: bool) -> Slicer:
+        mesh = halved(mesh, _edges_across_corners(mesh, surface, faces))
+        depths = surface.distances(mesh.x, faces)
+        return Slicer(mesh, depths, cells.depths(depths.max(), is_cold))
+
+    drying = [name for name, face in case.faces.items() if not (face.fire or face.sealed)]
+    if drying and case.is_wet:
+        mesh = under(drying, mesh, is_cold=True).sliced()
+    return under(case.heated, mesh, is_cold=False), surface
 
 
 def side_faces(cells: Indices, faces: Mapping[str, Indices], names: Sequence[str]) -> Indices:

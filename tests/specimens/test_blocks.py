@@ -48,13 +48,12 @@ def test_conduction_meets_its_series_at_second_order():
         factors = [plate(x - h, h, 5e-7 * 180) for x, h in zip(grid.x.T, halves, strict=True)]
         gaps = last.fields["T"] - 273.15 - (120 - 100 * np.prod(factors, axis=0))
         errors.append(np.sqrt(gaps**2 @ grid.weights / grid.weights.sum()))
-    print(errors)
     assert order([1, 1 / 2, 1 / 3], errors) == approx(2, abs=0.2)
     assert errors[-1] < 0.2
 
 
 def test_no_cell_of_a_block_has_an_obtuse_angle_and_they_fill_it():
-    lattice = lattice_of(block({"faces.left": dict(FIRE)} | COARSE))
+    lattice = lattice_of(block({"faces.left": FIRE | {"insulated": False}} | COARSE))
     x = lattice.x(np.arange(lattice.node_count))
     grid = Grid(x, lattice.tetrahedra(np.arange(lattice.box_count)), {}, lattice.mirrors)
     assert grid.copies == 2
@@ -106,9 +105,9 @@ def test_a_closed_block_fails_when_and_where_the_wall_does(restraint):
 
 
 def test_folding_changes_nothing_but_the_cells():
-    peaks = []
+    case, peaks = block(COARSE | {"geometry.surface_cell_mm": 5, "geometry.core_cell_mm": 150}), []
     for fold in (True, False):
-        with Simulation(block(COARSE), alone(), fold=fold) as simulation:
+        with Simulation(case, alone(), fold=fold) as simulation:
             *_, last = simulation.states(simulation.start)
         grid = last.domain.grid
         peaks.append([last.fields["P"].max(), grid.copies * last.fields["m_d"] @ grid.weights])
@@ -169,7 +168,17 @@ def test_a_profile_of_moisture_lies_under_every_open_face():
         ({"output.cover_mm": 30}, "is not for a solid"),
         ({"faces.bottom.layers": [{"material": "steel", "thickness_mm": 2}]}, "cannot be laid"),
         ({"regions.a.to_mm": 20}, "cannot be placed in a block"),
-        ({"spalling": {"model": "prescribed", "depth_mm": 20}}, "a solid's stay put"),
+        (
+            {
+                "spalling": {
+                    "model": "prescribed",
+                    "onset_min": 1,
+                    "speed_mm_min": 2,
+                    "final_depth_mm": 20,
+                }
+            },
+            "a solid's stay put",
+        ),
     ],
 )
 def test_what_a_block_cannot_take_is_refused(changes, words):

@@ -42,10 +42,15 @@ def test_layers_keep_the_solid_whole_and_are_thin_at_every_heated_face(size):
     triangles = np.concatenate([*after.faces.values()])
     numbers = same_rows(np.concatenate([after.cells[:, SIDES].reshape(-1, 3), triangles]))
     assert set(np.bincount(numbers)) == {2}  # each side meets one other, or lies in one face
-    for name in ("hot", "void"):
+    cells = case.geometry.cell_sizes(wet=True)
+    for name, wanted in (
+        ("hot", cells.across),
+        ("void", cells.across),
+        ("cold", cells.thickness_if_cold(0)),
+    ):
         nodes, areas = after.face_weights[name]
         thickness = 2 * after.weights[np.unique(nodes)].sum() / areas.sum()
-        assert thickness < 2 * case.geometry.cell_sizes(wet=True).across
+        assert thickness < 2 * wanted
 
 
 @pytest.mark.parametrize(
@@ -66,7 +71,7 @@ def test_any_kind_of_file_gives_its_faces_and_regions(options):
 
 
 def test_two_regions_are_the_layers_of_a_wall_and_their_run_outlives_its_file():
-    changes = {"time.duration_min": 100}
+    changes = {"time.duration_min": 100, "faces.unexposed.sealed": True}
     case = column(column_mesh("a.msh", 30), changes | {"regions.skin": SKIN})
     result = run(case, "out", report=False)
     wall = run(load_case("kalifa", changes | {"regions.skin": SKIN | {"to_mm": 20}}))
