@@ -105,13 +105,13 @@ def test_a_closed_block_fails_when_and_where_the_wall_does(restraint):
 
 
 def test_folding_changes_nothing_but_the_cells():
-    case, peaks = block(COARSE | {"geometry.surface_cell_mm": 5, "geometry.core_cell_mm": 150}), []
+    case, totals = block(COARSE | {"geometry.surface_cell_mm": 5, "geometry.core_cell_mm": 150}), {}
     for fold in (True, False):
         with Simulation(case, alone(), fold=fold) as simulation:
             *_, last = simulation.states(simulation.start)
         grid = last.domain.grid
-        peaks.append([last.fields["P"].max(), grid.copies * last.fields["m_d"] @ grid.weights])
-    assert peaks[0] == approx(peaks[1], rel=0.03)
+        totals[grid.copies] = [grid.copies * last.fields[n] @ grid.weights for n in ("P", "m_d")]
+    assert totals[4] == approx(totals[1], rel=0.02)
 
 
 def unpacked(array):
