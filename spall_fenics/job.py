@@ -236,9 +236,8 @@ class Job:
         answer = ended.result.answer
         if not answer.is_finished:
             return self._ended(ended, answer)
-        if self.out and (
-            answer.criteria or check_convergence or not (self.case.is_wall or self.case.is_solid)
-        ):
+        is_a_section = not (self.case.is_wall or self.case.is_solid)
+        if self.out and (answer.criteria or check_convergence or is_a_section):
             # What a kill from here on would leave.
             stage = "the work on its verdict"
             self._conclude(ended, replace(answer, status="interrupted", stopped_in=stage))

@@ -36,9 +36,8 @@ def useful_ranks(case: Case, available: int) -> int:
     chosen = os.environ.get("SPALL_FENICS_NODES_PER_RANK", str(NODES_PER_RANK))
     if not chosen.isdecimal():
         raise InputError(f"SPALL_FENICS_NODES_PER_RANK must be a whole number, not {chosen!r}.")
-    return max(
-        1, min(available, nodes // max(int(chosen), _FEWEST_IN_A_SOLID if case.is_solid else 10))
-    )
+    fewest = _FEWEST_IN_A_SOLID if case.is_solid else 10
+    return max(1, min(available, nodes // max(int(chosen), fewest)))
 
 
 def run(
