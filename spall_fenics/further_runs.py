@@ -28,6 +28,8 @@ from spall_fenics.verdict.allowance import Allowance, Trial
 from spall_fenics.verdict.check import State, all_met, of_analysis
 from spall_fenics.verdict.odds import Odds, odds_of, stored_odds
 
+WITHOUT_SPALLING = "Without spalling"
+"""The stage of that run, under the given load."""
 _WITHIN_A_STEP = np.linspace(0.0, 1.0, 41)  # shares of it, as F has a narrow peak in θ
 _specimens: dict[str, Answer] = {}
 """By their cases, since a study asks for the same ones in every run."""
@@ -86,7 +88,7 @@ class FurtherRuns:
             return self.answer
         if load.name not in self._intact:
             changes = with_given_spalling(self.case, None) | load.changes
-            name = "without spalling" if load is GIVEN else f"under {load.words}"
+            name = WITHOUT_SPALLING.lower() if load is GIVEN else f"under {load.words}"
             self._intact[load.name] = self._needed(changes, name)
         return self._intact[load.name]
 

@@ -12,13 +12,14 @@ import numpy as np
 
 from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.schema import Case
-from spall_fenics.further_runs import FurtherRuns
+from spall_fenics.further_runs import WITHOUT_SPALLING, FurtherRuns
 from spall_fenics.judgement import THE_FIRE, judged
 from spall_fenics.methods.analysis import checks_of
 from spall_fenics.methods.code_answers import with_code_answers
 from spall_fenics.methods.criteria import criteria_of
 from spall_fenics.methods.isotherm import HotSection
 from spall_fenics.models.select import plugin_errors
+from spall_fenics.report.stages import without_spalling
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.answer import Answer, Propped
 from spall_fenics.results.checkpoint import EARLIER_CHECKS, EARLIER_MECHANICS, Checkpoint
@@ -80,6 +81,8 @@ class Job:
     measured: Measured | None = None
     kept: dict[str, Any] = field(default_factory=dict)
     """As in a checkpoint."""
+    interim: Callable[[str], None] | None = None
+    """Told what the member does without spalling, as soon as that is known."""
 
     @cached_property
     def _as_begun(self) -> tuple[Case, list[str]]:
@@ -219,7 +222,14 @@ class Job:
 
     def _briefly(self, case: Case, stage: str, until_it_fails: bool) -> Answer:
         job = Job(case, self.comm, self.progress)
-        return job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails).result.answer
+        answer = job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails).result.answer
+        if stage == WITHOUT_SPALLING:
+            self._tell(answer)
+        return answer
+
+    def _tell(self, answer: Answer) -> None:
+        if self.interim and (words := without_spalling(self.case, answer)):
+            self.interim(words)
 
     def complete(
         self,
@@ -241,6 +251,7 @@ class Job:
             # What a kill from here on would leave.
             stage = "the work on its verdict"
             self._conclude(ended, replace(answer, status="interrupted", stopped_in=stage))
+        self._tell(answer)
         further = FurtherRuns(self._as_begun[0], answer, self.comm, self._briefly)
         answer = further.completed(allowance, explain=not brief)
         if answer.is_finished and check_convergence:

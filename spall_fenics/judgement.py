@@ -5,6 +5,7 @@ from dataclasses import replace
 from spall_fenics.case.schema import Case
 from spall_fenics.methods.cold import COLD
 from spall_fenics.results.answer import Answer
+from spall_fenics.results.region_peaks import buried_failure_mm
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
 from spall_fenics.verdict.decision import Assessment, Verdict, chances_asked, decide
@@ -61,14 +62,21 @@ def _of_the_cold_design(answer: Answer) -> list[str]:
     return [f"Beware: its cold design fails, with a utilisation of {one}." for one in used]
 
 
+def _of_a_layer_that_comes_off(case: Case, answer: Answer) -> str:
+    if has_criteria(case) and buried_failure_mm(case, answer) and why_spalling_is_assessed(case):
+        return "It spalls behind a joint, and the loss of all that lies over that is not computed."
+    return ""
+
+
 def judged(case: Case, answer: Answer) -> Answer:
+    gaps = rests_on_a_template(case), _of_a_layer_that_comes_off(case, answer)
     assessment = Assessment(
         answer.checks,
         is_by_own_run=is_judged_by_its_own_run(case),
         chance=answer.pass_probability,
         confidence=case.criteria.confidence if case.criteria else None,
         is_exempt=not why_spalling_is_assessed(case),
-        not_computed=(*filter(None, [rests_on_a_template(case)]), *beyond_this_fire(case)),
+        not_computed=(*filter(None, gaps), *beyond_this_fire(case)),
         cut_short=_cut_short(case, answer),
     )
     decision = decide(assessment)

@@ -1,6 +1,7 @@
 """One case from start to finish: its ranks, its job and its folder."""
 
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -54,11 +55,13 @@ def run(
     sheet: str | int | None = None,
     allowance: bool = True,
     appendix: bool = False,
+    interim: Callable[[str], None] | None = None,
 ) -> Result:
     """Run a case. Files are written only if `out` names a folder.
 
     Under MPI every rank of `comm` (by default, all) must call this, and each gets the result.
     A solid's profiles are on rank 0 alone.
+    `interim` is told, in a sentence, what the member does without spalling once that is known.
     The other arguments do what the flags of the `case` command do.
     """
     comm = comm or world()
@@ -102,6 +105,7 @@ def run(
                     path,
                     gauges,
                     saved.kept if saved else {},
+                    interim if comm.rank == 0 else None,
                 )
                 outcome = job.complete(saved, check_convergence, allowance)
             except (InputError, RunError) as error:  # raised by the whole team, or by a plugin

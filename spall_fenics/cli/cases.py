@@ -7,7 +7,16 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from spall_fenics.cli import options
-from spall_fenics.cli.console import meter, say, say_pairs, say_table, say_warnings
+from spall_fenics.cli.console import (
+    as_one_bar,
+    is_followed,
+    meter,
+    say,
+    say_pairs,
+    say_so_far,
+    say_table,
+    say_warnings,
+)
 from spall_fenics.cli.findings import check_schedule, say_study
 from spall_fenics.errors import InputError
 from spall_fenics.runtime import memory, signals
@@ -65,7 +74,8 @@ def case(
     gc.freeze()
     gc.enable()
     say(loaded.title)
-    with meter("Preparing (a first run compiles the forms)") as show:
+    with meter("Preparing (a first run compiles the forms)") as of_a_stage:
+        show = as_one_bar(of_a_stage) if is_followed() else of_a_stage
 
         def progress(stage: str, time: float, depth: float) -> None:
             words = f"{time / 60:.1f} of {loaded.time.duration_min:g} min"
@@ -87,6 +97,7 @@ def case(
             sheet=sheet,
             allowance=not no_allowance,
             appendix=appendix,
+            interim=say_so_far,
         )
     answer, status = result.answer, result.answer.status
     if answer.convergence and answer.convergence.finer_status == "interrupted":

@@ -15,6 +15,7 @@ from spall_fenics.runtime.ranks import is_root
 
 type Meter = Callable[[str, float, str], None]
 """Told the stage, the share of it that is done, and a few words."""
+_OF_THE_FIRST_STAGE, _OF_A_LATER_STAGE = 0.4, 0.3
 _SHORTEST_PAUSE, _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 5.0, 600.0  # s
 
 
@@ -85,16 +86,45 @@ def _plain_lines() -> Meter:
     return show
 
 
+def is_followed() -> bool:
+    """Whether a program has started this one, and wants to hear of its progress."""
+    return bool(os.environ.get(PROGRESS_VARIABLE))
+
+
+def _tell_the_program(news: object) -> None:
+    with suppress(OSError):
+        print(MARK + json.dumps(news), flush=True)
+
+
+def say_so_far(finding: str) -> None:
+    """A terminal gets only the whole answer, which comes soon after."""
+    if is_followed():
+        _tell_the_program(finding)
+
+
+def as_one_bar(show: Meter) -> Meter:
+    """Of stages whose number is not known. Each takes a part of what the earlier ones have left."""
+    current, start, end = "", 0.0, 0.0
+
+    def show_of_the_whole(stage: str, share: float, words: str) -> None:
+        nonlocal current, start, end
+        if stage != current:
+            part = _OF_A_LATER_STAGE if current else _OF_THE_FIRST_STAGE
+            current, start, end = stage, end, end + part * (1.0 - end)
+        name = stage.replace("Running", "The fire").replace("Allowance,", "The allowance, trying")
+        show(name, start + share * (end - start), words)
+
+    return show_of_the_whole
+
+
 def _for_a_program() -> Meter:
-    clock, due = _Clock(), 0.0
+    due = 0.0
 
     def show(stage: str, share: float, words: str) -> None:
         nonlocal due
-        left = clock.left(stage, share)
         if time.monotonic() > due:
             due = time.monotonic() + _SHORTEST_PAUSE
-            with suppress(OSError):
-                print(MARK + json.dumps([share, f"{stage}: {words}{left}"]), flush=True)
+            _tell_the_program([share, f"{stage}: {words}"])
 
     return show
 
@@ -104,7 +134,7 @@ def meter(first_stage: str) -> Iterator[Meter]:
     """A bar on a terminal, and otherwise a line after ever longer pauses."""
     if not (is_root() and sys.stdout.isatty()):
         say(f"{first_stage}…")
-        yield _for_a_program() if os.environ.get(PROGRESS_VARIABLE) else _plain_lines()
+        yield _for_a_program() if is_followed() else _plain_lines()
         return
     from rich import progress
 

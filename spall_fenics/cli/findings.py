@@ -59,6 +59,9 @@ def say_study(kind: str, found: Any) -> list[str]:
             say_table(paper_findings.paper_table(found))
             say_warnings(paper_findings.paper_warnings(found))
             return [run.status for run in found]
+        case "mend":
+            say(f"{found['statement']} {found['next']}".strip())
+            return []
         case "risk":
             say(findings.risk_finding(found))
             say_pairs(findings.risk_rows(found))

@@ -309,6 +309,11 @@ class Hygrothermal(Model):
     def breakdown(self, fields: Fields, grid: Grid) -> str:
         if fields["P"].max() < water.CRITICAL_PRESSURE:
             return ""
+        if not self.case.is_concrete.all():
+            return (
+                "the pressure of the steam that an inert region traps reached 22 MPa. The joint or "
+                "the concrete gives way long before, and that is not computed"
+            )
         faces = self.case.faces.items()
         if not (sealed := [name for name, face in faces if face.fire and face.is_sealed]):
             return ""

@@ -1,10 +1,12 @@
 """Figures of the fields: a wall's profiles and maps, and a section's outlines and maps."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from spall_fenics.geometry.grid import Grid
 from spall_fenics.report.plotting import GREY, INK, Picture, colour_bar, panels, shade
 from spall_fenics.results.result import Profile, Record
 
@@ -83,12 +85,26 @@ def draw_outline(axes: Any, profile: Profile, **style: Any) -> None:
     axes.grid(False)
 
 
+def with_both_halves(result: Record) -> Record:
+    """A body of revolution as a cut through its axis shows it. Any other is as it was."""
+    if not result.case.geometry.is_revolved:
+        return result
+
+    def whole(profile: Profile) -> Profile:
+        grid, source = Grid(profile.x_mm, profile.cells, {}, ((0, 0.0),)).unfolded()
+        fields = {name: values[source] for name, values in profile.fields.items()}
+        return Profile(profile.time_s, grid.x, grid.cells, fields)
+
+    return replace(result, profiles=[*map(whole, result.profiles)])
+
+
 def _height(result: Record, width: float) -> float:
     across, up = np.ptp(result.profiles[0].x_mm, axis=0)
     return float(np.clip(0.9 + width * up / across, 1.8, 5.2))
 
 
 def section_outlines(result: Record) -> Picture:
+    result = with_both_halves(result)
     figure, (axes,) = panels(1, height=_height(result, 7.0), right=1.5)
     draw_outline(axes, result.profiles[0], color=GREY, linewidth=1.2)
     onset = result.answer.spalling_onset_min
@@ -109,6 +125,7 @@ def section_outlines(result: Record) -> Picture:
 
 
 def section_maps(result: Record) -> Picture:
+    result = with_both_halves(result)
     names, shown = present(result, "T_C", "P_MPa", "F"), spread(result, 3)
     figure, all_axes = panels(
         len(names) * len(shown), len(shown), min(3.3, _height(result, 2.0)), right=0.85

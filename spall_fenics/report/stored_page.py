@@ -33,6 +33,8 @@ def _stored_page(out: Path, stored: StoredStudy) -> None:
             risk_page(out, None, found)
         case "design":
             design_page(out, None, found)
+        case "mend":
+            write_text(out / "report.html", page(title=title, verdict=found["statement"]))
         case "validation":
             model = (read_json(out / "scores.json") or {}).get("model")
             study_pages.validation_page(out, {"model": model} | with_studies(found), found)

@@ -53,6 +53,7 @@ class RegionPeak:
     peak_pressure_min: float | None
     peak_pressure_at_mm: tuple[float, ...] | None
     peak_failure: float | None
+    peak_failure_at_mm: tuple[float, ...] | None
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spall_fenics.case.schema import Case
+from spall_fenics.geometry.regions import patches_of, strata_of
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.results.answer import RegionPeak
+from spall_fenics.results.answer import Answer, RegionPeak
 from spall_fenics.solver.state import State
+
+_TOUCHING_MM = 0.5
 
 
 class Peak(NamedTuple):
@@ -52,4 +55,51 @@ def region_peaks(peaks: Peaks, case: Case) -> Iterator[RegionPeak]:
                 peak_pressure_min=P.time / 60.0 if P else None,
                 peak_pressure_at_mm=tuple(1e3 * x for x in P.place) if P else None,
                 peak_failure=F.value if F else None,
+                peak_failure_at_mm=tuple(1e3 * x for x in F.place) if F else None,
             )
+
+
+def buried_failure_mm(case: Case, answer: Answer) -> float | None:
+    """The depth at which F passed 1 in a region that the face never reached, if it did so in any.
+
+    What lies over that would come off whole, but the models only wear a face away.
+    """
+    if case.is_solid or not case.predicts_spalling:
+        return None
+    depths = []
+    for number, peak in ((_number_of(case, peak), peak) for peak in answer.regions or ()):
+        is_unreached = _shallowest_mm(case, number) > answer.spalling_depth_mm + _TOUCHING_MM
+        if peak.peak_failure_at_mm and (peak.peak_failure or 0.0) > 1.0 and is_unreached:
+            depths.append(_depth_mm(case, peak.peak_failure_at_mm))
+    return min(depths, default=None)
+
+
+def _number_of(case: Case, peak: RegionPeak) -> int:
+    return [None, *(case.regions or {})].index(peak.name)
+
+
+def _depth_mm(case: Case, place: tuple[float, ...]) -> float:
+    """Under the nearest heated face."""
+    if thickness := case.geometry.thickness_mm:
+        return min(place[0] if face == "exposed" else thickness - place[0] for face in case.heated)
+    import shapely
+
+    return 1e3 * float(
+        case.geometry.lines(case.heated).distance(shapely.Point(1e-3 * np.array(place)))
+    )
+
+
+def _shallowest_mm(case: Case, number: int) -> float:
+    """Of a region as it was cast."""
+    if thickness := case.geometry.thickness_mm:
+        strata = strata_of(case)
+        layer, edges = (
+            strata.numbers.tolist().index(number),
+            [0.0, *(1e3 * strata.joints), thickness],
+        )
+        return min(_depth_mm(case, (edge,)) for edge in edges[layer : layer + 2])
+    patches = patches_of(case)
+    own = patches.polygons[number - 1] & patches.section if number else patches.section
+    for later in patches.polygons[number:]:
+        own = own - later
+    return 1e3 * float(case.geometry.lines(case.heated).distance(own))

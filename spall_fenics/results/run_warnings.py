@@ -8,6 +8,7 @@ from spall_fenics.models.base import Routine
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.member_figures import member_warnings
 from spall_fenics.results.recorder import Recorder
+from spall_fenics.results.region_peaks import buried_failure_mm
 from spall_fenics.verdict.criteria import criteria_warnings
 from spall_fenics.verdict.rating import standard_fire
 
@@ -25,6 +26,12 @@ def _layers(answer: Answer) -> Iterator[str]:
 
 
 def _regions(case: Case, answer: Answer) -> Iterator[str]:
+    if depth := buried_failure_mm(case, answer):
+        yield (
+            f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the face "
+            "did not reach. All that lies over it may come off in one piece, which is not computed. "
+            "Take it as lost: the computed depth is too small."
+        )
     peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
     for name, region in (case.regions or {}).items():
         if name not in peaks:

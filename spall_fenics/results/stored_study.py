@@ -31,6 +31,7 @@ _KINDS = {
     "sweep.csv": "sweep",
     "risk.json": "risk",
     "design.json": "design",
+    "mend.json": "mend",
     "calibration.json": "calibration",
     "scores.json": "validation",
     "transport.csv": "transport",

@@ -20,6 +20,8 @@ MOST_ITERATIONS = 20
 _FULL_STEP = "none" if PETSc.Sys.getVersion() >= (3, 26) else "basic"  # the line search
 _LARGEST_LAYER_UPDATE = 200.0  # K
 _OUR_UNKNOWNS = {"P", "T", "P_a"}
+_IDLE = 1e3
+"""Pa, at which the pressures within an inert region are held. They act on nothing."""
 _SETTLED = 1e-9  # of an unknown's greatest value
 _STILL_GOOD = 0.05
 """A section's Jacobian serves again while each iteration leaves less than this of the residual."""
@@ -150,6 +152,9 @@ class Newton:
         known += [given[name] for name in model.given]
         known_rows = np.array([*known, problem.past[model.peak], gas_offsets])
         if assembler.layer_numbers:
+            if exposure.inert:
+                is_inside_one = self._outside[: known_rows.shape[1]]
+                known_rows[np.ix_(np.flatnonzero(~self._is_heat), is_inside_one)] = _IDLE
             known_rows = self._with_layers(known_rows, problem.layers[1])
             levels = np.hstack([problem.temperatures, problem.layers[1:]])
             assembler.load_levels(np.vstack([levels, self._outside]))

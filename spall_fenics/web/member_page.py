@@ -111,10 +111,7 @@ def follow(ask: Ask) -> Response:
 def _apply(ask: Ask, member: Member, remedy: str) -> None:
     found = runs.outcome_of(ask.jobs, asked.name).found if (asked := member.latest(remedy)) else {}
     for key, value in found.get("changes", {}).items():
-        if key == "faces":
-            member.data[key] = value
-        else:
-            override(member.data, key, value, Origin(member.mark))
+        override(member.data, key, value, Origin(member.mark))
 
 
 def change(ask: Ask) -> Response:

@@ -148,6 +148,16 @@ def test_the_water_jumps_at_a_joint_and_the_pressure_peaks_behind_a_repair():
     assert result.summary["water_balance_error"] < 1e-3
 
 
+def test_a_failure_behind_a_sound_layer_is_warned_of():
+    result = shipped("repair", "time.duration_min=45")
+    assert result.summary["spalling_depth_mm"] < 40
+    assert any("may come off in one piece" in text for text in result.summary["warnings"])
+    lenient = {"criteria.steel_C": 1200, "output.cover_mm": 200, "time.duration_min": 45}
+    assert run(load_case("repair", lenient), allowance=False).verdict == "undecided"
+    passed_through = run(load_case("iso834", {"regions.top.to_mm": 6, "time.duration_min": 25}))
+    assert not any("in one piece" in text for text in passed_through.summary["warnings"])
+
+
 def test_a_layer_is_the_same_in_a_wall_and_in_a_section():
     still = {"spalling.model": "none", "time.duration_min": 20}
     mortar = {"concrete": MORTAR, "initial": {"saturation": 0.5}}
