@@ -46,14 +46,19 @@ def compression(
     shortening: Array, strength: Array, peak: Array, ultimate: Array
 ) -> tuple[Array, Array]:
     """EN 1992-1-2's curve (3.2.2.1) and its slope, both positive, at a shortening of 0 or more."""
-    ratio = shortening / peak
-    cube = ratio * ratio * ratio
-    divisor = 1.0 / (2.0 + cube)
-    stress = (3.0 * strength) * ratio * divisor
-    slope = (6.0 * strength / peak) * (1.0 - cube) * divisor * divisor
-    left = (1.0 - shortening / ultimate) / _SHEDDING
-    if left.min() >= 1.0:
+    # With r = ε/ε_c1, σ = 3 f r/(2 + r³). A column has 50,000 of these, so arrays are reused.
+    ratio = shortening * (1.0 / peak)
+    cube = ratio * ratio
+    cube *= ratio
+    divisor = 1.0 / (cube + 2.0)
+    stress = np.multiply(ratio, 3.0 * strength, out=ratio)
+    stress *= divisor
+    slope = np.subtract(1.0, cube, out=cube)
+    slope *= 6.0 * strength / peak
+    slope *= np.square(divisor, out=divisor)
+    if not (shortening > (1.0 - _SHEDDING) * ultimate).any():
         return stress, slope
+    left = (1.0 - shortening / ultimate) / _SHEDDING
     shedding = (left > 0.0) & (left < 1.0)
     left = left.clip(0.0, 1.0)
     return left * stress, left * slope - shedding * stress / (_SHEDDING * ultimate)
@@ -110,11 +115,15 @@ class ConcreteFibres:
 
     def stress(self, strain: Array) -> tuple[Array, Array]:
         """And its tangent, at a trial strain."""
-        shortening = np.maximum(self.free_strain - strain, 0.0)
-        on_curve, slope = compression(shortening, *self._curve)
-        reloading = self.modulus * np.maximum(shortening - self.plastic, 0.0)
-        tangent = np.where(reloading < on_curve, self.modulus, slope) * (reloading > 0.0)
-        return -np.minimum(on_curve, reloading), tangent
+        shortening = self.free_strain - strain
+        np.maximum(shortening, 0.0, out=shortening)
+        on_curve, tangent = compression(shortening, *self._curve)
+        reloading = np.maximum(shortening - self.plastic, 0.0)
+        reloading *= self.modulus
+        np.copyto(tangent, self.modulus, where=reloading < on_curve)
+        tangent *= reloading > 0.0
+        pressure = np.minimum(on_curve, reloading, out=reloading)
+        return np.negative(pressure, out=pressure), tangent
 
     def committed(self, strain: Array) -> Self:
         shortening = self.free_strain - strain

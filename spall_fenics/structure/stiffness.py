@@ -11,6 +11,9 @@ _TRACE = 1e-8
 """Of the elastic stiffness. Added, it gives a direction to a member that has yielded all over."""
 _FEW_UNKNOWNS = 6
 """As in a wall. With more, SciPy repays its loading: the LAPACK of NumPy can be far slower."""
+_MANY_UNKNOWNS = 60  # as in a continuous span or a ring
+_MOST_UNSTABLE = 40.0
+"""Times the elastic stiffness. Crushing concrete sheds its stress far less steeply than this."""
 
 
 def _by_cramers_rule(tangents: Array, forces: Array) -> Array | None:
@@ -41,11 +44,31 @@ def _solved_if_stable(tangents: Array, forces: Array) -> Array | None:
     return moves
 
 
+def _softest_of_a_large_one(tangent: Array, elastic: Array) -> float:
+    """A bound within a factor of two, by bisection on what must be added for Cholesky's method to
+    succeed. The eigenvalue itself takes several times as long."""
+    from scipy.linalg.lapack import dpotrf
+
+    def is_stable_with(share: float) -> bool:
+        return not dpotrf(tangent + share * elastic, lower=True, clean=False, overwrite_a=True)[1]
+
+    if is_stable_with(0.0):
+        return _TRACE
+    too_little, enough = _TRACE, _MOST_UNSTABLE
+    while enough > 2.0 * too_little:
+        middle = (too_little * enough) ** 0.5
+        too_little, enough = (too_little, middle) if is_stable_with(middle) else (middle, enough)
+    return -enough
+
+
 def _softest(tangents: Array, elastic: Array) -> Array:
-    """The least stiffness in any shape, over the elastic one in that shape."""
+    """The least stiffness in any shape, over the elastic one in that shape, where that is negative.
+    Elsewhere it is only known to be positive."""
     if tangents.shape[-1] <= _FEW_UNKNOWNS:
         scaling = np.linalg.inv(np.linalg.cholesky(elastic))
         return np.linalg.eigvalsh(scaling @ tangents @ scaling.T)[:, 0]
+    if tangents.shape[-1] >= _MANY_UNKNOWNS:
+        return np.array([_softest_of_a_large_one(tangent, elastic) for tangent in tangents])
     from scipy.linalg.lapack import dsygv
 
     return np.array([dsygv(tangent, elastic, jobz="N")[0][0] for tangent in tangents])
