@@ -47,8 +47,8 @@ def _doubts_of_spalling(result: Record) -> Iterator[str]:
             yield "It comes close to spalling."
         if max(distances(case).values(), default=0.0) > FAR:
             yield "The case is far outside the range that the model was fitted on."
-    if depth := buried_failure_mm(case, answer):
-        yield f"It fails behind a joint, so the outer {depth:.0f} mm may come off in one piece."
+    if buried := buried_failure_mm(case, answer):
+        yield f"It fails behind a joint, so the outer {buried:.0f} mm may come off in one piece."
     if answer.convergence and not (is_converged(answer) or answer.stopped_in):
         depth = answer.convergence.figures.get("spalling_depth_mm")
         finer = (depth.finer or 0.0) if depth else 0.0

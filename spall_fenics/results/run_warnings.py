@@ -28,9 +28,9 @@ def _layers(answer: Answer) -> Iterator[str]:
 def _regions(case: Case, answer: Answer) -> Iterator[str]:
     if depth := buried_failure_mm(case, answer):
         yield (
-            f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the face "
-            "did not reach. All that lies over it may come off in one piece, which is not computed. "
-            "Take it as lost: the computed depth is too small."
+            f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the "
+            "face did not reach. All that lies over it may come off in one piece, which is not "
+            "computed. Take it as lost: the computed depth is too small."
         )
     peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
     for name, region in (case.regions or {}).items():

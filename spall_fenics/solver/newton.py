@@ -154,7 +154,8 @@ class Newton:
         if assembler.layer_numbers:
             if exposure.inert:
                 is_inside_one = self._outside[: known_rows.shape[1]]
-                known_rows[np.ix_(np.flatnonzero(~self._is_heat), is_inside_one)] = _IDLE
+                for row in np.flatnonzero(~self._is_heat):
+                    known_rows[row, is_inside_one] = _IDLE
             known_rows = self._with_layers(known_rows, problem.layers[1])
             levels = np.hstack([problem.temperatures, problem.layers[1:]])
             assembler.load_levels(np.vstack([levels, self._outside]))
