@@ -1,7 +1,7 @@
 """The runs that follow a case's own: without spalling, under its other load cases, of the user's
 furnace tests, and the trials that find its allowance."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -67,7 +67,8 @@ class FurtherRuns:
     """By load case and depth."""
 
     def _changed(self, changes: Mapping[str, Any]) -> Case:
-        return on_root(self.comm, lambda: further_case(self.case, changes))
+        make = partial(further_case, self.case, changes)
+        return on_root(self.comm, make) if self.comm else make()
 
     def _run(self, case: Case, label: str, stage: str, until_it_fails: bool = False) -> Answer:
         found = self.run(case, label, until_it_fails)
@@ -84,8 +85,12 @@ class FurtherRuns:
         return found
 
     def _without_spalling(self, load: LoadCase) -> Answer:
-        if load is GIVEN and not self.answer.spalling_depth_mm:
-            return self.answer
+        is_the_own_run = (
+            load is GIVEN and self.answer.is_finished and not self.answer.spalling_depth_mm
+        )
+        return self.answer if is_the_own_run else self._intact_run(load)
+
+    def _intact_run(self, load: LoadCase) -> Answer:
         if load.name not in self._intact:
             changes = with_given_spalling(self.case, None) | load.changes
             name = WITHOUT_SPALLING.lower() if load is GIVEN else f"under {load.words}"
@@ -200,12 +205,14 @@ class FurtherRuns:
             )
         return trial_of(case, found, depth_mm, load.name)
 
-    def _allowance(self) -> Allowance:
+    def _allowance(self, others: Iterable[LoadCase] | None = None) -> Allowance:
         """Each further load case is first tried at the allowance that stands so far."""
         case, least = self.case, None
-        for load in (GIVEN, *other_load_cases(case)):
+        # Whether the model's run spalls is not known ahead, and must not change the trials.
+        intact = self._intact_run if case.predicts_spalling else self._without_spalling
+        for load in (GIVEN, *(other_load_cases(case) if others is None else others)):
             trial = partial(self._trial, load)
-            known = [trial_of(case, self._without_spalling(load), 0.0, load.name)]
+            known = [trial_of(case, intact(load), 0.0, load.name)]
             if not known[0].holds:
                 return allowance.allowance_of(known)
             failing = least.depth_mm or 0.0 if least else allowance.beyond_hope(case)
@@ -214,6 +221,13 @@ class FurtherRuns:
             if not (least and known[-1].holds):
                 least = allowance.allowance_of(allowance.search(case, known, failing, trial))
         return least or Allowance(None)
+
+    def foresee(self) -> None:
+        """Make the runs that the verdict is likely to need, before the case's own has ended. The
+        other load cases are taken from the last, to meet those who take them from the first."""
+        self._intact_run(GIVEN)
+        if self.case.limits.keys() - {"spalling_depth_mm"} or self.case.required_minutes:
+            self._allowance(other_load_cases(self.case)[::-1])
 
     def _with_chance(self, found: Allowance) -> Answer:
         case, answer = self.case, replace(self.answer, allowance=found)

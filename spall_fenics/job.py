@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from spall_fenics.brief_runs import Run, SharedRuns
 from spall_fenics.case.history_columns import Measured
 from spall_fenics.case.schema import Case
 from spall_fenics.further_runs import WITHOUT_SPALLING, FurtherRuns
@@ -29,12 +30,14 @@ from spall_fenics.results.pieces import Piece, in_turn, whole_profiles
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.result import Record
 from spall_fenics.results.resume import as_begun, capture, restore, with_own_piece
-from spall_fenics.runtime.ranks import Comm, any_rank, on_root
+from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root
 from spall_fenics.runtime.signals import stop_requested
+from spall_fenics.runtime.workers import Worker
 from spall_fenics.solver.loop import Simulation
+from spall_fenics.solver.replay import Replays
 from spall_fenics.solver.state import State
-from spall_fenics.structure.watch import SPENT, Watch
-from spall_fenics.verdict.criteria import asks_for_burnout
+from spall_fenics.structure.watch import SPENT, Detail, Watch
+from spall_fenics.verdict.criteria import asks_for_burnout, has_criteria
 
 type Progress = Callable[[str, float, float], None]
 """Told the stage of the work, the time reached in s, and the spalling depth in mm."""
@@ -83,6 +86,7 @@ class Job:
     """As in a checkpoint."""
     interim: Callable[[str], None] | None = None
     """Told what the member does without spalling, as soon as that is known."""
+    replays: Replays = field(default_factory=Replays)
 
     @cached_property
     def _as_begun(self) -> tuple[Case, list[str]]:
@@ -164,7 +168,8 @@ class Job:
         fold = not saved or len(saved.arrays.get("mirrors", ())) > 0
         with plugin_errors(case), Simulation(case, self.comm, refinement, fold=fold) as simulation:
             # Burnout is judged by the least capacity, so that needs its whole course.
-            recorder = Recorder(simulation, brief and not asks_for_burnout(case))
+            detail = Detail.TRIAL if until_it_fails else Detail.BRIEF if brief else Detail.WHOLE
+            recorder = Recorder(simulation, Detail.WHOLE if asks_for_burnout(case) else detail)
             watch, due = recorder.watch, 0.0
             if saved is None:
                 recorder.observe(watch.last)
@@ -174,7 +179,10 @@ class Job:
             if saved and saved.result.answer.collapse_time_min is not None:
                 watch.ending = "collapsed"
             _hand_over_forces(watch, simulation)
-            for batch in watch.batches(simulation.states(state), simulation.is_last):
+            states = (
+                simulation.states(state) if saved or not brief else self.replays.states(simulation)
+            )
+            for batch in watch.batches(states, simulation.is_last):
                 _hand_over_forces(watch, simulation)
                 for seen in batch:
                     recorder.observe(seen)
@@ -221,15 +229,25 @@ class Job:
         return answer
 
     def _briefly(self, case: Case, stage: str, until_it_fails: bool) -> Answer:
-        job = Job(case, self.comm, self.progress)
+        job = Job(case, self.comm, self.progress, replays=self.replays)
         answer = job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails).result.answer
-        if stage == WITHOUT_SPALLING:
-            self._tell(answer)
+        self._tell(stage, answer)
         return answer
 
-    def _tell(self, answer: Answer) -> None:
-        if self.interim and (words := without_spalling(self.case, answer)):
+    def _tell(self, stage: str, answer: Answer) -> None:
+        words = without_spalling(self.case, answer) if stage == WITHOUT_SPALLING else ""
+        if self.interim and words:
             self.interim(words)
+
+    def _brief_runs(self, allowance: bool, worker: Worker | None) -> Run:
+        """A worker starts on them at once, if they are sure to be needed."""
+        case = self._as_begun[0]
+        if not (worker and allowance and has_criteria(case)) or case.is_plugin:
+            return self._briefly
+        progress = self.progress or (lambda stage, time, depth: None)
+        shared = SharedRuns(self._briefly, lambda stage: progress(stage, 0.0, 0.0))
+        shared.go_ahead(case, worker, _in_a_worker, self._tell)
+        return shared.run
 
     def complete(
         self,
@@ -237,11 +255,17 @@ class Job:
         check_convergence: bool = False,
         allowance: bool = True,
         brief: bool = False,
+        worker: Worker | None = None,
+        after_the_fire: Callable[[Record], None] | None = None,
     ) -> Record:
-        """The run and all that follow it. A `brief` job leaves out those that only explain it."""
+        """The run and all that follow it. A `brief` job leaves out those that only explain it.
+
+        `after_the_fire` gets the case's own run, and may use the time that a `worker` still needs.
+        """
         if saved and saved.result.measured and not self.measured:
             job = replace(self, measured=Measured(saved.result.measured))
-            return job.complete(saved, check_convergence, allowance, brief)
+            return job.complete(saved, check_convergence, allowance, brief, worker, after_the_fire)
+        brief_runs = self._brief_runs(allowance, worker)
         ended = self.simulate(saved, brief=brief)
         answer = ended.result.answer
         if not answer.is_finished:
@@ -251,9 +275,19 @@ class Job:
             # What a kill from here on would leave.
             stage = "the work on its verdict"
             self._conclude(ended, replace(answer, status="interrupted", stopped_in=stage))
-        self._tell(answer)
-        further = FurtherRuns(self._as_begun[0], answer, self.comm, self._briefly)
+        self._tell(WITHOUT_SPALLING, answer)
+        if after_the_fire:
+            after_the_fire(ended.result)
+        further = FurtherRuns(self._as_begun[0], answer, self.comm, brief_runs)
         answer = further.completed(allowance, explain=not brief)
         if answer.is_finished and check_convergence:
             answer = self._beside_a_finer_run(answer)
         return self._ended(ended, answer)
+
+
+_workers_replays = Replays()
+
+
+def _in_a_worker(case: Case, is_trial: bool, tick: Progress) -> Answer:
+    job = Job(case, alone(), tick, replays=_workers_replays)
+    return job.simulate(brief=True, until_it_fails=is_trial).result.answer

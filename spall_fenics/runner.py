@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from spall_fenics.case.history_columns import Measured
@@ -15,17 +15,33 @@ from spall_fenics.geometry.solid import node_count
 from spall_fenics.job import Job, Progress
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.report.result import Result
-from spall_fenics.report.views import write_views
+from spall_fenics.report.views import Views
 from spall_fenics.results import checkpoint, folder
 from spall_fenics.results.result import Record
 from spall_fenics.runtime.memory import of_all_machines
 from spall_fenics.runtime.ranks import Comm, all_arrive, alone, on_root, world
+from spall_fenics.runtime.workers import Worker
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.structure.member import refuse_overload
+from spall_fenics.verdict.criteria import has_criteria
 
 NODES_PER_RANK = 2000
 """With fewer, a rank costs more in messages than it saves."""
 _FEWEST_IN_A_SOLID = 50  # nodes a rank, so that each has cells of its own
+
+
+@dataclass(frozen=True)
+class How:
+    """The flags of the `case` command."""
+
+    overwrite: bool
+    resume: bool
+    report: bool
+    measured: str | os.PathLike[str] | None
+    check_convergence: bool
+    sheet: str | int | None
+    allowance: bool
+    appendix: bool
 
 
 def useful_ranks(case: Case, available: int) -> int:
@@ -55,16 +71,29 @@ def run(
     sheet: str | int | None = None,
     allowance: bool = True,
     appendix: bool = False,
-    interim: Callable[[str], None] | None = None,
 ) -> Result:
     """Run a case. Files are written only if `out` names a folder.
 
     Under MPI every rank of `comm` (by default, all) must call this, and each gets the result.
     A solid's profiles are on rank 0 alone.
-    `interim` is told, in a sentence, what the member does without spalling once that is known.
     The other arguments do what the flags of the `case` command do.
     """
-    comm = comm or world()
+    how = How(overwrite, resume, report, measured, check_convergence, sheet, allowance, appendix)
+    return carry_out(case, out, how, comm or world(), progress)
+
+
+def carry_out(
+    case: Source,
+    out: str | os.PathLike[str] | None,
+    how: How,
+    comm: Comm,
+    progress: Progress | None = None,
+    interim: Callable[[str], None] | None = None,
+    worker: Worker | None = None,
+) -> Result:
+    """`interim` is told what the member does without spalling, once that is known. A `worker`
+    takes a part of the further runs and of the figures, which changes no result."""
+    overwrite, resume, measured = how.overwrite, how.resume, how.measured
     if (overwrite and resume) or (resume and out is None):
         raise InputError("Resuming needs the folder of a run, and cannot also overwrite it.")
     path = None if out is None else Path(out).expanduser()
@@ -76,10 +105,10 @@ def run(
             if measured is not None:
                 from spall_fenics.case.measured import read_measured  # the readers take time
 
-                gauges, loaded = read_measured(measured, loaded, sheet)
+                gauges, loaded = read_measured(measured, loaded, how.sheet)
             refuse_overload(loaded)  # every refusal comes before a result is removed
             ranks = useful_ranks(loaded, comm.size)
-            refuse_too_large(loaded, memory, ranks, check_convergence)
+            refuse_too_large(loaded, memory, ranks, how.check_convergence)
             if path is None:
                 return loaded, gauges, None, ranks
             if overwrite and loaded.is_plugin:
@@ -96,6 +125,9 @@ def run(
         loaded, gauges, saved, ranks = on_root(comm, start)
         team = comm.Split(int(comm.rank >= ranks))
         outcome: Record | Exception | None = None
+        views = Views(path, how.report, how.appendix, worker) if path else None
+        if views and not (has_criteria(loaded) or loaded.is_solid):
+            views.expect_figures()
         if comm.rank < ranks:
             try:
                 job = Job(
@@ -107,7 +139,10 @@ def run(
                     saved.kept if saved else {},
                     interim if comm.rank == 0 else None,
                 )
-                outcome = job.complete(saved, check_convergence, allowance)
+                early = views.begin if views and not loaded.is_solid and team.rank == 0 else None
+                outcome = job.complete(
+                    saved, how.check_convergence, how.allowance, False, worker, early
+                )
             except (InputError, RunError) as error:  # raised by the whole team, or by a plugin
                 if team.size > 1 and not all_arrive(team):
                     raise StrandedError(str(error)) from None
@@ -117,8 +152,8 @@ def run(
         def finish() -> Result:
             if not isinstance(outcome, Record):
                 raise outcome or RunError("Rank 0 took no part in the run.")
-            if path is not None:
-                write_views(path, outcome, report, appendix)
+            if views:
+                views.finish(outcome)
             return Result.of(replace(outcome, profiles=[]) if loaded.is_solid else outcome)
 
         result = on_root(comm, finish)

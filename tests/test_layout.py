@@ -19,7 +19,17 @@ FLOORS = [
         "models",
         "solver",
     ),
-    *("verdict", "results", "methods", "judgement", "exports", "report", "further_runs", "job"),
+    *(
+        "verdict",
+        "results",
+        "methods",
+        "judgement",
+        "exports",
+        "report",
+        "further_runs",
+        "brief_runs",
+        "job",
+    ),
     *("runner", "studies", "web", "cli", "__main__"),
 ]
 

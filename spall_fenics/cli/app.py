@@ -16,6 +16,7 @@ from spall_fenics.cli.console import printable, say
 from spall_fenics.errors import InputError, RunError, StrandedError
 from spall_fenics.runtime import signals
 from spall_fenics.runtime.ranks import has_started, is_root, world
+from spall_fenics.runtime.workers import FEW_COLLECTIONS
 
 app = typer.Typer(
     add_completion=False,
@@ -97,10 +98,8 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    # Searching the libraries' objects for cycles, as they load and at the exit, costs a tenth
-    # of a wall's run.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(FEW_COLLECTIONS)
+    atexit.register(gc.freeze)  # or the libraries' objects are searched once more
     if is_root():
         sys.exit(_run())
     with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):

@@ -21,6 +21,7 @@ from spall_fenics.cli.findings import check_schedule, say_study
 from spall_fenics.errors import InputError
 from spall_fenics.runtime import memory, signals
 from spall_fenics.runtime.ranks import is_root, on_root, world
+from spall_fenics.runtime.workers import second_core
 
 _SCHEDULES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
@@ -41,9 +42,13 @@ def case(
         bool, Option("--no-allowance", help="Do not find how much spalling it can take.")
     ] = False,
     appendix: options.Appendix = False,
+    jobs: Annotated[
+        int, Option(metavar="N", min=1, help="1 keeps to one core, and half of the memory.")
+    ] = 2,
 ) -> None:
     """Run a case, and write its results and report."""
     signals.listen()
+    worker = second_core() if jobs > 1 and not (no_report and no_allowance) else None
     gc.disable()  # what is being loaded lives to the end, and holds no garbage worth the search
     from spall_fenics.case.load import load_case
     from spall_fenics.case.schema import Case
@@ -69,7 +74,7 @@ def case(
 
     found = memory.of_all_machines(world())
     loaded, path = on_root(world(), choose)
-    from spall_fenics.runner import run
+    from spall_fenics.runner import How, carry_out
 
     gc.freeze()
     gc.enable()
@@ -85,20 +90,17 @@ def case(
                 stage, words = "Cooling", f"{time / 3600:.1f} h"
             show(stage, min(time / loaded.time.duration, 1.0), words)
 
-        result = run(
-            loaded,
-            path,
+        how = How(
             overwrite=overwrite,
             resume=resume,
             report=not no_report,
             measured=measured,
             check_convergence=check_convergence,
-            progress=progress,
             sheet=sheet,
             allowance=not no_allowance,
             appendix=appendix,
-            interim=say_so_far,
         )
+        result = carry_out(loaded, path, how, world(), progress, say_so_far, worker)
     answer, status = result.answer, result.answer.status
     if answer.convergence and answer.convergence.finer_status == "interrupted":
         status = "interrupted"

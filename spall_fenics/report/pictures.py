@@ -1,9 +1,12 @@
 """The Matplotlib figures of a run."""
 
+from collections.abc import Callable, Sequence
+from typing import Any
+
 from spall_fenics.report import field_figures, history_figures, member_figures, solid_figures
 from spall_fenics.report.allowance_figure import allowance_figure
 from spall_fenics.report.law_figure import law_figure
-from spall_fenics.report.plotting import Picture, style
+from spall_fenics.report.plotting import Picture, panels, style
 from spall_fenics.report.sketch import sketch
 from spall_fenics.report.solid_sketch import solid_sketch
 from spall_fenics.results.result import Record
@@ -18,10 +21,16 @@ def member_picture(result: Record) -> Picture:
         return sketch(result.case, spalled, result.answer.bars_C)
 
 
-def pictures(result: Record) -> list[Picture]:
+def _drawn(
+    result: Record, drawings: Sequence[tuple[Callable[[Record], Picture], Any]]
+) -> list[Picture]:
+    with style():
+        return [draw(result) for draw, wanted in drawings if wanted and len(result.profiles) > 1]
+
+
+def of_the_member(result: Record) -> list[Picture]:
     """The sketch comes first."""
-    answer, wall = result.answer, result.case.is_wall
-    solid = result.case.is_solid
+    answer, solid = result.answer, result.case.is_solid
     drawings = [
         (allowance_figure, (answer.allowance and answer.allowance.trials) or answer.own_tests),
         (
@@ -34,6 +43,14 @@ def pictures(result: Record) -> list[Picture]:
             history_figures.failure if solid else history_figures.spalling,
             answer.spalling_depth_mm or answer.peak_failure is not None,
         ),
+    ]
+    return [member_picture(result), *_drawn(result, drawings)]
+
+
+def of_the_fields(result: Record) -> list[Picture]:
+    """These need only the case's own run."""
+    answer, wall, solid = result.answer, result.case.is_wall, result.case.is_solid
+    drawings = [
         (field_figures.section_outlines, not (wall or solid)),
         (history_figures.probes, True),
         (field_figures.wall_profiles, wall),
@@ -44,6 +61,16 @@ def pictures(result: Record) -> list[Picture]:
         (law_figure, result.case.own_laws),
         (history_figures.water, answer.balance("water")),
     ]
+    return _drawn(result, drawings)
+
+
+def pictures(result: Record) -> list[Picture]:
+    return of_the_member(result) + of_the_fields(result)
+
+
+def first_figure() -> str:
+    """One that nobody sees."""
     with style():
-        drawn = [draw(result) for draw, wanted in drawings if wanted and len(result.profiles) > 1]
-    return [member_picture(result), *drawn]
+        figure, (axes,) = panels(1, height=1.0)
+        axes.set(title="θ", xlabel="0")
+    return Picture("", figure).png

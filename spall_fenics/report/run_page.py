@@ -3,7 +3,8 @@
 Matplotlib is imported late, since a calculation without its appendix does not need it.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from spall_fenics.report import answers, headline
 from spall_fenics.report.calculation import calculation
@@ -12,6 +13,22 @@ from spall_fenics.report.templates import page
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.rating import rating_label
 from spall_fenics.verdict.wording import in_a_hundred, millimetres
+
+
+class Shown(NamedTuple):
+    """A figure as a page has it."""
+
+    heading: str
+    caption: str
+    png: str
+
+    @classmethod
+    def of(cls, picture: Any) -> "Shown":
+        return cls(picture.heading, picture.caption, picture.png)
+
+
+type Elsewhere = Callable[[], list[Shown]]
+"""Waits for the figures of the fields from another process. Empty if that has not drawn them."""
 
 
 def tiles(result: Record) -> list[tuple[str, str]]:
@@ -54,11 +71,12 @@ def _first_screen(result: Record) -> dict[str, Any]:
     }
 
 
-def _in_full(result: Record) -> dict[str, Any]:
+def _in_full(result: Record, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
     """The findings of the whole run, its figures and all of its inputs."""
-    from spall_fenics.report.pictures import pictures
+    from spall_fenics.report.pictures import of_the_fields, of_the_member
 
-    member, *drawn = pictures(result)
+    member, *drawn = map(Shown.of, of_the_member(result))
+    drawn += (elsewhere and elsewhere()) or map(Shown.of, of_the_fields(result))
     inputs = [(key, value, origin or "given") for key, value, origin in entries(result.case)]
     tables = [
         ("Computed minus measured", answers.gauge_rows(result)),
@@ -67,7 +85,7 @@ def _in_full(result: Record) -> dict[str, Any]:
     return _first_screen(result) | {"sketch": member, "pictures": drawn, "tables": tables}
 
 
-def report_page(result: Record, appendix: bool = False) -> str:
+def report_page(result: Record, appendix: bool = False, elsewhere: Elsewhere | None = None) -> str:
     answer = result.answer
     if answer.criteria:
         sheets = calculation(result)
@@ -75,7 +93,7 @@ def report_page(result: Record, appendix: bool = False) -> str:
         return page("calculation.html", sheets=sheets, head=sheets.head, **content)
     stack = ", ".join(f"{name} {version}" for name, version in answer.versions.items())
     footer = f"{answer.steps} steps. Computed with {stack}."
-    return page(kind="Concrete in fire", footer=footer, **_in_full(result))
+    return page(kind="Concrete in fire", footer=footer, **_in_full(result, elsewhere))
 
 
 def notebook_view(result: Record) -> str:

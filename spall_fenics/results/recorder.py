@@ -19,7 +19,7 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
 from spall_fenics.structure.readings import COURSE
 from spall_fenics.structure.seen import Seen
-from spall_fenics.structure.watch import Watch
+from spall_fenics.structure.watch import Detail, Watch
 
 SAME_TIME = 1e-3  # s
 _QUIET = 600.0  # s without a flake, after which spalling has ended
@@ -48,11 +48,11 @@ class Notes:
 
 
 class Recorder:
-    def __init__(self, simulation: Simulation, brief: bool = False) -> None:
+    def __init__(self, simulation: Simulation, detail: Detail = Detail.WHOLE) -> None:
         self.model, self.case, self.start = simulation.model, simulation.case, simulation.start
         self._surroundings = simulation.stepper.surroundings
         comm = simulation.stepper.newton.comm
-        self.watch = Watch(self.case, self.start, simulation.between, brief, comm)
+        self.watch = Watch(self.case, self.start, simulation.between, detail, comm)
         self.gauges = Gauges(self.case, self.start)
         self.notes = Notes()
         self.rows: list[Array] = []

@@ -13,6 +13,7 @@ type Comm = Any
 """An mpi4py communicator. It is not imported here, because starting MPI takes time."""
 
 _ARRIVED = 7  # a message tag
+_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_NTASKS")
 _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK")
 
 
@@ -33,6 +34,11 @@ def is_root() -> bool:
     if has_started():
         return bool(world().rank == 0)
     return all(os.environ.get(name, "0") == "0" for name in _RANK_VARIABLES)
+
+
+def is_alone() -> bool:
+    """Whether this is the only rank, without starting MPI."""
+    return all(os.environ.get(name, "1") == "1" for name in _SIZE_VARIABLES) and is_root()
 
 
 def wait_for_all(comm: Comm, meanwhile: Callable[[], None] = lambda: None) -> None:

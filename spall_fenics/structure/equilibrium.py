@@ -1,9 +1,9 @@
 """Stable equilibrium, and the greatest load that has one.
 
-`balance` is Newton's method with a trust region, on the potential energy. `greatest_factors` follows
-the path of equilibria under displacement control, where the displacement is the work of the loads.
-Both go downhill in energy. So they end in a stable state, or else they show that the strains run
-away, which is a collapse. A search that shows neither is never taken for one.
+`balance` is Newton's method with a trust region, on the potential energy. `greatest_factors`
+follows the path of equilibria under displacement control, where the displacement is the work of the
+loads. Both go downhill in energy. So they end in a stable state, or else they show that the strains
+run away, which is a collapse. A search that shows neither is never taken for one.
 
 Arrays have a first axis of independent problems, such as a column's directions of bowing.
 """
@@ -19,7 +19,7 @@ from spall_fenics.structure.stiffness import downhill
 _FIRST_MOVE, _LONGEST_MOVE = 1e-3, 2e-2
 """Of strain in one iteration. They start short, so that no peak of resistance is jumped."""
 _WIDENING, _NARROWING = 1.5, 0.5
-"""Of the trust region: after a move that stayed short of the least energy, and after one past it."""
+"""Of the trust region: after a move short of the least energy, and after one past it."""
 _REMEMBERED = 0.1  # of the region, so that one very short move does not close it
 _MOST_ITERATIONS = 400
 _STALLED, _DAMPING = 60, 1e-4

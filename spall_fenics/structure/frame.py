@@ -1,4 +1,4 @@
-"""A plane member of beam elements, with large displacements.
+"""A plane member of geometrically exact beam elements, with large displacements.
 
 Each element has one station, at which the fibre section gives its axial force and its moment. Its
 strains are Reissner's, taken along and across the station's own direction, so a rigid turn of any
@@ -19,6 +19,15 @@ from spall_fenics.structure.column import BALANCED, CRUSHED
 from spall_fenics.structure.section import FibreSection
 
 AXIAL, SLIP, BENDING = range(3)
+"""A station's strains, and its forces N, V and M."""
+_OF_THE_SECTION = slice(AXIAL, None, BENDING)  # those two, which the fibres answer to
+_CHORD, _TURN, _CURVATURE = slice(0, 2), 2, 3
+"""An element's measures: the change of its chord in x and y, the turn of its station, and the
+curvature of its section."""
+_X1, _Y1, _TURN1, _X2, _Y2, _TURN2, _JOINTS = range(7)
+"""An element's unknowns: those of its two nodes, and the curvature of its joints."""
+_SLIP_STIFFNESS = 12.0  # times EI/L²
+_MIDDLE = 0.5  # of an element
 _NO_SLIP = 10.0  # times that stiffness, beside a hinge, whose stations need no such help
 _TORN_APART = 1.0  # a stretch of an element that no bar bridges
 
@@ -81,13 +90,24 @@ class Plan:
 
     @cached_property
     def measures(self) -> Array:
-        """From an element's unknowns: the change of its chord in x and y, the turn of its station,
-        and its section's curvature."""
-        rows = np.zeros((len(self.lengths), 4, 7))
-        rows[:, 0, [0, 3]] = rows[:, 1, [1, 4]] = -1.0, 1.0
-        rows[:, 2, 2], rows[:, 2, 5] = self.stations, 1.0 - self.stations
-        rows[:, 3, 2], rows[:, 3, 5], rows[:, 3, 6] = -1.0 / self.lengths, 1.0 / self.lengths, -1.0
+        """Elements × measures × unknowns: what a unit of each unknown does to each measure."""
+        rows = np.zeros((len(self.lengths), _CURVATURE + 1, _JOINTS + 1))
+        rows[:, _CHORD, _X1:_TURN1] = -np.eye(2)
+        rows[:, _CHORD, _X2:_TURN2] = np.eye(2)
+        rows[:, _TURN, _TURN1] = self.stations
+        rows[:, _TURN, _TURN2] = 1.0 - self.stations
+        rows[:, _CURVATURE, _TURN1] = -1.0 / self.lengths
+        rows[:, _CURVATURE, _TURN2] = 1.0 / self.lengths
+        rows[:, _CURVATURE, _JOINTS] = -1.0
         return rows
+
+    def measured(self, x: Array) -> Array:
+        """Elements × measures."""
+        return np.einsum("emu,eu->em", self.measures, np.append(x, 0.0)[self.of_elements])
+
+    @cached_property
+    def angles(self) -> Array:
+        return np.arctan2(self.chords[:, 1], self.chords[:, 0])
 
     def vector(self, unknowns: Indices, values: Array) -> Array:
         return np.bincount(unknowns.ravel(), values.ravel(), self.count + 1)[:-1]
@@ -125,13 +145,13 @@ class Frame:
     def _kinematics(self, x: Array) -> tuple[Array, Array, Array]:
         """Each element's stretch, slip and curvature; and its unit vectors along and across."""
         plan = self.plan
-        measures = np.einsum("emu,eu->em", plan.measures, np.append(x, 0.0)[plan.of_elements])
-        angle = np.arctan2(plan.chords[:, 1], plan.chords[:, 0]) + measures[:, 2]
+        measures = plan.measured(x)
+        angle = plan.angles + measures[:, _TURN]
         along = np.column_stack([np.cos(angle), np.sin(angle)])
         across = np.column_stack([-along[:, 1], along[:, 0]])
-        chords = (plan.chords + measures[:, :2]) / plan.lengths[:, None]
+        chords = (plan.chords + measures[:, _CHORD]) / plan.lengths[:, None]
         stretch, slip = (chords * along).sum(axis=1) - 1.0, (chords * across).sum(axis=1)
-        return np.column_stack([stretch, slip, measures[:, 3]]), along, across
+        return np.column_stack([stretch, slip, measures[:, _CURVATURE]]), along, across
 
     def strains(self, x: Array) -> Array:
         return self._kinematics(x)[0]
@@ -145,20 +165,25 @@ class Frame:
         """Of the heated stations."""
         return self._planes(self.strains(x))[self.plan.is_heated]
 
+    @cached_property
+    def _slip_stiffness(self) -> Array:
+        stiffer = np.where(self.plan.stations == _MIDDLE, 1.0, _NO_SLIP)
+        return _SLIP_STIFFNESS * stiffer * self.bending_stiffness / self.plan.lengths**2
+
     def _of_stations(self, strains: Array, is_elastic: bool = False) -> tuple[Array, Array]:
         """Each station's N, V and M, and their tangent."""
         forces, tangent = np.zeros(strains.shape), np.zeros((*strains.shape, 3))
         planes, is_heated = self._planes(strains), self.plan.is_heated
+        in_plane = slice(0, None, planes.shape[1] - 1)  # N and M, without a section's side moment
         for section, own in ((self.section, is_heated), (self.cold, ~is_heated)):
             if own.any():
                 if is_elastic:
                     resultants, slopes = 0.0 * planes[own], section.elastic_stiffness
                 else:
                     resultants, slopes = section.response(planes[own])
-                forces[own, ::2] = resultants[:, [0, -1]]
-                tangent[own, ::2, ::2] = slopes[..., [0, -1], :][..., [0, -1]]
-        stiffer = np.where(self.plan.stations == 0.5, 1.0, _NO_SLIP)
-        tangent[:, SLIP, SLIP] = 12.0 * stiffer * self.bending_stiffness / self.plan.lengths**2
+                forces[own, _OF_THE_SECTION] = resultants[:, in_plane]
+                tangent[own, _OF_THE_SECTION, _OF_THE_SECTION] = slopes[..., in_plane, in_plane]
+        tangent[:, SLIP, SLIP] = self._slip_stiffness
         forces[:, SLIP] = tangent[:, SLIP, SLIP] * strains[:, SLIP]
         return forces, tangent
 
@@ -173,28 +198,35 @@ class Frame:
         return np.append(0.0, upwards) - np.append(upwards, 0.0) - self.plan.loads[:, 1]
 
     def _of_elements(self, x: Array, is_elastic: bool) -> tuple[Array, Array]:
-        plan, (strains, along, across) = self.plan, self._kinematics(x)
-        (forces, tangent), lengths = self._of_stations(strains, is_elastic), plan.lengths[:, None]
-        (stretch, slip, _), (N, V, _) = strains.T, forces.T
-        slopes = np.zeros((len(strains), 3, 4))  # of the strains, by the measures
-        slopes[:, AXIAL, :2], slopes[:, AXIAL, 2] = along / lengths, slip
-        slopes[:, SLIP, :2], slopes[:, SLIP, 2] = across / lengths, -1.0 - stretch
-        slopes[:, BENDING, 3] = 1.0
+        """Their forces on the unknowns, and their tangent."""
+        plan, lengths = self.plan, self.plan.lengths[:, None]
+        strains, along, across = self._kinematics(x)
+        forces, tangent = self._of_stations(strains, is_elastic)
+        stretch, slip = strains[:, AXIAL], strains[:, SLIP]
+        N, V = forces[:, AXIAL], forces[:, SLIP]
+
+        # How each strain answers to each measure, and the material stiffness that follows.
+        slopes = np.zeros((*strains.shape, _CURVATURE + 1))
+        slopes[:, AXIAL, _CHORD], slopes[:, AXIAL, _TURN] = along / lengths, slip
+        slopes[:, SLIP, _CHORD], slopes[:, SLIP, _TURN] = across / lengths, -1.0 - stretch
+        slopes[:, BENDING, _CURVATURE] = 1.0
         stiffness = _transformed(tangent, slopes)
+
+        # The geometric stiffness: N and V turn with the station.
         turning = (N[:, None] * across - V[:, None] * along) / lengths
-        stiffness[:, :2, 2] += turning
-        stiffness[:, 2, :2] += turning
-        stiffness[:, 2, 2] -= N * (1.0 + stretch) + V * slip
-        vectors = np.einsum("es,esm,emu->eu", forces, slopes, plan.measures)
-        blocks = _transformed(stiffness, plan.measures)
+        stiffness[:, _CHORD, _TURN] += turning
+        stiffness[:, _TURN, _CHORD] += turning
+        stiffness[:, _TURN, _TURN] -= N * (1.0 + stretch) + V * slip
+
+        of_measures = np.einsum("es,esm->em", forces, slopes)
+        vectors = np.einsum("em,emu->eu", of_measures, plan.measures)
+        blocks, unknowns = _transformed(stiffness, plan.measures), plan.of_elements
         if plan.joints:
             of_joints = self.bending_stiffness / plan.joints
-            vectors[:, -1] += of_joints * x[0, plan.of_elements[:, -1]]
-            blocks[:, -1, -1] += of_joints
-        unknowns = plan.of_elements
-        return plan.vector(unknowns, lengths * vectors), plan.matrix(
-            unknowns, lengths[..., None] * blocks
-        )
+            vectors[:, _JOINTS] += of_joints * x[0, unknowns[:, _JOINTS]]
+            blocks[:, _JOINTS, _JOINTS] += of_joints
+        vector = plan.vector(unknowns, lengths * vectors)
+        return vector, plan.matrix(unknowns, lengths[..., None] * blocks)
 
     def _of_springs(self, x: Array) -> tuple[Array, Array]:
         plan, ways, unknowns = self.plan, self.plan.spring_ways, self.plan.of_nodes[:, :2]
@@ -205,12 +237,17 @@ class Frame:
         return plan.vector(unknowns, forces), plan.matrix(unknowns, blocks)
 
     def resistance(self, x: Array) -> tuple[Array, Array]:
-        (forces, tangent), springs = self._of_elements(x, False), self._of_springs(x)
-        return (forces + springs[0])[None], (tangent + springs[1])[None]
+        forces, tangent = self._of_elements(x, is_elastic=False)
+        if self.plan.springs.any():
+            of_springs, their_tangent = self._of_springs(x)
+            forces, tangent = forces + of_springs, tangent + their_tangent
+        return forces[None], tangent[None]
 
     @cached_property
     def elastic(self) -> Array:
-        return self._of_elements(self.slack(), True)[1] + self._of_springs(self.slack())[1]
+        return (
+            self._of_elements(self.slack(), is_elastic=True)[1] + self._of_springs(self.slack())[1]
+        )
 
     @cached_property
     def tolerance(self) -> Array:
@@ -225,10 +262,10 @@ class Frame:
     def strain_of(self, move: Array) -> Array:
         """Of the first order. A turn counts as the stretch that it would cause in the second."""
         plan = self.plan
-        measures = np.einsum("emu,eu->em", plan.measures, np.append(move, 0.0)[plan.of_elements])
-        stretch = np.abs((measures[:, :2] * plan.chords).sum(axis=1)) / plan.lengths**2
+        measures = plan.measured(move)
+        stretch = np.abs((measures[:, _CHORD] * plan.chords).sum(axis=1)) / plan.lengths**2
         fall = np.abs(self.displacements(move)).max() / plan.farthest
-        strains = stretch + self.depth * np.abs(measures[:, 3]) + measures[:, 2] ** 2
+        strains = stretch + self.depth * np.abs(measures[:, _CURVATURE]) + measures[:, _TURN] ** 2
         return np.array([max(strains.max(), CRUSHED * fall)])
 
     def has_run_away(self, x: Array) -> Flags:

@@ -14,8 +14,10 @@ from spall_fenics.structure.frame import AXIAL, BENDING, SLIP, Frame
 from spall_fenics.structure.plans import equivalent_spans, point_loads, span_at
 
 COURSE = ("force_kN", "max_moment_kNm", "min_moment_kNm", "deflection_mm")
-"""The columns of a row of the course, after its time. Those of `Readings.row` follow them."""
-SAG, SAG_AT, FACE_STRESS = -3, -2, -1
+"""The columns of the history that a row of the course has, after its time."""
+SAG, SAG_AT, FACE_STRESS = range(1 + len(COURSE), 4 + len(COURSE))
+"""The places in that row of the three figures that follow them."""
+_NEAR_A_SUPPORT = 0.25  # of a span: the most of it that `d` may spare from its shear
 _NO_PULL = 1e-3  # of the whole load
 
 
@@ -74,21 +76,26 @@ class Readings:
         if not spans:
             return np.abs(forces[:, SLIP])
         middles = plan.lengths.cumsum() - 0.5 * plan.lengths
-        jumps = point_loads(spans, plan.nodes[:, 0]).cumsum()[:-1]
-        smooth = forces[:, SLIP] - jumps
+        of_point_loads = point_loads(spans, plan.nodes[:, 0]).cumsum()[:-1]
+        of_spread_load = forces[:, SLIP] - of_point_loads
         for left, right in pairwise(spans.edges_m):
-            own, reach = (left < middles) & (middles < right), min(d, 0.25 * (right - left))
+            own, reach = (
+                (left < middles) & (middles < right),
+                min(d, _NEAR_A_SUPPORT * (right - left)),
+            )
             first = left + reach if left in spans.supports_m else left
             last = right - reach if right in spans.supports_m else right
-            smooth[own] = np.interp(plan.along[own].clip(first, last), middles[own], smooth[own])
-        return np.abs(smooth + jumps)
+            checked_at = plan.along[own].clip(first, last)
+            of_spread_load[own] = np.interp(checked_at, middles[own], of_spread_load[own])
+        return np.abs(of_spread_load + of_point_loads)
 
     def uplift(self, frame: Frame, x: Array, forces: Array, time: float) -> Uplift | None:
         """Of the support that pulls down hardest, if any does."""
         if not (self._spans and self._spans.is_loaded):
             return None
-        pulls = -frame.reactions(x, forces) * self._plan.is_held[:, 1]
-        if pulls.max() <= -_NO_PULL * self._plan.loads[:, 1].sum():
+        is_supported, whole_load = self._plan.is_held[:, 1], -self._plan.loads[:, 1].sum()
+        pulls = np.where(is_supported, -frame.reactions(x, forces), 0.0)
+        if pulls.max() <= _NO_PULL * whole_load:
             return None
         at = float(self._plan.nodes[pulls.argmax(), 0])
         return Uplift(1e-3 * float(pulls.max()), at, time / 60.0)
@@ -107,8 +114,10 @@ class Readings:
         _, forces = self._at_the_pins(forces)
         N, _, M = 1e-3 * forces.T
         stress = self._face_stresses(forces[self._plan.is_heated]).max()
-        course = [-N.min(), M.max(), M.min(), 1e3 * np.abs(now).max()]
-        return [*map(float, [*course, sags.max(), self._plan.nodes[sags.argmax(), 0], stress])]
+        compression, deflection_mm = -N.min(), 1e3 * np.abs(now).max()
+        sags_most_at = self._plan.nodes[sags.argmax(), 0]
+        figures = compression, M.max(), M.min(), deflection_mm, sags.max(), sags_most_at, stress
+        return [float(figure) for figure in figures]
 
     def shape(self, frame: Frame, x: Array, forces: Array) -> dict[str, Any]:
         """For the report. Compression is positive."""

@@ -26,7 +26,9 @@ class Change:
 STEP = Change(seconds=60.0, share_of_time=0.02, kelvin=20.0, spalled=2e-3)
 COUPLED_STEP = Change(seconds=10.0, share_of_time=0.01, kelvin=20.0, spalled=0.5e-3)
 """Of a whole member whose forces drive its spalling, since the solver has them a step late."""
-CAPACITY = Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
+CAPACITY = Change(seconds=600.0, share_of_time=0.15, kelvin=100.0, spalled=8e-3)
+CAPACITY_IN_COOLING = Change(seconds=300.0, share_of_time=0.08, kelvin=70.0, spalled=6e-3)
+"""Its least value then lies somewhere between the times that were asked for."""
 
 
 class Heat(Protocol):

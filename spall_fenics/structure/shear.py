@@ -52,6 +52,18 @@ class Sheared:
     is_heated: bool = True
 
 
+@dataclass(frozen=True)
+class _Web:
+    """What resists the shear, in mm."""
+
+    sags: bool
+    b_w: float
+    d: float
+    A_sl: float
+    area: float
+    """m², of the whole reduced section."""
+
+
 class Shear:
     def __init__(self, case: Case, bars: Bars) -> None:
         self._case, self._bars, self._reduce = case, bars, Reducer(case)
@@ -150,33 +162,41 @@ class Shear:
     def worst(self, places: Iterable[Sheared], hot: ShearSection | None) -> dict[str, Any]:
         """The figures of the place that is the most used."""
         checks: list[dict[str, Any]] = []
+        webs: dict[tuple[bool, bool, bytes], _Web | None] = {}  # most places have the same one
         for at in places:
-            check = self._resistance(hot if hot and at.is_heated else self.cold, at)
+            section = hot if hot and at.is_heated else self.cold
+            if (alike := (at.is_heated, at.sags, at.bar_areas.tobytes())) not in webs:
+                webs[alike] = self._web(section, at)
+            web = webs[alike]
+            check = self._resistance(section, web, at) if web else {"V_Rd_kN": 0.0}
             V_Ed = 1e-3 * at.checked
             check |= {"V_Ed_kN": V_Ed, "utilisation": utilisation_of(V_Ed, check["V_Rd_kN"])}
             checks.append({**check, "place": at.place} if at.place else check)
         return max(checks, key=lambda check: check["utilisation"])
 
-    def _resistance(self, section: ShearSection, at: Sheared) -> dict[str, float]:
-        """With its figures. Beside a support the struts still carry the whole of the shear, so
-        they count with the share of their width that the checked shear has of it."""
-        areas, compression = at.bar_areas, at.compression
-        eased = at.checked / at.whole if 0.0 < at.checked < at.whole else 1.0
-        sags = self._acts_as_sagging(at.sags, areas)
-        pulled, reduced = areas * (self._is_low == sags), section.reduced
+    def _web(self, section: ShearSection, at: Sheared) -> _Web | None:
+        """None if nothing is left of it."""
+        sags, reduced = self._acts_as_sagging(at.sags, at.bar_areas), section.reduced
+        pulled = at.bar_areas * (self._is_low == sags)
         if (pressed := reduced.edge(is_top=sags)) is None:
-            return {"V_Rd_kN": 0.0}
+            return None
         level = pressed + _PLAIN * ((reduced.edge(is_top=not sags) or 0.0) - pressed)
         if pulled.any():
             level = float(pulled @ self._levels / pulled.sum())
         d = 1e3 * (pressed - level) * (1.0 if sags else -1.0)
-        web = (level + share * (pressed - level) for share in _WEB)
-        b_w = 1e3 * (1.0 if self._case.role.is_strip else reduced.least_width(*web))
-        if min(d, b_w) <= 0.0:
-            return {"V_Rd_kN": 0.0}
-        A_sl, sigma_cp = 1e6 * float(pulled @ section.bar_shares), 1e-6 * compression / reduced.area
-        found = {"b_w_mm": b_w, "d_mm": d, "A_sl_mm2": A_sl, "sigma_cp_MPa": sigma_cp}
-        found["V_Rd_c_kN"] = 1e-3 * without_links(self._f_ck, b_w, d, A_sl, sigma_cp)
+        levels = (level + share * (pressed - level) for share in _WEB)
+        b_w = 1e3 * (1.0 if self._case.role.is_strip else reduced.least_width(*levels))
+        A_sl = 1e6 * float(pulled @ section.bar_shares)
+        return _Web(sags, b_w, d, A_sl, reduced.area) if min(d, b_w) > 0.0 else None
+
+    def _resistance(self, section: ShearSection, web: _Web, at: Sheared) -> dict[str, float]:
+        """With its figures. Beside a support the struts still carry the whole of the shear, so
+        they count with the share of their width that the checked shear has of it."""
+        eased = at.checked / at.whole if 0.0 < at.checked < at.whole else 1.0
+        sigma_cp = 1e-6 * at.compression / web.area
+        found = {"b_w_mm": web.b_w, "d_mm": web.d, "A_sl_mm2": web.A_sl, "sigma_cp_MPa": sigma_cp}
+        found["V_Rd_c_kN"] = 1e-3 * without_links(self._f_ck, web.b_w, web.d, web.A_sl, sigma_cp)
         if self._links:
-            found |= self._of_links(section, sags, eased * b_w, d) | {"strut_share": eased}
+            found |= self._of_links(section, web.sags, eased * web.b_w, web.d)
+            found["strut_share"] = eased
         return found | {"V_Rd_kN": max(found["V_Rd_c_kN"], found.get("V_Rd_s_kN", 0.0))}

@@ -6,6 +6,7 @@ nor on what is written out.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from enum import Enum, auto
 from functools import partial
 from typing import Any
 
@@ -25,12 +26,32 @@ from spall_fenics.structure.panel import Panel
 from spall_fenics.structure.pit import worst_place
 from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
-from spall_fenics.structure.seen import CAPACITY, COUPLED_STEP, STEP, Heat, Seen
+from spall_fenics.structure.seen import (
+    CAPACITY,
+    CAPACITY_IN_COOLING,
+    COUPLED_STEP,
+    STEP,
+    Heat,
+    Seen,
+)
 
 COLLAPSE_WITHIN = 1.0  # s
+_OF_A_TRIALS_TIME = 0.005
+"""How closely a trial's collapse is found. Steps end at the required time, so whether the trial
+holds does not depend on this."""
 _MOST_HELD_BACK = 10  # states
 SPENT = 1.03
 """The load factor below which a member that finds no further equilibrium has collapsed."""
+
+
+class Detail(Enum):
+    """How much is worked out, beside whether the member stands."""
+
+    WHOLE = auto()
+    BRIEF = auto()
+    """Its capacity only when a rating is due."""
+    TRIAL = auto()
+    """No capacity at all."""
 
 
 def _is_among(time: float, times: list[float]) -> bool:
@@ -45,13 +66,14 @@ class Watch[S: Heat]:
         case: Case,
         start: S,
         between: Callable[[S, float], S | None],
-        brief: bool = False,
+        detail: Detail = Detail.WHOLE,
         comm: Comm = None,
     ) -> None:
-        """A `brief` watch finds a collapse, but the capacity only when a rating is due. The run
-        never waits for a capacity, so the ranks of `comm` work out several at once."""
+        """The run never waits for a capacity, so the ranks of `comm` work out several at once."""
         self._later = Backlog(comm)
-        self._case, self._between, self._brief, self.bars = case, between, brief, Bars(case)
+        self._case, self._between, self.bars = case, between, Bars(case)
+        self._brief, self._is_trial = detail is not Detail.WHOLE, detail is Detail.TRIAL
+        self._capacity_step = CAPACITY_IN_COOLING if case.remembers_its_heat else CAPACITY
         self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
         first = self.bars.at_first(start.domain)
         self._is_pitted = np.zeros(len(self.bars.x), dtype=bool)
@@ -133,7 +155,8 @@ class Watch[S: Heat]:
         """Once: when R is due, or as it falls before that."""
         due = 60.0 * self._case.required_minutes.get("R", 0.0)
         is_due = _is_among(time, [due]) or (time < due and self.ending)
-        if due and is_due and self._case.role.spans and isinstance(stance.trial, Frame):
+        is_a_span = self._case.role.spans and isinstance(stance.trial, Frame)
+        if due and is_due and is_a_span and not self._is_trial:
             self._later.add(self.findings.moments, partial(checks.moments, member, stance, time))
 
     def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
@@ -144,7 +167,7 @@ class Watch[S: Heat]:
         is_due = _is_among(time, self._case.required_times)
         if not self._brief:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
-            is_due = is_due or seen.has_changed(findings.mark, CAPACITY)
+            is_due = is_due or seen.has_changed(findings.mark, self._capacity_step)
         if not is_last:
             self._note_moments(member, stance, time)
         if is_due:
@@ -154,9 +177,10 @@ class Watch[S: Heat]:
                 findings.shears.append(self._shear | {"time_min": time / 60.0})
             if self._under_pit:
                 findings.checks.append(self._under_pit.plain())
-            if member.cut_offs:
+            if member.cut_offs and not self._is_trial:
                 self._later.add(findings.checks, partial(notes.cut_off, member, stance, time))
-            self._later.add(findings.capacities, partial(notes.capacity, member, stance, time))
+            if not self._is_trial:
+                self._later.add(findings.capacities, partial(notes.capacity, member, stance, time))
             findings.mark = seen.mark()
         if not self._brief and _is_among(time, self._case.required_times):
             findings.reduced = self._reduced(seen)
@@ -213,11 +237,12 @@ class Watch[S: Heat]:
     def _creep_up_to(self, end: Seen[S]) -> None:
         """Halve the step that it does not stand, until it does or the collapse is found."""
         start, targets = self.last, [end]
+        within = max(COLLAPSE_WITHIN, _OF_A_TRIALS_TIME * end.state.time * self._is_trial)
         while targets:
             time, reached = targets[-1].state.time, self.last.state.time
             if self._stands(targets[-1]):
                 targets.pop()
-            elif time - reached > COLLAPSE_WITHIN and (
+            elif time - reached > within and (
                 midway := self._between(start.state, 0.5 * (reached + time))
             ):
                 targets.append(self._see(start, midway))

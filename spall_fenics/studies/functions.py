@@ -21,6 +21,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.case.specimen_checks import refuse_a_solid
 from spall_fenics.errors import InputError
 from spall_fenics.runtime.ranks import Comm, on_root, world
+from spall_fenics.runtime.workers import usable_cores
 from spall_fenics.studies.calibrate import Calibration
 from spall_fenics.studies.design import Design
 from spall_fenics.studies.folder import Named, study_folder
@@ -29,7 +30,6 @@ from spall_fenics.studies.pool import Pool, Stopped
 from spall_fenics.studies.risk import RUNS, Risk
 from spall_fenics.studies.schedule import Schedule
 from spall_fenics.studies.sweep import Sweep
-from spall_fenics.studies.workers import usable_cores
 
 type Depths = float | Sequence[float] | None
 type Folder = str | os.PathLike[str] | None

@@ -23,9 +23,9 @@ from spall_fenics.results.summary import Summary, answer_of, without_figures
 from spall_fenics.results.unlisted import KEPT_RUN
 from spall_fenics.runtime.ranks import Comm, alone, any_rank, on_root, wait_for_all
 from spall_fenics.runtime.signals import stop_requested
+from spall_fenics.runtime.workers import Died, Worker
 from spall_fenics.structure.member import refuse_overload
 from spall_fenics.studies.identity import run_digest
-from spall_fenics.studies.workers import Died, Worker
 
 FORMAT = 1
 MOST_RUNS = 10_000
@@ -152,7 +152,7 @@ class Pool:
             if "" in found or stop_requested():
                 continue
             try:
-                with closing(Worker()) as worker:
+                with closing(Worker("spall_fenics.runner")) as worker:
                     found[key] = worker.do_when_ready(tasks[key])
                 self._keep(key, found[key])
             except Died as death:
@@ -177,7 +177,7 @@ class Pool:
             self._workers.remove(gone)
             gone.close()
         while len(self._workers) < min(self.jobs, len(tasks)) - 1:
-            self._workers.append(Worker())
+            self._workers.append(Worker("spall_fenics.runner"))
         is_over = threading.Event()
 
         def help_with(worker: Worker) -> None:

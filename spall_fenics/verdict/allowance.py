@@ -25,6 +25,7 @@ _BEYOND_THE_RATING = 1.3
 _COVER_IF_UNKNOWN = 0.2  # of the thickness
 _OF_THE_COVER, _OF_THE_COVER_UNDER_A_PIT = 1 / 2, 1 / 6
 _NEAR_THE_LIMIT = 0.3  # a margin from which one trial alone points to the limit
+_STRIDE = 2.0  # times the deepest that holds: a far deeper trial would be slow, and tell little
 _SECANT_TRIALS = 5  # after these, every other trial halves the bracket
 
 
@@ -85,19 +86,23 @@ def _by_the_margins(trials: Sequence[Trial]) -> float | None:
     return near.depth_mm - near.margin * (far.depth_mm - near.depth_mm) / (far.margin - near.margin)
 
 
+def _next_guess(trials: Sequence[Trial], holding: float, failing: float) -> float:
+    stride = _STRIDE * (holding + 1.0)
+    secant = _by_the_margins(trials)
+    is_in_the_bracket = secant is not None and holding - 1.0 < secant < failing + 1.0
+    must_halve = len(trials) > _SECANT_TRIALS and len(trials) % 2 == 0
+    if secant is not None and is_in_the_bracket and not must_halve:
+        return min(secant, _STRIDE * stride) if holding else secant
+    is_bound_in_reach = all(trial.holds for trial in trials) and failing < _STRIDE * stride
+    if is_bound_in_reach:  # one trial just short of it may settle all
+        return failing
+    return min(0.5 * (holding + failing), stride)
+
+
 def _next_depth(case: Case, trials: Sequence[Trial], holding: float, failing: float) -> float:
     """A whole number of millimetres, between a depth that holds and one that does not."""
-    if not any(trial.depth_mm for trial in trials):
-        guess = _first_guess(case)
-    else:
-        stride = 2.0 * (holding + 1.0)  # a far deeper trial would be slow, and would tell little
-        guess = min(0.5 * (holding + failing), stride)
-        if all(trial.holds for trial in trials) and failing < 2.0 * stride:
-            guess = failing
-        root = _by_the_margins(trials)
-        must_halve = len(trials) > _SECANT_TRIALS and len(trials) % 2 == 0
-        if root is not None and holding - 1.0 < root < failing + 1.0 and not must_halve:
-            guess = min(root, 2.0 * stride) if holding else root
+    is_first = not any(trial.depth_mm for trial in trials)
+    guess = _first_guess(case) if is_first else _next_guess(trials, holding, failing)
     return float(min(max(floor(guess), floor(holding) + 1), ceil(failing) - 1))
 
 

@@ -16,7 +16,7 @@ from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, write_json
 from spall_fenics.runtime import signals
 from spall_fenics.runtime.progress import MARK, PROGRESS_VARIABLE
-from spall_fenics.studies.workers import own_environment
+from spall_fenics.runtime.workers import own_environment
 from spall_fenics.web.uploads import HOME
 
 MOST_WAITING = 2000

@@ -17,6 +17,7 @@ from spall_fenics.judgement import not_run
 from spall_fenics.results.summary import without_figures
 from spall_fenics.runtime.progress import MARK, PROGRESS_VARIABLE
 from spall_fenics.runtime.ranks import alone
+from spall_fenics.runtime.workers import own_environment
 from spall_fenics.sheets.schedule import read_schedule
 from spall_fenics.studies import mend as searches
 from spall_fenics.studies.functions import carry_out
@@ -24,7 +25,6 @@ from spall_fenics.studies.mend import Mend
 from spall_fenics.studies.pool import Outcome, Pool
 from spall_fenics.studies.remedies import remedies_for, values_of
 from spall_fenics.studies.verdicts import verdicts
-from spall_fenics.studies.workers import own_environment
 from tests.helpers import cli
 
 DRY = {"physics": "conduction", "spalling": None}
