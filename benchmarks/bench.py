@@ -19,15 +19,14 @@ from benchmarks.timing import (
     case,
     checkout,
     compare,
-    libraries,
     measure,
-    until_first_step,
 )
 from spall_fenics.physics.shipped_laws import SHIPPED, default
 
-RELEASE = "3ceae83"
+RELEASE = "bc4e8dd"
 INSTANT = "time.duration_min=0.02"
 ANGLE = str(ROOT / "benchmarks" / "slow_column.toml")
+BEAM = str(ROOT / "benchmarks" / "continuous_beam.toml")
 
 
 def _module(*arguments: str) -> None:
@@ -47,27 +46,41 @@ def _by_turns(what: str, rounds: int, slow: Callable[[], Cost], fast: Callable[[
     print(f"  {low:.2f} to {high:.2f}× in {rounds} pairs{lost}", flush=True)
 
 
+def _schedule(folder: Path) -> str:
+    """Of the release's starters, which both programs read alike."""
+    slab, column = (f"cases/starters/{kind}.toml" for kind in ("slab", "column"))
+    rows = ["name,base,physics,geometry.thickness_mm,mechanics.moment_kNm,mechanics.load_kN"]
+    rows += [f"S{n},{slab},conduction,{160 + 3 * n},{20 + n // 2}," for n in range(40)]
+    rows += [f"C{n},{column},conduction,,,{800 + 80 * n}" for n in range(10)]
+    (file := folder / "members.csv").write_text("\n".join(rows))
+    return str(file)
+
+
 def release() -> None:
+    """Whole answers, with their allowance and their report, from the release's own case files."""
     with checkout(RELEASE) as old, TemporaryDirectory() as cache:
         then: dict[str, Any] = {"source": old, "SPALL_FENICS_CACHE": cache}
         for name in ("iso834", "column"):
             case(name, INSTANT, report=True, **then)
-        first_step = partial(until_first_step, "floor")
-        _by_turns(
-            f"{RELEASE}'s first step over loading the libraries",
-            9,
-            partial(first_step, **then),
-            libraries,
+        slab, column, spans, wall = (
+            str(old / "cases" / f"{name}.toml")
+            for name in ("floor", "starters/column", "two-span", "iso834")
         )
-        for what, rounds, work in (
-            ("floor's first step", 9, first_step),
-            ("iso834 with its report", 7, partial(case, "iso834", report=True)),
-            ("tunnel", 7, partial(case, "tunnel")),
-            ("c80-column", 5, partial(case, "c80-column")),
-            ("the angle", 1, partial(case, ANGLE)),
-            ("risk floor, on every core", 1, partial(measure, "risk", "floor")),
+        cover = ("--find=reinforcement.0.depth_mm", "--between=15,50")
+        for what, rounds, command in (
+            ("a slab", 5, ("case", slab)),
+            ("a continuous slab", 3, ("case", spans)),
+            ("a continuous beam", 3, ("case", BEAM)),
+            ("a column", 3, ("case", column)),
+            ("iso834", 5, ("case", wall)),
+            ("a search for the least cover", 3, ("design", slab, *cover)),
+            ("40 slabs and 10 columns", 1, ("schedule", _schedule(old))),
         ):
+            work = partial(measure, *command, report=True, allowance=True)
             _by_turns(f"{what}, {RELEASE} over now", rounds, partial(work, **then), work)
+        searched = partial(measure, "design", slab, *cover, report=True, **then)
+        mended = partial(measure, "mend", slab, "--by=cover", report=True)
+        _by_turns(f"the least cover, {RELEASE}'s design over mend", 3, searched, mended)
 
 
 def ranks() -> None:
@@ -120,16 +133,6 @@ def laws() -> None:
         own, ours = partial(case, "iso834", *changes), partial(case, "iso834")
         own()  # compiles its forms
         _by_turns("iso834, every law as a user's function over the built-in ones", 5, own, ours)
-
-
-def schedule() -> None:
-    rows = ["name,base,physics,geometry.thickness_mm,mechanics.moment_kNm,mechanics.load_kN"]
-    rows += [f"S{n},new-slab,conduction,{160 + 3 * n},{20 + n // 2}," for n in range(40)]
-    rows += [f"C{n},new-column,conduction,,,{800 + 80 * n}" for n in range(10)]
-    with TemporaryDirectory() as folder:
-        (file := Path(folder, "members.csv")).write_text("\n".join(rows))
-        whole = measure("schedule", str(file), report=True)
-    compare("40 slabs and 10 columns, over tunnel", whole, case("tunnel"))
 
 
 def browser() -> None:
@@ -185,7 +188,6 @@ def main() -> None:
         members,
         check,
         laws,
-        schedule,
         browser,
         walls,
         start_up,

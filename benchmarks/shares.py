@@ -12,7 +12,7 @@ from spall_fenics import load_case, run
 from spall_fenics.geometry import ray_caster, section, triangles
 from spall_fenics.runtime.ranks import Backlog
 from spall_fenics.solver.newton import Newton
-from spall_fenics.structure.watch import Watch
+from spall_fenics.structure.analysis import StructuralAnalysis
 
 SPENT: Counter[str] = Counter()
 _running: list[str] = []
@@ -45,7 +45,7 @@ def main() -> None:
     count(Backlog, "work_off", "capacities")
     count(Newton, "load", "serial")
     for name in ("_see", "_stands", "_note"):
-        count(Watch, name, "mechanics")
+        count(StructuralAnalysis, name, "mechanics")
     start = time.perf_counter()
     run(case, allowance=False)
     whole = time.perf_counter() - start

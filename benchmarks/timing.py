@@ -60,9 +60,9 @@ def measure(
     for _ in range(repeats):
         with TemporaryDirectory() as folder:
             command = (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + PROGRAM + [*arguments]
-            if arguments[0] in ("case", "sweep", "design", "risk", "schedule"):
+            if arguments[0] in ("case", "sweep", "design", "mend", "risk", "schedule"):
                 command += ["--out", folder] + ["--no-report"] * (not report)
-            if arguments[0] == "case" and source == ROOT and not allowance:
+            if arguments[0] == "case" and not allowance:
                 command.append("--no-allowance")
             costs.append(_once(command, source, env, Path(folder, "summary.json")))
     return min(costs, key=lambda cost: cost.seconds)
@@ -70,41 +70,6 @@ def measure(
 
 def case(name: str, *changes: str, **options: Any) -> Cost:
     return measure("case", name, *(f"--set={change}" for change in changes), **options)
-
-
-def until_first_step(name: str, source: Path = ROOT, **env: str) -> Cost:
-    """The time until PETSc reports the first residual of a case."""
-    with TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        with subprocess.Popen(
-            [*PROGRAM, "case", name, "--out", folder],
-            stdout=subprocess.PIPE,
-            cwd=source,
-            env=os.environ | env | {"PETSC_OPTIONS": "-snes_monitor"},
-        ) as process:
-            next(line for line in process.stdout or () if b"SNES Function norm" in line)
-            seconds = time.perf_counter() - start
-            process.kill()
-    return Cost(seconds, 0.0, {})
-
-
-def libraries() -> Cost:
-    """What every run must load before it can begin."""
-    lines = [
-        "import gc, os",
-        "gc.disable()",
-        "import numpy, typer",
-        "from pydantic import BaseModel",
-    ]
-    lines += [
-        "from mpi4py import MPI",
-        "from petsc4py import PETSc",
-        "import dolfinx",
-        "os._exit(0)",
-    ]
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", "; ".join(lines)], check=True)
-    return Cost(time.perf_counter() - start, 0.0, {})
 
 
 def compare(what: str, slow: Cost, fast: Cost) -> None:

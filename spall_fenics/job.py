@@ -36,7 +36,7 @@ from spall_fenics.runtime.workers import Worker
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.replay import Replays
 from spall_fenics.solver.state import State
-from spall_fenics.structure.watch import SPENT, Detail, Watch
+from spall_fenics.structure.analysis import SPENT, Detail, StructuralAnalysis
 from spall_fenics.verdict.criteria import asks_for_burnout, has_criteria
 
 type Progress = Callable[[str, float, float], None]
@@ -64,8 +64,8 @@ def _if_propped(simulation: Simulation, recorder: Recorder, state: State) -> Pro
     return Propped(gauges.mean_depth_mm(last), failure, of_faces)
 
 
-def _hand_over_forces(watch: Watch[State], simulation: Simulation) -> None:
-    if forces := watch.driving_forces():
+def _hand_over_forces(analysis: StructuralAnalysis[State], simulation: Simulation) -> None:
+    if forces := analysis.driving_forces():
         simulation.model.carry(*forces)
 
 
@@ -94,7 +94,7 @@ class Job:
 
     def _answer(self, recorder: Recorder, state: State, status: str, reason: str = "") -> Answer:
         case = recorder.case
-        recorder.watch.catch_up()
+        recorder.analysis.catch_up()
         answer = measure(recorder, state, status, reason).warned(*self._as_begun[1])
         answer = replace(answer, criteria=criteria_of(case, answer, recorder.notes.events))
         estimated = dict(answer.estimated)
@@ -142,17 +142,19 @@ class Job:
         join = partial(whole_profiles, times=times, names=names, mirrors=saved.arrays["mirrors"])
         return replace(result, profiles=in_turn(self.comm, _piece_of(saved), join) or [])
 
-    def _ending(self, simulation: Simulation, watch: Watch[State]) -> tuple[str, str]:
+    def _ending(
+        self, simulation: Simulation, analysis: StructuralAnalysis[State]
+    ) -> tuple[str, str]:
         """The status, and the reason for a failure. A search that fails is no collapse."""
-        lost = watch.ending == "unsettled"
-        if simulation.status == "collapsed" and watch.member and not watch.ending:
-            lost = not self.case.is_loaded or watch.load_factor() > SPENT
+        lost = analysis.ending == "unsettled"
+        if simulation.status == "collapsed" and analysis.member and not analysis.ending:
+            lost = not self.case.is_loaded or analysis.load_factor() > SPENT
         if lost:
             return "failed", (
-                f"The run ends at {watch.last.state.time / 60:.1f} min: neither an equilibrium nor "
+                f"The run ends at {analysis.last.state.time / 60:.1f} min: neither an equilibrium nor "
                 "a collapse was found after that. Try another time.tolerance."
             )
-        return (watch.ending, "") if watch.ending else (simulation.status, simulation.reason)
+        return (analysis.ending, "") if analysis.ending else (simulation.status, simulation.reason)
 
     def simulate(
         self,
@@ -170,29 +172,29 @@ class Job:
             # Burnout is judged by the least capacity, so that needs its whole course.
             detail = Detail.TRIAL if until_it_fails else Detail.BRIEF if brief else Detail.WHOLE
             recorder = Recorder(simulation, Detail.WHOLE if asks_for_burnout(case) else detail)
-            watch, due = recorder.watch, 0.0
+            analysis, due = recorder.analysis, 0.0
             if saved is None:
-                recorder.observe(watch.last)
+                recorder.observe(analysis.last)
             elif case.is_solid and self.out:
                 saved = with_own_piece(saved, self.out, recorder)
             state = restore(saved, recorder) if saved else simulation.start
             if saved and saved.result.answer.collapse_time_min is not None:
-                watch.ending = "collapsed"
-            _hand_over_forces(watch, simulation)
+                analysis.ending = "collapsed"
+            _hand_over_forces(analysis, simulation)
             states = (
                 simulation.states(state) if saved or not brief else self.replays.states(simulation)
             )
-            for batch in watch.batches(states, simulation.is_last):
-                _hand_over_forces(watch, simulation)
+            for batch in analysis.batches(states, simulation.is_last):
+                _hand_over_forces(analysis, simulation)
                 for seen in batch:
                     recorder.observe(seen)
-                state = watch.last.state
+                state = analysis.last.state
                 if self.progress:
                     self.progress(stage, state.time, recorder.notes.peaks["depth"])
                 if until_it_fails and recorder.has_failed():
                     simulation.status = "stopped"
                     break
-                if watch.ending or any_rank(self.comm, stop_requested()):
+                if analysis.ending or any_rank(self.comm, stop_requested()):
                     break
                 if self.out and any_rank(self.comm, (now := time.monotonic()) > due):
                     so_far = self._captured(
@@ -200,10 +202,10 @@ class Job:
                     )
                     self._conclude(so_far, so_far.result.answer)
                     due = now + max(_CHECKPOINT_GAP, (time.monotonic() - now) / _CHECKPOINT_COST)
-            status, reason = self._ending(simulation, watch)
+            status, reason = self._ending(simulation, analysis)
             answer = self._answer(recorder, state, status, reason)
             if answer.is_finished and not brief:
-                answer = with_code_answers(case, answer, HotSection.of(watch.findings.reduced))
+                answer = with_code_answers(case, answer, HotSection.of(analysis.findings.reduced))
             if status == "collapsed" and case.has_odds and recorder.spalling_end(state) is None:
                 answer = self._past_the_collapse(answer, simulation, recorder, state)
             return self._captured(answer, recorder, state)

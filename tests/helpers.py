@@ -34,9 +34,9 @@ def start(*arguments, ranks=0, env=None, **options):
     return subprocess.Popen(command, env=env, text=True, **pipes, **options)
 
 
-def finish(process, status=0):
+def finish(process, status=0, timeout=400):
     try:
-        out, err = process.communicate(timeout=400)
+        out, err = process.communicate(timeout=timeout)
     finally:
         process.kill()
     assert process.returncode == status, out + err
@@ -52,8 +52,8 @@ def wait_until(condition, process):
         time.sleep(0.02)
 
 
-def cli(*arguments, status=0, **options):
-    return finish(start(*arguments, **options), status)
+def cli(*arguments, status=0, timeout=400, **options):
+    return finish(start(*arguments, **options), status, timeout)
 
 
 def summary(folder):

@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,19 @@ from pytest import approx
 
 from spall_fenics import InputError, load_case, run
 from spall_fenics.member.limits import CANNOT_BE_COMPUTED
+from spall_fenics.results.answer import Answer
+from spall_fenics.verdict.odds import OddsFigures
 from tests import reference
 from tests.helpers import CLOSED, ROOT, all_heated, section, square, summary, undated
 
 EXAMPLES = ROOT / "docs" / "examples"
 SCRIPTS = [*EXAMPLES.glob("*.py"), *(ROOT / "cases").rglob("*.py")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_the_reference_of_keys_is_current():
@@ -26,10 +34,20 @@ def test_the_reference_of_keys_is_current():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_python_blocks_are_the_examples(page):
     text = page.read_text()
-    for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         assert any(block in example.read_text() for example in SCRIPTS)
+
+
+def test_every_key_of_the_summary_is_defined():
+    defined = set(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "summary.md").read_text(), re.M))
+    grouped = {"odds", "isotherms", "capacity", "local_checks", "allowance", "balances"}
+    keys = {field.name for kind in (Answer, OddsFigures) for field in fields(kind)} - grouped
+    of_a_run = {key.replace("_kNm", "_kN") for key in run("floor").summary}
+    assert (keys | of_a_run) - defined == set()
 
 
 def test_the_python_example(capsys):
@@ -40,7 +58,7 @@ def test_the_python_example(capsys):
 
 def test_the_worked_example():
     onset = run(EXAMPLES / "slab.toml").summary["spalling_onset_min"]
-    guide = (ROOT / "docs" / "guide.md").read_text()
+    guide = (ROOT / "docs" / "researchers.md").read_text()
     assert f"from {onset:.1f} min" in guide
     assert (EXAMPLES / "slab.toml").read_text() in guide
 

@@ -7,15 +7,24 @@ from spall_fenics.codes.en13501_2_2016 import class_of
 from spall_fenics.methods import simplified
 from spall_fenics.methods.cold import cold_check, cold_warnings
 from spall_fenics.methods.isotherm import HotSection
-from spall_fenics.methods.opinion import Opinion
+from spall_fenics.methods.method_result import MethodResult
 from spall_fenics.results.answer import Answer, Tabulated
 
 
-def tabulated(opinion: Opinion) -> Tabulated:
-    check = opinion.check
-    reached = opinion.rating_class if opinion.minutes is None else class_of(opinion.minutes)
+def tabulated(method_result: MethodResult) -> Tabulated:
+    check = method_result.check
+    reached = (
+        method_result.rating_class
+        if method_result.minutes is None
+        else class_of(method_result.minutes)
+    )
     return Tabulated(
-        check.method, reached, opinion.minutes, check.clause, check.reason, opinion.notes
+        check.method,
+        reached,
+        method_result.minutes,
+        check.clause,
+        check.reason,
+        method_result.notes,
     )
 
 
@@ -38,13 +47,13 @@ def with_code_answers(case: Case, answer: Answer, hot: HotSection | None) -> Ans
     if not (simplified.applies(case) and answer.rating):
         return answer
     rated = answer.capacity.rated if answer.capacity else None
-    opinions = simplified.opinions(
+    method_results = simplified.method_results(
         case, simplified.Analysed(answer.rating["R"].minutes, rated, hot)
     )
     return replace(
         answer,
-        checks=(*answer.checks, *(opinion.check for opinion in opinions)),
-        tables=tabulated(opinions[0]),
-        second_opinions=simplified.as_second_opinions(opinions),
-        warnings=(*simplified.disagreements(opinions), *answer.warnings),
+        checks=(*answer.checks, *(method_result.check for method_result in method_results)),
+        tables=tabulated(method_results[0]),
+        second_opinions=simplified.as_second_opinions(method_results),
+        warnings=(*simplified.disagreements(method_results), *answer.warnings),
     )

@@ -15,7 +15,7 @@ from spall_fenics.codes.steps import Step, compute
 from spall_fenics.member.statics import Span, each_span, hogging_moments
 from spall_fenics.member.supports import Spans
 from spall_fenics.methods import section
-from spall_fenics.methods.opinion import Method, Opinion
+from spall_fenics.methods.method_result import Method, MethodResult
 from spall_fenics.methods.spans import moment_of
 from spall_fenics.structure.reduced import Reduced
 from spall_fenics.verdict.check import State
@@ -212,14 +212,14 @@ def _steps(case: Case, hot: HotSection) -> tuple[Step, ...]:
     return _in_bending(case, hot, _Place(sags=case.mechanics.moment_kNm > 0.0))
 
 
-def opinion(case: Case, hot: HotSection | None) -> Opinion:
+def method_result(case: Case, hot: HotSection | None) -> MethodResult:
     """For a loaded case that asks for R. `hot` is None if the analysis did not get that far."""
     minutes = case.required_minutes["R"]
     if reasons := list(_outside_its_scope(case, minutes)):
         return ISOTHERM.out_of_scope("; and ".join(reasons))
     if hot is None:
         reason = f"it does not last the {minutes:g} min"
-        return Opinion(ISOTHERM.name, ISOTHERM.check(State.NOT_SHOWN, reason))
+        return MethodResult(ISOTHERM.name, ISOTHERM.check(State.NOT_SHOWN, reason))
     try:
         steps = (*_first_steps(case, minutes), *_steps(case, hot))
     except OutOfScope as outside:
@@ -228,10 +228,10 @@ def opinion(case: Case, hot: HotSection | None) -> Opinion:
     if spans and not _is_determinate(spans):
         check = ISOTHERM.check(State.NOT_SHOWN, _SECTIONS_ALONE)
         check = replace(check, resistance=capacity, unit=steps[-1].unit)
-        return Opinion(ISOTHERM.name, replace(check, time_min=minutes, steps=steps))
+        return MethodResult(ISOTHERM.name, replace(check, time_min=minutes, steps=steps))
     unit = case.role.spread_unit if spans else case.role.unit(unit)
     doubt = _UPPER_BOUND if case.force else ""
     check = ISOTHERM.against(abs(load), capacity, unit, doubt)
     check = replace(check, time_min=minutes, steps=steps)
     notes = (f"This is an upper bound: {doubt}.",) if doubt else ()
-    return Opinion(ISOTHERM.name, check, capacity=capacity, notes=notes)
+    return MethodResult(ISOTHERM.name, check, capacity=capacity, notes=notes)

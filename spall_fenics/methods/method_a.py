@@ -9,7 +9,7 @@ from spall_fenics.codes.en1992_1_2_2004 import high_strength, method_a, tabulate
 from spall_fenics.codes.scope import OutOfScope, need
 from spall_fenics.codes.steps import Step
 from spall_fenics.methods import section
-from spall_fenics.methods.opinion import Method, Opinion
+from spall_fenics.methods.method_result import Method, MethodResult
 from spall_fenics.methods.section import Bar
 
 METHOD_A = Method("Method A (5.3.2)", "method A", "Fire resistance", method_a.CLAUSE)
@@ -64,7 +64,7 @@ def _steps(case: Case) -> tuple[Step, ...]:
     return (N_Ed_fi, N_Rd, mu_fi, f_cd, f_yd, A_s, A_c, omega, *sizes, length, *terms)
 
 
-def opinion(case: Case) -> Opinion:
+def method_result(case: Case) -> MethodResult:
     try:
         steps = _steps(case)
     except OutOfScope as reason:
@@ -75,4 +75,6 @@ def opinion(case: Case) -> Opinion:
         notes.append("No buckling length is given, so this is an upper bound.")
     minutes = steps[-1].value
     check = METHOD_A.against(case.required_minutes.get("R"), minutes, "min", doubt)
-    return Opinion(METHOD_A.name, replace(check, steps=steps), minutes=minutes, notes=tuple(notes))
+    return MethodResult(
+        METHOD_A.name, replace(check, steps=steps), minutes=minutes, notes=tuple(notes)
+    )

@@ -8,7 +8,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.codes.steps import Step
 from spall_fenics.methods import isotherm, method_a, tables
 from spall_fenics.methods.isotherm import HotSection
-from spall_fenics.methods.opinion import Opinion
+from spall_fenics.methods.method_result import MethodResult
 from spall_fenics.methods.section import is_column
 from spall_fenics.verdict.check import State
 
@@ -32,37 +32,42 @@ def applies(case: Case) -> bool:
     return "R" in case.required_minutes and case.is_loaded and case.is_structural
 
 
-def without_a_run(case: Case) -> Opinion:
+def without_a_run(case: Case) -> MethodResult:
     """Method A's for a column, and otherwise that of the tables."""
-    return method_a.opinion(case) if is_column(case) else tables.opinion(case)
+    return method_a.method_result(case) if is_column(case) else tables.method_result(case)
 
 
-def _is_exceeded(opinion: Opinion, required: float, analysed: Analysed) -> bool:
-    if opinion.capacity is not None:
-        return abs(analysed.rated_capacity or 0.0) > _MUCH_STRONGER * opinion.capacity
-    if opinion.minutes is not None and analysed.minutes > _MUCH_LONGER * opinion.minutes:
+def _is_exceeded(method_result: MethodResult, required: float, analysed: Analysed) -> bool:
+    if method_result.capacity is not None:
+        return abs(analysed.rated_capacity or 0.0) > _MUCH_STRONGER * method_result.capacity
+    if (
+        method_result.minutes is not None
+        and analysed.minutes > _MUCH_LONGER * method_result.minutes
+    ):
         return True
-    return opinion.check.state is State.NOT_MET and required <= analysed.minutes + _ROUNDING
+    return method_result.check.state is State.NOT_MET and required <= analysed.minutes + _ROUNDING
 
 
-def opinions(case: Case, analysed: Analysed) -> tuple[Opinion, ...]:
+def method_results(case: Case, analysed: Analysed) -> tuple[MethodResult, ...]:
     """Empty unless a loaded member is asked for R."""
     if not applies(case):
         return ()
     required = case.required_minutes["R"]
     return tuple(
-        replace(opinion, analysis_is_higher=bool(_is_exceeded(opinion, required, analysed)))
-        for opinion in (without_a_run(case), isotherm.opinion(case, analysed.section))
+        replace(
+            method_result, analysis_is_higher=bool(_is_exceeded(method_result, required, analysed))
+        )
+        for method_result in (without_a_run(case), isotherm.method_result(case, analysed.section))
     )
 
 
-def disagreements(found: Iterable[Opinion]) -> list[str]:
+def disagreements(found: Iterable[MethodResult]) -> list[str]:
     """The warnings."""
     return [
-        f"This calculation is much more favourable than {opinion.name.replace('The ', 'the ')} of "
-        f"EN 1992-1-2, by which the member has {opinion.answer}. See that the difference is earned."
-        for opinion in found
-        if opinion.analysis_is_higher
+        f"This calculation is much more favourable than {method_result.name.replace('The ', 'the ')} of "
+        f"EN 1992-1-2, by which the member has {method_result.answer}. See that the difference is earned."
+        for method_result in found
+        if method_result.analysis_is_higher
     ]
 
 
@@ -72,18 +77,27 @@ def _as_two_texts(step: Step) -> list[str]:
     return [f"{step.meaning}: {asked}" if step.meaning else asked, answered]
 
 
-def _as_released(opinion: Opinion) -> dict[str, Any]:
-    if not opinion.answer:
-        return {"method": opinion.name, "out_of_scope": opinion.check.reason}
-    steps = [*map(_as_two_texts, opinion.check.steps), *([note, ""] for note in opinion.notes)]
-    entry: dict[str, Any] = {"method": opinion.name, "steps": steps, "answer": opinion.answer}
-    if opinion.capacity is not None:
-        entry["capacity"] = opinion.capacity
+def _as_released(method_result: MethodResult) -> dict[str, Any]:
+    if not method_result.answer:
+        return {"method": method_result.name, "out_of_scope": method_result.check.reason}
+    steps = [
+        *map(_as_two_texts, method_result.check.steps),
+        *([note, ""] for note in method_result.notes),
+    ]
+    entry: dict[str, Any] = {
+        "method": method_result.name,
+        "steps": steps,
+        "answer": method_result.answer,
+    }
+    if method_result.capacity is not None:
+        entry["capacity"] = method_result.capacity
     else:
-        entry["minutes"] = opinion.rating_class if opinion.minutes is None else opinion.minutes
-    return entry | {"ours_is_higher": opinion.analysis_is_higher}
+        entry["minutes"] = (
+            method_result.rating_class if method_result.minutes is None else method_result.minutes
+        )
+    return entry | {"ours_is_higher": method_result.analysis_is_higher}
 
 
-def as_second_opinions(found: Iterable[Opinion]) -> list[dict[str, Any]]:
+def as_second_opinions(found: Iterable[MethodResult]) -> list[dict[str, Any]]:
     """The summary's `second_opinions`."""
-    return [_as_released(opinion) for opinion in found]
+    return [_as_released(method_result) for method_result in found]

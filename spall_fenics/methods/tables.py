@@ -15,7 +15,7 @@ from spall_fenics.codes.steps import Step, compute
 from spall_fenics.member.statics import Span, each_span
 from spall_fenics.member.supports import Spans
 from spall_fenics.methods import section, spans
-from spall_fenics.methods.opinion import Method, Opinion
+from spall_fenics.methods.method_result import Method, MethodResult
 from spall_fenics.methods.section import Bar
 
 TABLES = Method("The tables (5.4 to 5.7)", "tables", "Tabulated class", f"{STANDARD}, section 5")
@@ -226,7 +226,7 @@ def _read(case: Case) -> _Reading:
     return _simply_supported(case, _low_bars(case, bars), moment)
 
 
-def opinion(case: Case) -> Opinion:
+def method_result(case: Case) -> MethodResult:
     """Its steps show the row that is asked for, or else the one that is reached."""
     try:
         reading = _read(case)
@@ -239,4 +239,4 @@ def opinion(case: Case) -> Opinion:
     result = Step("R", reached, "min", meaning="The highest class that it meets", clause=clause)
     steps = (*reading.provided.steps, *reading.steps, *required.steps, result)
     check = replace(TABLES.against(asked, reached, "min"), clause=clause, steps=steps)
-    return Opinion(TABLES.name, check, rating_class=reached, notes=reading.notes)
+    return MethodResult(TABLES.name, check, rating_class=reached, notes=reading.notes)

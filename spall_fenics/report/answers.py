@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from spall_fenics.case.cautions import is_heated
+from spall_fenics.case.schema import Case
 from spall_fenics.member.limits import limits_of
 from spall_fenics.methods.analysis import load_unit
 from spall_fenics.report.headline import depth_lost, per_cent
@@ -177,9 +178,22 @@ def odds_findings(answer: Answer) -> Iterator[Finding]:
         yield "One more specimen", f"in this member's set-up, if it loses what is expected: {more}"
 
 
+def _area(case: Case, mm2: float) -> str:
+    return f"{mm2:,.0f} mm² ({1e-6 * mm2 / case.area:.1%} of the section)"
+
+
+def _area_lost(result: Record) -> Iterator[Finding]:
+    case, area = result.case, result.answer.spalled_area_mm2
+    if area is None:
+        return
+    text = _area(case, area)
+    if area and case.predicts_spalling and case.geometry.surface_cell_mm is None:
+        text += "; cells half as large lose up to 10 % more"  # docs/verification.md
+    yield "Area lost", text
+
+
 def _isotherms(result: Record) -> Iterator[Finding]:
-    answer = result.answer
-    areas = {"Area lost": answer.spalled_area_mm2}
+    answer, areas = result.answer, {}
     for isotherm in answer.isotherms:
         depth = isotherm.depth_mm
         text = f"{millimetres(depth)} under the original face" if depth else "not reached"
@@ -187,9 +201,10 @@ def _isotherms(result: Record) -> Iterator[Finding]:
             text += ", where the concrete now ends"
         yield f"{isotherm.celsius:g} °C isotherm", text
         areas[f"Below {isotherm.celsius:g} °C"] = isotherm.area_below_mm2
+    yield from _area_lost(result)
     for label, area in areas.items():
         if area is not None:
-            yield label, f"{area:,.0f} mm² ({1e-6 * area / result.case.area:.1%} of the section)"
+            yield label, _area(result.case, area)
 
 
 def _course_of_spalling(result: Record) -> Iterator[Finding]:

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from spall_fenics.case.schema import Case
 from spall_fenics.methods import simplified
 from spall_fenics.methods.cold import cold_check
-from spall_fenics.methods.opinion import Opinion
+from spall_fenics.methods.method_result import MethodResult
 from spall_fenics.verdict.check import State
 from spall_fenics.verdict.exemption import why_spalling_is_assessed
 
 
-def tables_answer(case: Case, opinion: Opinion) -> str:
-    check = opinion.check
-    if not opinion.answer:
+def tables_answer(case: Case, method_result: MethodResult) -> str:
+    check = method_result.check
+    if not method_result.answer:
         return f"no answer: {check.reason}"
-    text = opinion.answer
+    text = method_result.answer
     if check.state is State.MET:
         text += f", which meets R {case.required_minutes['R']:g}"
     elif check.state is State.NOT_MET:
         text += f", which does NOT meet R {case.required_minutes['R']:g}"
-    return " ".join([f"{text} ({check.clause}).", *opinion.notes])
+    return " ".join([f"{text} ({check.clause}).", *method_result.notes])
 
 
 def code_answer(case: Case) -> Iterator[tuple[str, str]]:
@@ -38,8 +38,8 @@ def code_answer(case: Case) -> Iterator[tuple[str, str]]:
             "Cold utilisation",
             f"{used}: {effect.symbol} = {effect.result} {verb} {resistance.line}",
         )
-    opinion = simplified.without_a_run(case)
-    yield opinion.name.partition(" (")[0], tables_answer(case, opinion)
+    method_result = simplified.without_a_run(case)
+    yield method_result.name.partition(" (")[0], tables_answer(case, method_result)
     if why := why_spalling_is_assessed(case):
         yield "Spalling", f"It must be assessed {why}. That takes a run."
     else:

@@ -145,7 +145,7 @@ class Convergence:
 
 @dataclass(frozen=True)
 class Answer:
-    """A figure is None if it did not happen or was not computed. docs/results.md defines each."""
+    """A figure is None if it did not happen or was not computed. docs/summary.md defines each."""
 
     status: str
     title: str = ""

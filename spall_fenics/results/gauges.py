@@ -12,7 +12,7 @@ from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.solver.state import THROUGH_FACES, State
 from spall_fenics.structure.bars import Bars
-from spall_fenics.structure.seen import Seen
+from spall_fenics.structure.snapshot import Snapshot
 
 GONE = -1e-9  # m outside the concrete
 
@@ -152,9 +152,9 @@ class Gauges:
         hottest = (face + 2.0 * (inside - face)).max() - ZERO_CELSIUS
         return float(hottest), 1e3 * float(thickness.min() - beyond)
 
-    def steel(self, seen: Seen[State]) -> Steel:
+    def steel(self, snapshot: Snapshot[State]) -> Steel:
         """Without bars, the hottest point at the cover's depth, or the fire once that is bare."""
-        state, bars, case = seen.state, seen.under_pit, self._case
+        state, bars, case = snapshot.state, snapshot.under_pit, self._case
         if len(bars.T):
             celsius = bars.T - ZERO_CELSIUS
             excess = (celsius - self._critical).max()

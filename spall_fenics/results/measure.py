@@ -87,8 +87,8 @@ def _isotherms(recorder: Recorder, state: State) -> Iterator[Isotherm]:
 
 
 def _with_capacity(recorder: Recorder, state: State, answer: Answer) -> Answer:
-    case, watch = recorder.case, recorder.watch
-    if not (rows := watch.findings.capacities):
+    case, analysis = recorder.case, recorder.analysis
+    if not (rows := analysis.findings.capacities):
         return answer
     (unit, load), (times, factors, _) = case.measured_load, np.transpose(rows)
     is_completed = answer.status == "completed"
@@ -109,20 +109,20 @@ def _with_capacity(recorder: Recorder, state: State, answer: Answer) -> Answer:
     # Concrete loses strength as it cools, so a fire that has died down is not yet the end.
     is_falling = len(rows) > 1 and factors[-1] < (1.0 - _FALLING) * factors[-2]
     is_cooling = (state.fields["T_max"] - state.fields["T"]).max() > _COOLED
-    diagrams = tuple(Diagram(**diagram) for diagram in watch.findings.diagrams)
+    diagrams = tuple(Diagram(**diagram) for diagram in analysis.findings.diagrams)
     is_on_four_edges = case.role.spans and case.role.spans.cross
     return replace(
         answer,
         capacity=capacity,
         utilisation=None if rated is None else 1.0 / rated,
         still_weakening=bool((is_falling or is_cooling) and is_completed and not is_cold),
-        bars_C=(watch.last.carrying.T - ZERO_CELSIUS).tolist(),
+        bars_C=(analysis.last.carrying.T - ZERO_CELSIUS).tolist(),
         interaction=None if is_on_four_edges and not diagrams else diagrams,
     )
 
 
 def _with_member(recorder: Recorder, answer: Answer) -> Answer:
-    findings = recorder.watch.findings
+    findings = recorder.analysis.findings
     if not recorder.case.is_structural:
         return answer
     has_collapsed = answer.status == "collapsed"

@@ -17,9 +17,9 @@ from spall_fenics.results.result import Profile
 from spall_fenics.results.solid_peaks import Places, moved
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
+from spall_fenics.structure.analysis import Detail, StructuralAnalysis
 from spall_fenics.structure.readings import COURSE
-from spall_fenics.structure.seen import Seen
-from spall_fenics.structure.watch import Detail, Watch
+from spall_fenics.structure.snapshot import Snapshot
 
 SAME_TIME = 1e-3  # s
 _QUIET = 600.0  # s without a flake, after which spalling has ended
@@ -52,14 +52,14 @@ class Recorder:
         self.model, self.case, self.start = simulation.model, simulation.case, simulation.start
         self._surroundings = simulation.stepper.surroundings
         comm = simulation.stepper.newton.comm
-        self.watch = Watch(self.case, self.start, simulation.between, detail, comm)
+        self.analysis = StructuralAnalysis(self.case, self.start, simulation.between, detail, comm)
         self.gauges = Gauges(self.case, self.start)
         self.notes = Notes()
         self.rows: list[Array] = []
         self.profiles: list[Profile] = []
 
-    def observe(self, seen: Seen[State]) -> None:
-        state, steel = seen.state, self.gauges.steel(seen)
+    def observe(self, snapshot: Snapshot[State]) -> None:
+        state, steel = snapshot.state, self.gauges.steel(snapshot)
         notes, row = self.notes, self.gauges.row(state, steel)
         row[0] = max(row[0], notes.peaks.get("depth", 0.0))
         notes.recent = [*notes.recent[-2:], [state.time, *row.tolist()]]
@@ -221,7 +221,7 @@ class Recorder:
         history = dict(zip(["time_s", *self.gauges.columns], columns, strict=True))
         if self.case.is_solid:
             history["spalling_depth_mm"] = np.full(len(columns[0]), np.nan)
-        if capacities := self.watch.findings.capacities:
+        if capacities := self.analysis.findings.capacities:
             (times, factors, deflections), (unit, load) = (
                 np.transpose(capacities),
                 self.case.measured_load,
@@ -229,10 +229,10 @@ class Recorder:
             history[f"capacity_{unit}"] = np.interp(columns[0], times, load * factors)
             if self.case.force and self.case.mechanics.buckling_length_m:
                 history["deflection_mm"] = np.interp(columns[0], times, 1e3 * deflections)
-        if shears := self.watch.findings.shears:
+        if shears := self.analysis.findings.shears:
             times, values = np.transpose([(60.0 * s["time_min"], s["V_Rd_kN"]) for s in shears])
             history["shear_capacity_kN"] = np.interp(columns[0], times, values)
-        if course := self.watch.findings.course:
+        if course := self.analysis.findings.course:
             times, *readings = np.transpose(course)
             for name, values in zip(COURSE, readings, strict=False):
                 history[name] = np.interp(columns[0], times, values)

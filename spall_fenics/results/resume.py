@@ -23,7 +23,7 @@ from spall_fenics.results.pieces import own_piece
 from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
-from spall_fenics.structure.watch import Findings
+from spall_fenics.structure.analysis import Findings
 
 _MEMBER = "member_"
 _PLAIN = ("steps", "next_step", "receded", "onset", "settling")
@@ -44,7 +44,7 @@ def capture(result: Record, recorder: Recorder, state: State) -> Checkpoint:
         "names": state.names,
         "times": [level.time for level in state.levels],
         "notes": asdict(recorder.notes),
-        "findings": asdict(recorder.watch.findings),
+        "findings": asdict(recorder.analysis.findings),
         "rows": len(recorder.rows),
         "profiles": len(recorder.profiles),
     }
@@ -54,7 +54,7 @@ def capture(result: Record, recorder: Recorder, state: State) -> Checkpoint:
         "layers": np.array([level.layers for level in state.levels]),
         "layer_x": state.layer_x,
     }
-    of_member = {f"{_MEMBER}{name}": values for name, values in recorder.watch.arrays().items()}
+    of_member = {f"{_MEMBER}{name}": values for name, values in recorder.analysis.arrays().items()}
     return Checkpoint(result, progress, arrays | of_member | state.domain.arrays())
 
 
@@ -114,7 +114,7 @@ def restore(saved: Checkpoint, recorder: Recorder) -> State:
     values = np.stack([stored.get(name, absent) for name in start.names], axis=1)
     levels = tuple(map(Level, progress["times"], values, flows, layers))
     state = State(domain, start.names, levels, **progress["state"], layer_x=layer_x)
-    recorder.watch.resume(state, of_member, Findings(**progress.get("findings", in_notes)))
+    recorder.analysis.resume(state, of_member, Findings(**progress.get("findings", in_notes)))
     return state
 
 

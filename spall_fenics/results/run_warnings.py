@@ -77,7 +77,7 @@ def run_warnings(recorder: Recorder, answer: Answer) -> Iterator[str]:
     yield from _regions(case, answer)
     yield from _steel(recorder, answer)
     yield from criteria_warnings(case)
-    yield from member_warnings(case, recorder.watch.findings)
+    yield from member_warnings(case, recorder.analysis.findings)
     yield from _weakening(case, answer)
     for balance in answer.balances:
         if (error := balance.error) > WORST_BALANCE:

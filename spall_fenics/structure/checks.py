@@ -16,9 +16,9 @@ from spall_fenics.codes.en1992_1_2_2004 import STANDARD as HOT
 from spall_fenics.codes.steps import Step, compute
 from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.structure.frame import AXIAL, BENDING, Frame
-from spall_fenics.structure.member import Member, Stance
+from spall_fenics.structure.frame_models import is_determinate
+from spall_fenics.structure.member import Equilibrium, Member
 from spall_fenics.structure.panel import Panel
-from spall_fenics.structure.plans import is_determinate
 from spall_fenics.structure.reduced import Reduced, characteristic_MPa
 
 SHEAR, BARS_THAT_STOP, UNDER_THE_PIT = "shear", "bars that stop", "hoop force under the deepest pit"
@@ -83,50 +83,52 @@ def shear(case: Case, found: Mapping[str, Any]) -> LocalCheck:
     )
 
 
-def _most_used(member: Member, stance: Stance, sign: float) -> tuple[int, float] | None:
+def _most_used(member: Member, equilibrium: Equilibrium, sign: float) -> tuple[int, float] | None:
     """The station where it sags (`sign` is 1) or hogs (−1), and M_Rd,fi over M_Ed,fi there."""
-    own = sign * stance.forces[:, BENDING]
+    own = sign * equilibrium.forces[:, BENDING]
     greatest: dict[bytes, int] = {}  # for each set of bars
     for station in np.argsort(-own).tolist():
         if own[station] > _SLIGHT * np.abs(own).max():
             greatest.setdefault(member.bar_areas[station].tobytes(), station)
     if not (stations := list(greatest.values())):
         return None
-    factors = member.section_factors(stance, stations).clip(1.0, None)  # it does carry them
+    factors = member.section_factors(equilibrium, stations).clip(1.0, None)  # it does carry them
     return stations[factors.argmin()], float(factors.min())
 
 
-def _moment_steps(member: Member, stance: Stance, frame: Frame, time: float) -> Iterator[Step]:
+def _moment_steps(
+    member: Member, equilibrium: Equilibrium, frame: Frame, time: float
+) -> Iterator[Step]:
     role, readings = member.case.role, member.readings
     assert role.spans and readings
     unit = role.unit("kNm")
     for sign, M, word in ((1.0, "M", "Sagging"), (-1.0, "M′", "Hogging")):
-        if not (found := _most_used(member, stance, sign)):
+        if not (found := _most_used(member, equilibrium, sign)):
             if sign > 0.0 and len(role.spans.supports_m) > 1:
                 meaning = f"It hogs throughout, by the analysis at {time / 60.0:.0f} min"
                 yield Step("M_Ed,fi", 0.0, unit, meaning=meaning)
             continue
         station, factor = found
-        moment = 1e-3 * abs(float(stance.forces[station, BENDING]))
-        place = readings.place(float(frame.plan.along[station]))
+        moment = 1e-3 * abs(float(equilibrium.forces[station, BENDING]))
+        place = readings.place(float(frame.model.along[station]))
         meaning = f"{word}, {place}, by the analysis at {time / 60.0:.0f} min"
         yield Step(f"{M}_Ed,fi", moment, unit, meaning=meaning)
         meaning = "Of the hot section there"
         if (member.bar_areas[station] < member.bars.areas).any() and sign < 0.0:
             meaning += ". Top bars count only up to d short of their ends, by the shift rule"
         if role.spans.axial_stiffness_kN_m:
-            thrust = -1e-3 * float(stance.forces[station, AXIAL])
+            thrust = -1e-3 * float(equilibrium.forces[station, AXIAL])
             meaning += f", as its thrust of {thrust:z.0f} {role.unit('kN')} grows with the moment"
         if factor < _YIELDED and not is_determinate(role.spans):
             meaning += ". It has yielded, and further load goes to other places"
         yield Step(f"{M}_Rd,fi", factor * moment, unit, meaning=meaning)
 
 
-def moments(member: Member, stance: Stance, time: float) -> dict[str, Any]:
+def moments(member: Member, equilibrium: Equilibrium, time: float) -> dict[str, Any]:
     """The steps that state a span's moments where it is most used, as plain data. They decide
     nothing, since a hinge may have yielded while the member stands."""
-    assert isinstance(stance.trial, Frame)
-    steps = _moment_steps(member, stance, stance.trial, time)
+    assert isinstance(equilibrium.trial, Frame)
+    steps = _moment_steps(member, equilibrium, equilibrium.trial, time)
     return {"time_min": time / 60.0, "steps": [asdict(step) for step in steps]}
 
 
@@ -143,26 +145,26 @@ def load_of_a_panel(panel: Panel, time: float) -> LocalCheck:
     )
 
 
-def bars_that_stop(member: Member, stance: Stance, time: float) -> LocalCheck | None:
+def bars_that_stop(member: Member, equilibrium: Equilibrium, time: float) -> LocalCheck | None:
     """The most used of the places where bottom bars stop and the member sags.
 
     The shift rule is part of the member's equilibrium. So this check never exceeds 1: at 1 there
     is a hinge, and the member falls unless other places can take the moment.
     """
-    frame, readings = stance.trial, member.readings
-    sagging = [station for station in member.cut_offs if stance.forces[station, BENDING] > 0.0]
+    frame, readings = equilibrium.trial, member.readings
+    sagging = [station for station in member.cut_offs if equilibrium.forces[station, BENDING] > 0.0]
     if not (sagging and readings and isinstance(frame, Frame)):
         return None
-    factors = member.section_factors(stance, sagging).clip(1.0, None)
+    factors = member.section_factors(equilibrium, sagging).clip(1.0, None)
     station, unit = sagging[factors.argmin()], member.case.role.unit("kNm")
-    moment = 1e-3 * float(stance.forces[station, BENDING])
+    moment = 1e-3 * float(equilibrium.forces[station, BENDING])
     resistance = moment * float(factors.min())
     steps = (
         Step("a_l", 1e3 * member.shift, "mm", meaning="The shift, which is d", clause=_SHIFT_RULE),
         Step("M_Ed,fi", moment, unit, meaning="At a_l from the end of the bars that stop"),
         Step("M_Rd,fi", resistance, unit, meaning="Of the hot section, with the bars that go on"),
     )
-    place = readings.place(float(frame.plan.along[station]))
+    place = readings.place(float(frame.model.along[station]))
     return LocalCheck(
         BARS_THAT_STOP, _SHIFT_RULE, moment, resistance, unit, time / 60.0, place, steps
     )

@@ -85,4 +85,4 @@ class Findings:
     collapse: dict[str, Any] = field(default_factory=dict)
     """Its manner, its place and its check."""
     reduced: dict[str, Any] = field(default_factory=dict)
-    """The reduced section and the bars at the required time, for the second opinion."""
+    """The reduced section and the bars at the required time, for the isotherm method."""

@@ -38,7 +38,7 @@ def _transformed(stiffness: Array, slopes: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class FrameModel:
     """What stays the same in the fire. A node has three freedoms: x, y and its turn."""
 
     nodes: Array
@@ -122,7 +122,7 @@ class Plan:
 class Frame:
     """A `System` of one problem."""
 
-    plan: Plan
+    model: FrameModel
     section: FibreSection
     """Of the heated stations."""
     cold: FibreSection
@@ -136,20 +136,20 @@ class Frame:
         return replace(self, section=section)
 
     def slack(self) -> Array:
-        return np.zeros((1, self.plan.count))
+        return np.zeros((1, self.model.count))
 
     def displacements(self, x: Array) -> Array:
         """Nodes × (x, y), in m."""
-        return np.append(x, 0.0)[self.plan.of_nodes[:, :2]]
+        return np.append(x, 0.0)[self.model.of_nodes[:, :2]]
 
     def _kinematics(self, x: Array) -> tuple[Array, Array, Array]:
         """Each element's stretch, slip and curvature; and its unit vectors along and across."""
-        plan = self.plan
-        measures = plan.measured(x)
-        angle = plan.angles + measures[:, _TURN]
+        model = self.model
+        measures = model.measured(x)
+        angle = model.angles + measures[:, _TURN]
         along = np.column_stack([np.cos(angle), np.sin(angle)])
         across = np.column_stack([-along[:, 1], along[:, 0]])
-        chords = (plan.chords + measures[:, _CHORD]) / plan.lengths[:, None]
+        chords = (model.chords + measures[:, _CHORD]) / model.lengths[:, None]
         stretch, slip = (chords * along).sum(axis=1) - 1.0, (chords * across).sum(axis=1)
         return np.column_stack([stretch, slip, measures[:, _CURVATURE]]), along, across
 
@@ -163,17 +163,17 @@ class Frame:
 
     def planes(self, x: Array) -> Array:
         """Of the heated stations."""
-        return self._planes(self.strains(x))[self.plan.is_heated]
+        return self._planes(self.strains(x))[self.model.is_heated]
 
     @cached_property
     def _slip_stiffness(self) -> Array:
-        stiffer = np.where(self.plan.stations == _MIDDLE, 1.0, _NO_SLIP)
-        return _SLIP_STIFFNESS * stiffer * self.bending_stiffness / self.plan.lengths**2
+        stiffer = np.where(self.model.stations == _MIDDLE, 1.0, _NO_SLIP)
+        return _SLIP_STIFFNESS * stiffer * self.bending_stiffness / self.model.lengths**2
 
     def _of_stations(self, strains: Array, is_elastic: bool = False) -> tuple[Array, Array]:
         """Each station's N, V and M, and their tangent."""
         forces, tangent = np.zeros(strains.shape), np.zeros((*strains.shape, 3))
-        planes, is_heated = self._planes(strains), self.plan.is_heated
+        planes, is_heated = self._planes(strains), self.model.is_heated
         in_plane = slice(0, None, planes.shape[1] - 1)  # N and M, without a section's side moment
         for section, own in ((self.section, is_heated), (self.cold, ~is_heated)):
             if own.any():
@@ -195,11 +195,11 @@ class Frame:
         """At each node, the force in N with which a support pushes it up."""
         _, along, across = self._kinematics(x)
         upwards = forces[:, AXIAL] * along[:, 1] + forces[:, SLIP] * across[:, 1]
-        return np.append(0.0, upwards) - np.append(upwards, 0.0) - self.plan.loads[:, 1]
+        return np.append(0.0, upwards) - np.append(upwards, 0.0) - self.model.loads[:, 1]
 
     def _of_elements(self, x: Array, is_elastic: bool) -> tuple[Array, Array]:
         """Their forces on the unknowns, and their tangent."""
-        plan, lengths = self.plan, self.plan.lengths[:, None]
+        model, lengths = self.model, self.model.lengths[:, None]
         strains, along, across = self._kinematics(x)
         forces, tangent = self._of_stations(strains, is_elastic)
         stretch, slip = strains[:, AXIAL], strains[:, SLIP]
@@ -219,26 +219,26 @@ class Frame:
         stiffness[:, _TURN, _TURN] -= N * (1.0 + stretch) + V * slip
 
         of_measures = np.einsum("es,esm->em", forces, slopes)
-        vectors = np.einsum("em,emu->eu", of_measures, plan.measures)
-        blocks, unknowns = _transformed(stiffness, plan.measures), plan.of_elements
-        if plan.joints:
-            of_joints = self.bending_stiffness / plan.joints
+        vectors = np.einsum("em,emu->eu", of_measures, model.measures)
+        blocks, unknowns = _transformed(stiffness, model.measures), model.of_elements
+        if model.joints:
+            of_joints = self.bending_stiffness / model.joints
             vectors[:, _JOINTS] += of_joints * x[0, unknowns[:, _JOINTS]]
             blocks[:, _JOINTS, _JOINTS] += of_joints
-        vector = plan.vector(unknowns, lengths * vectors)
-        return vector, plan.matrix(unknowns, lengths[..., None] * blocks)
+        vector = model.vector(unknowns, lengths * vectors)
+        return vector, model.matrix(unknowns, lengths[..., None] * blocks)
 
     def _of_springs(self, x: Array) -> tuple[Array, Array]:
-        plan, ways, unknowns = self.plan, self.plan.spring_ways, self.plan.of_nodes[:, :2]
+        model, ways, unknowns = self.model, self.model.spring_ways, self.model.of_nodes[:, :2]
         pressed = (self.displacements(x) * ways).sum(axis=1)
-        springs = plan.springs * ((pressed >= 0.0) | plan.springs_pull)
+        springs = model.springs * ((pressed >= 0.0) | model.springs_pull)
         blocks = springs[:, None, None] * ways[:, :, None] * ways[:, None, :]
         forces = (springs * pressed)[:, None] * ways
-        return plan.vector(unknowns, forces), plan.matrix(unknowns, blocks)
+        return model.vector(unknowns, forces), model.matrix(unknowns, blocks)
 
     def resistance(self, x: Array) -> tuple[Array, Array]:
         forces, tangent = self._of_elements(x, is_elastic=False)
-        if self.plan.springs.any():
+        if self.model.springs.any():
             of_springs, their_tangent = self._of_springs(x)
             forces, tangent = forces + of_springs, tangent + their_tangent
         return forces[None], tangent[None]
@@ -251,24 +251,24 @@ class Frame:
 
     @cached_property
     def tolerance(self) -> Array:
-        arms = np.full(self.plan.count + 1, self.depth**2)  # for the joints
-        arms[self.plan.of_nodes] = 1.0, 1.0, self.depth
+        arms = np.full(self.model.count + 1, self.depth**2)  # for the joints
+        arms[self.model.of_nodes] = 1.0, 1.0, self.depth
         return BALANCED * self.squash_load * arms[:-1]
 
     def loading(self, x: Array) -> tuple[Value, Array, Any]:
-        loads = self.plan.vector(self.plan.of_nodes, self.plan.loads)[None]
+        loads = self.model.vector(self.model.of_nodes, self.model.loads)[None]
         return (loads * x).sum(axis=-1), loads, 0.0
 
     def strain_of(self, move: Array) -> Array:
         """Of the first order. A turn counts as the stretch that it would cause in the second."""
-        plan = self.plan
-        measures = plan.measured(move)
-        stretch = np.abs((measures[:, _CHORD] * plan.chords).sum(axis=1)) / plan.lengths**2
-        fall = np.abs(self.displacements(move)).max() / plan.farthest
+        model = self.model
+        measures = model.measured(move)
+        stretch = np.abs((measures[:, _CHORD] * model.chords).sum(axis=1)) / model.lengths**2
+        fall = np.abs(self.displacements(move)).max() / model.farthest
         strains = stretch + self.depth * np.abs(measures[:, _CURVATURE]) + measures[:, _TURN] ** 2
         return np.array([max(strains.max(), CRUSHED * fall)])
 
     def has_run_away(self, x: Array) -> Flags:
         stretch = self.strains(x)[:, AXIAL]
-        has_fallen = np.abs(self.displacements(x)).max() > self.plan.farthest
+        has_fallen = np.abs(self.displacements(x)).max() > self.model.farthest
         return np.array([has_fallen or stretch.min() < -CRUSHED or stretch.max() > _TORN_APART])

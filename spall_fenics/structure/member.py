@@ -25,9 +25,9 @@ from spall_fenics.structure.column import Column
 from spall_fenics.structure.curtailment import Curtailment
 from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_factors
 from spall_fenics.structure.fibres import lay_out
-from spall_fenics.structure.frame import AXIAL, BENDING, Frame, Plan
+from spall_fenics.structure.frame import AXIAL, BENDING, Frame, FrameModel
+from spall_fenics.structure.frame_models import is_determinate, ring_model, span_model
 from spall_fenics.structure.panel import Panel
-from spall_fenics.structure.plans import is_determinate, ring_plan, span_plan
 from spall_fenics.structure.readings import Readings
 from spall_fenics.structure.resistance import SectionAlone, from_no_load
 from spall_fenics.structure.section import Fibres, FibreSection, levers
@@ -46,7 +46,7 @@ _MEMORY = {
 
 
 @dataclass(frozen=True, eq=False)
-class Stance:
+class Equilibrium:
     """An equilibrium under the member's loads."""
 
     trial: Column | Frame | Panel
@@ -121,45 +121,47 @@ class Member:
         self._factor = float(case.is_loaded)
         self.unit, self.load = case.measured_load
 
-    def _lay_out_spans(self, spans: Spans, depth: float, elements: int | None) -> Plan:
+    def _lay_out_spans(self, spans: Spans, depth: float, elements: int | None) -> FrameModel:
         """With the bars that count at each station."""
         bars = self.bars
         curtailment = Curtailment(self.case, bars, spans.edges_m[-1])
         low_ends = curtailment.changes(is_low=True)
-        plan = span_plan(spans, depth, low_ends + curtailment.changes(is_low=False), elements)
-        middles = plan.lengths.cumsum() - 0.5 * plan.lengths
+        model = span_model(spans, depth, low_ends + curtailment.changes(is_low=False), elements)
+        middles = model.lengths.cumsum() - 0.5 * model.lengths
         self.bar_areas = bars.areas * np.array([curtailment.counted(at) for at in middles])
         for end in low_ends:
-            if len(beside := np.flatnonzero(np.abs(plan.along - end) < _AT)):
+            if len(beside := np.flatnonzero(np.abs(model.along - end) < _AT)):
                 bottom_steel = self.bar_areas[beside] @ bars.is_low
                 self.cut_offs.append(int(beside[bottom_steel.argmin()]))
-        return plan
+        return model
 
     def _set_on_supports(self) -> None:
         case, layout, cold, depth = self.case, self.layout, self.as_cast, depth_of(self.case)
         assert case.member
         if spans := case.role.spans:
-            plan = self._lay_out_spans(spans, depth, case.member.elements)
+            model = self._lay_out_spans(spans, depth, case.member.elements)
         else:
-            plan = ring_plan(case.member)
-            self.bar_areas = np.tile(self.bars.areas, (len(plan.lengths), 1))
+            model = ring_model(case.member)
+            self.bar_areas = np.tile(self.bars.areas, (len(model.lengths), 1))
         if cold.steel:
-            steel = replace(cold.steel, areas=self.bar_areas[plan.is_heated])
+            steel = replace(cold.steel, areas=self.bar_areas[model.is_heated])
             self.as_cast = replace(cold, steel=steel)
         stiffness = float(cold.elastic_stiffness[-1, -1])
-        self.structure = Frame(plan, self.as_cast, cold, depth, case.squash_load, stiffness)
+        self.structure = Frame(model, self.as_cast, cold, depth, case.squash_load, stiffness)
         below = layout.centroid[-1] - layout.x[:, -1]
         face_modulus = layout.areas @ below**2 / (below.max() + 0.5 * layout.size)
         self.readings = Readings(spans, self.structure, case.area, float(face_modulus))
 
-    def _along_a_frame(self, stance: Stance, plan: Plan, readings: Readings) -> Iterator[Sheared]:
+    def _along_a_frame(
+        self, equilibrium: Equilibrium, model: FrameModel, readings: Readings
+    ) -> Iterator[Sheared]:
         areas = self.bar_areas.copy()
-        if steel := stance.section.steel:
-            areas[plan.is_heated] *= steel.material.unbroken
-        shears = readings.design_shears(stance.forces, self._effective_depth).tolist()
-        for station, (N, V, M) in enumerate(stance.forces.tolist()):
-            sags, place = M > -_NO_MOMENT, readings.place(float(plan.along[station]))
-            is_heated = bool(plan.is_heated[station])
+        if steel := equilibrium.section.steel:
+            areas[model.is_heated] *= steel.material.unbroken
+        shears = readings.design_shears(equilibrium.forces, self._effective_depth).tolist()
+        for station, (N, V, M) in enumerate(equilibrium.forces.tolist()):
+            sags, place = M > -_NO_MOMENT, readings.place(float(model.along[station]))
+            is_heated = bool(model.is_heated[station])
             yield Sheared(shears[station], abs(V), -N, sags, areas[station], place, is_heated)
 
     def _at_the_edges(self, panel: Panel) -> Iterator[Sheared]:
@@ -170,15 +172,19 @@ class Member:
             checked = whole - load * min(self._effective_depth, 0.5 * edge.carried_m)
             yield Sheared(checked, whole, 0.0, edge.sags, edge.bar_areas, edge.place)
 
-    def shear_check(self, stance: Stance, hot: ShearSection | None = None) -> dict[str, Any]:
+    def shear_check(
+        self, equilibrium: Equilibrium, hot: ShearSection | None = None
+    ) -> dict[str, Any]:
         """At the place that is the most used. Empty if no shear is given or computed."""
         if not self.shear:
             return {}
-        case, structure = self.case, stance.trial
+        case, structure = self.case, equilibrium.trial
         if isinstance(structure, Panel):
             return self.shear.worst(self._at_the_edges(structure), hot)
         if isinstance(structure, Frame) and self.readings:
-            return self.shear.worst(self._along_a_frame(stance, structure.plan, self.readings), hot)
+            return self.shear.worst(
+                self._along_a_frame(equilibrium, structure.model, self.readings), hot
+            )
         given, sags = 1e3 * (case.mechanics.shear_kN or 0.0), bool(case.moments[1] > -_NO_MOMENT)
         return self.shear.worst([Sheared(given, given, case.force, sags, self.bars.areas)], hot)
 
@@ -204,21 +210,25 @@ class Member:
         steel = section.steel.material.heated(bars.T, bars.T_max)
         return FibreSection(concrete, replace(section.steel, material=steel))
 
-    def stance(self, section: FibreSection, x: Array | None = None) -> Stance | None:
+    def equilibrium(self, section: FibreSection, x: Array | None = None) -> Equilibrium | None:
         """The equilibrium that follows from `x`; None if it collapses. Raises Unsettled."""
         structure = self.structure.made_of(section)
         if isinstance(structure, Panel):
-            return Stance(structure, np.zeros(0)) if structure.load_factor >= self._factor else None
+            return (
+                Equilibrium(structure, np.zeros(0))
+                if structure.load_factor >= self._factor
+                else None
+            )
         found = balance(structure, structure.slack() if x is None else x, self._factor)
-        return None if found is None else Stance(structure, found)
+        return None if found is None else Equilibrium(structure, found)
 
-    def load_factor(self, stance: Stance) -> float:
+    def load_factor(self, equilibrium: Equilibrium) -> float:
         """By which all the loads could grow, at these temperatures."""
-        if isinstance(stance.trial, Panel):
-            return stance.trial.load_factor
+        if isinstance(equilibrium.trial, Panel):
+            return equilibrium.trial.load_factor
         if self._can_snap_through:
-            return greatest_factor(stance.trial, stance.x, self._factor)
-        return float(greatest_factors(stance.trial, stance.x, self._factor).min())
+            return greatest_factor(equilibrium.trial, equilibrium.x, self._factor)
+        return float(greatest_factors(equilibrium.trial, equilibrium.x, self._factor).min())
 
     @property
     def _can_snap_through(self) -> bool:
@@ -233,10 +243,10 @@ class Member:
             return structure.load_factor
         return float(from_no_load(structure, least_only=True).min())
 
-    def section_factors(self, stance: Stance, stations: list[int]) -> Array:
+    def section_factors(self, equilibrium: Equilibrium, stations: list[int]) -> Array:
         """By which the forces at these stations of a span could grow, were it loaded only now."""
-        N, M = stance.forces[stations, AXIAL], stance.forces[stations, BENDING]
-        return self._alone.factors(stance.trial.section, N, M, self.bar_areas[stations])
+        N, M = equilibrium.forces[stations, AXIAL], equilibrium.forces[stations, BENDING]
+        return self._alone.factors(equilibrium.trial.section, N, M, self.bar_areas[stations])
 
     def interaction(self, section: FibreSection) -> tuple[Array, Array]:
         """N in kN and M in kNm that the section alone carries, if it is loaded only now."""
@@ -282,11 +292,11 @@ def refuse_overload(case: Case) -> None:
 def _refuse(case: Case, name: str, when: str) -> None:
     member = Member(case)
     try:
-        stance = member.stance(member.as_cast)
+        equilibrium = member.equilibrium(member.as_cast)
     except Unsettled:  # it is at its very limit
-        stance = None
-    if not stance:
+        equilibrium = None
+    if not equilibrium:
         factor = member.load_factor_afresh(member.as_cast)
         raise OverloadError(f"{name}: {overload.of_the_load(case, factor, when)}")
-    if (shear := member.shear_check(stance)).get("utilisation", 0.0) > 1.0:
+    if (shear := member.shear_check(equilibrium)).get("utilisation", 0.0) > 1.0:
         raise OverloadError(f"{name}: {overload.of_the_shear(case, shear, when)}")

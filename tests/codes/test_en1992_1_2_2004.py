@@ -62,7 +62,6 @@ def test_corner_bars_need_10_mm_more_up_to_a_width():
     assert [reached(tables.SIMPLE_BEAMS, 300, 40, corner) for corner in (49, 50)] == [60, 90]
     assert reached(tables.SIMPLE_BEAMS, 310, 40, 40) == 90
     assert [reached(tables.CONTINUOUS_BEAMS, b, 25, 25) for b in (250, 260)] == [60, 90]
-    assert [reached(tables.SIMPLE_RIBS, 400, 30, corner) for corner in (39, 40)] == [60, 90]
 
 
 def test_layers_count_by_their_mean_and_each_bar_has_its_least():
@@ -76,7 +75,6 @@ def test_slabs_by_their_supports():
     distances = [asked(tables.two_way_slabs(ratio), 120, 200)[1] for ratio in (1, 1.5, 2, 2.1)]
     assert distances == [20, 20, 25, 40]
     assert asked(tables.CONTINUOUS_SLABS, 90, 200) == (100, 15)
-    assert asked(tables.FLAT_SLABS, 90, 200) == (200, 25)
 
 
 def test_walls_by_their_load_level_and_their_fire():

@@ -55,7 +55,7 @@ def test_compressed_bars_take_the_proof_curve():
     _, method = run(case, allowance=False).summary["second_opinions"]
     assert method["capacity"] == approx(3428, rel=0.01)
     square = Reduced(np.array([0.1, 0.2]), np.array([0.2, 0.2]))
-    found = isotherm.opinion(case, HotSection(square, (400.0,) * 8, (500.0,) * 8))
+    found = isotherm.method_result(case, HotSection(square, (400.0,) * 8, (500.0,) * 8))
     assert values(found)["N_Rd,fi"] == approx(30 * 40 + 8 * 490.87 * 0.7 * 0.5, rel=1e-4)
     assert found.check.state is State.NOT_SHOWN  # an upper bound proves nothing
 
@@ -63,7 +63,7 @@ def test_compressed_bars_take_the_proof_curve():
 @pytest.mark.parametrize(("thickness", "k_m"), [(140, 0.95), (99, 0.92)])
 def test_high_strength_takes_k_m(thickness, k_m):
     changes = {"concrete.grade": "C70/85", "geometry.thickness_mm": thickness}
-    found = isotherm.opinion(slab(changes | {"criteria.rating": "R60"}), cool(thickness))
+    found = isotherm.method_result(slab(changes | {"criteria.rating": "R60"}), cool(thickness))
     force = 769.37 * 400
     moment = force * (thickness - 30 - force / (0.9 * 70e3) / 2) / 1e6
     assert found.capacity == approx(k_m * moment, rel=1e-4)
@@ -81,19 +81,19 @@ def test_high_strength_takes_k_m(thickness, k_m):
     ],
 )
 def test_annex_b_1_keeps_to_its_scope(changes, words):
-    found = isotherm.opinion(slab(changes), cool(140))
+    found = isotherm.method_result(slab(changes), cool(140))
     assert (found.capacity, found.check.state) == (None, State.OUT_OF_SCOPE)
     assert all(word in found.check.reason for word in words)
 
 
 def test_a_well_vented_parametric_fire_is_in_scope_and_a_short_run_shows_nothing():
-    assert isotherm.opinion(slab(parametric(0.15, 300)), cool(140)).check.state is State.MET
-    assert isotherm.opinion(slab(), None).check.state is State.NOT_SHOWN
+    assert isotherm.method_result(slab(parametric(0.15, 300)), cool(140)).check.state is State.MET
+    assert isotherm.method_result(slab(), None).check.state is State.NOT_SHOWN
 
 
 def test_bars_without_strength_give_no_capacity_and_no_error():
     spent = HotSection(cool(140).reduced, (1200.0,), (5e-4,))
-    found = isotherm.opinion(slab(), spent)
+    found = isotherm.method_result(slab(), spent)
     assert (found.capacity, found.check.state) == (approx(0, abs=1e-3), State.NOT_MET)
 
 

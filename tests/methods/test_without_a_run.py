@@ -18,57 +18,59 @@ from tests.helpers import FIRE, ROOT
 from tests.methods.members import bars, beam, column, slab
 
 
-def values(opinion):
+def values(method_result):
     """By symbol, once each line has been worked again from its numbers."""
-    for step in opinion.check.steps:
+    for step in method_result.check.steps:
         if step.formula:
             assert recomputed(step) == approx(step.value, rel=1e-3), step.line
             assert step.clause or step.symbol == "M_Ed,fi"
-    return {step.symbol: step.value for step in opinion.check.steps}
+    return {step.symbol: step.value for step in method_result.check.steps}
 
 
 def test_corner_bars_need_10_mm_more_unless_there_are_two_layers():
-    found = tables.opinion(beam())
+    found = tables.method_result(beam())
     assert (found.answer, found.check.state) == ("R 60", State.NOT_MET)
     assert values(found)["a_sd,req"] == 55
     further_in = [bars(20, at_mm=[[55, 45], [145, 45]])]
     two_layers = [bars(20, at_mm=[[45, 45], [155, 45], [45, 90], [155, 90]])]
     for steel in (further_in, two_layers):
-        assert tables.opinion(beam({"reinforcement": steel})).check.state is State.MET
+        assert tables.method_result(beam({"reinforcement": steel})).check.state is State.MET
 
 
 def test_a_high_load_level_lowers_the_class_and_a_low_one_earns_nothing():
-    found = tables.opinion(slab({"mechanics.moment_kNm": 38}))
+    found = tables.method_result(slab({"mechanics.moment_kNm": 38}))
     assert found.rating_class == 30
     assert [values(found)[s] for s in ("η_fi", "θ_cr")] == approx([1.118, 360.5], rel=1e-3)
     classes = [
-        tables.opinion(slab({"mechanics.moment_kNm": M})).rating_class for M in (1, 23.8, 25)
+        tables.method_result(slab({"mechanics.moment_kNm": M})).rating_class for M in (1, 23.8, 25)
     ]
     assert classes == [90, 90, 60]
-    beyond = tables.opinion(slab({"mechanics.moment_kNm": 40}))
+    beyond = tables.method_result(slab({"mechanics.moment_kNm": 40}))
     assert (beyond.answer, beyond.check.state) == ("", State.OUT_OF_SCOPE)
 
 
 def test_a_span_has_the_class_of_its_moment():
-    span = tables.opinion(slab({"member": {"kind": "span", "spans_m": [4], "load_kN_m": 19}}))
+    span = tables.method_result(slab({"member": {"kind": "span", "spans_m": [4], "load_kN_m": 19}}))
     assert (span.rating_class, values(span)["M_Ed,fi"]) == (30, 38)
 
 
 def test_strand_and_high_strength_need_more():
     strand = {"kind": "tendon", "yield_MPa": 1860, "prestress_MPa": 1000}
-    found = values(tables.opinion(beam({f"reinforcement.0.{k}": v for k, v in strand.items()})))
+    found = values(
+        tables.method_result(beam({f"reinforcement.0.{k}": v for k, v in strand.items()}))
+    )
     assert [found[s] for s in ("Δa", "b_min", "a_req")] == approx([15, 190, 53 + 15])
-    strong = tables.opinion(slab({"concrete.grade": "C70/85"}))
+    strong = tables.method_result(slab({"concrete.grade": "C70/85"}))
     assert (strong.rating_class, values(strong)["a_req"]) == (60, approx(39))
-    assert "C90" in tables.opinion(slab({"concrete.grade": "C90/105"})).check.reason
+    assert "C90" in tables.method_result(slab({"concrete.grade": "C90/105"})).check.reason
 
 
 def test_a_wall_by_its_fire_and_its_load():
     steel = [bars(10, depth_mm=depth, spacing_mm=200) for depth in (25, 115)]
     wall = {"reinforcement": steel, "mechanics": {"load_kN": 600, "buckling_length_m": 2}}
-    assert tables.opinion(slab(wall)).rating_class == 90
-    assert tables.opinion(slab(wall | {"faces.unexposed": dict(FIRE)})).rating_class == 60
-    assert "μ_fi" in tables.opinion(slab(wall | {"mechanics.load_kN": 1400})).check.reason
+    assert tables.method_result(slab(wall)).rating_class == 90
+    assert tables.method_result(slab(wall | {"faces.unexposed": dict(FIRE)})).rating_class == 60
+    assert "μ_fi" in tables.method_result(slab(wall | {"mechanics.load_kN": 1400})).check.reason
 
 
 def test_the_elastic_moments_of_spans():
@@ -88,7 +90,7 @@ def two_spans(spacing=120, reach=1.5, more=()):
     steel = [bars(12, depth_mm=20, spacing_mm=200), top, *more]
     member = {"kind": "span", "spans_m": [5, 5], "load_kN_m": 8}
     changes = {"geometry.thickness_mm": 180, "reinforcement": steel, "member": member}
-    return tables.opinion(slab(changes))
+    return tables.method_result(slab(changes))
 
 
 def test_continuity_counts_only_with_the_top_bars_that_the_code_asks():
@@ -135,18 +137,18 @@ def continuous_beam(chance):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_beam_that_was_detailed_by_the_table_gets_its_class_and_more_load_never_helps(seed):
     changes = continuous_beam(random.Random(seed))
-    found = tables.opinion(beam(changes))
+    found = tables.method_result(beam(changes))
     assert (found.rating_class, values(found)["R"]) == (90, 90)
     load = changes["member"]["load_kN_m"]
     heavier = [beam(changes | {"member.load_kN_m": times * load}) for times in (1.3, 1.8, 2.5)]
-    classes = [90, *(tables.opinion(case).rating_class or 0 for case in heavier)]
+    classes = [90, *(tables.method_result(case).rating_class or 0 for case in heavier)]
     assert classes == sorted(classes, reverse=True)
     assert classes[-1] < 90
 
 
 def test_method_a_of_a_stocky_column():
     centric = ("mechanics.buckling_length_m=0", "mechanics.min_eccentricity_mm=0")
-    found = method_a.opinion(load_case("new-column", centric))
+    found = method_a.method_result(load_case("new-column", centric))
     steel = 8 * 314.16
     N_Rd, omega = 20 * (350**2 - steel) + steel * 500 / 1.15, steel * 500 / 1.15 / (20 * 350**2)
     total = 83 * (1 - 1.2e6 / N_Rd * (1 + omega) / (0.85 + omega)) + 32 + 28.8 + 31.5 + 12
@@ -155,15 +157,15 @@ def test_method_a_of_a_stocky_column():
 
 
 def test_method_a_with_high_strength_and_without_a_length():
-    found = method_a.opinion(column({"concrete.grade": "C70/85"}))
+    found = method_a.method_result(column({"concrete.grade": "C70/85"}))
     assert [values(found)[s] for s in ("a", "b′")] == approx([50 / 1.3, 300 - 0.6 * 50 / 1.3])
     assert found.minutes > 90
     assert found.check.state is State.NOT_SHOWN
 
 
 def test_each_leaves_the_others_members_alone():
-    assert tables.opinion(column()).check.state is State.OUT_OF_SCOPE
-    assert method_a.opinion(slab()).check.state is State.OUT_OF_SCOPE
+    assert tables.method_result(column()).check.state is State.OUT_OF_SCOPE
+    assert method_a.method_result(slab()).check.state is State.OUT_OF_SCOPE
 
 
 def test_they_load_no_solver():

@@ -28,10 +28,10 @@ def elastic_section(depth=0.3, width=1.0, E=lambda y: 30e9, free=lambda y: 0.0):
     return FibreSection(Fibres(Elastic(E(y) + 0 * y, free(y) + 0 * y), levers, areas))
 
 
-def elastic_frame(plan, factor=1.0, depth=0.3, **more):
+def elastic_frame(model, factor=1.0, depth=0.3, **more):
     """With its equilibrium."""
     section = elastic_section(depth, **more)
-    frame = Frame(plan, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
+    frame = Frame(model, section, section, depth, 1e5, section.elastic_stiffness[1, 1])
     return frame, balance(frame, frame.slack(), factor)
 
 

@@ -67,7 +67,7 @@ def test_annex_cc_examples_5_and_6(celsius, kN, mm):
     start = np.full(len(grid.x), -hot.mechanical_strain[0])
     assert 100 * Mechanics(case, grid).strain(hot.T, grid, start) == approx(mm, rel=0.03)
     member = Member(case)
-    assert 100 * member.stance(heated(member, celsius)).x[:, 0] == approx(mm, rel=0.03)
+    assert 100 * member.equilibrium(heated(member, celsius)).x[:, 0] == approx(mm, rel=0.03)
 
 
 def test_annex_cc_example_2():

@@ -114,8 +114,10 @@ def test_under_its_own_weight_a_continuous_slab_stands_and_lifts_at_its_ends():
 
 def test_the_reactions_of_two_spans_are_three_and_ten_eighths():
     whole = Member(slab(200, [mat(12, 36, 175), mat(12, 164, 175)], [5, 5], 4))
-    stance = whole.stance(whole.as_cast)
-    reactions = stance.trial.reactions(stance.x, stance.forces)[stance.trial.plan.is_held[:, 1]]
+    equilibrium = whole.equilibrium(whole.as_cast)
+    reactions = equilibrium.trial.reactions(equilibrium.x, equilibrium.forces)[
+        equilibrium.trial.model.is_held[:, 1]
+    ]
     assert reactions == approx(4e3 * 5 * np.array([3, 10, 3]) / 8, rel=0.02)
 
 
@@ -165,15 +167,15 @@ def test_a_tendon_has_no_ductility_class():
 def test_a_search_that_does_not_settle_is_a_collapse_only_at_the_capacity(
     monkeypatch, spent, status
 ):
-    stance = Member.stance
+    equilibrium = Member.equilibrium
 
     def unsettled(self, section, x=None):
-        found = stance(self, section, x)
+        found = equilibrium(self, section, x)
         if found is None or (not spent and section.steel.material.T.max() > 500):
             raise Unsettled
         return found
 
-    monkeypatch.setattr(Member, "stance", unsettled)
+    monkeypatch.setattr(Member, "equilibrium", unsettled)
     assert briefly(slab(200, [mat(12, 25, 175)], [5], 12))["status"] == status
 
 

@@ -10,9 +10,9 @@ from spall_fenics import load_case, run
 from spall_fenics.member.supports import Spans
 from spall_fenics.structure.equilibrium import balance
 from spall_fenics.structure.frame import Frame
+from spall_fenics.structure.frame_models import span_model
 from spall_fenics.structure.mechanics import restraint_of
 from spall_fenics.structure.member import Member
-from spall_fenics.structure.plans import span_plan
 from tests.structure.helpers import column, elastic_section, mat, uniformly_hot
 
 FIXED, PROPPED, PINNED = ["fixed", "fixed"], ["pinned", "fixed"], ["pinned", "pinned"]
@@ -100,13 +100,13 @@ def falls_at(structure, thickness=0.14):
 def test_a_propped_wall_falls_when_one_of_beam_elements_does():
     """The fire is on one side, so no buckling length can stand for it."""
     member, N, e = Member(wall(["fixed", "pinned"])), 790e3, 0.02
-    plan = span_plan(Spans((3.0,), ("fixed", "pinned"), (0.0,)), 0.14, [0.9])
-    no_moment, times = np.abs(plan.nodes[:, 0] - 0.9).argmin(), []
+    model = span_model(Spans((3.0,), ("fixed", "pinned"), (0.0,)), 0.14, [0.9])
+    no_moment, times = np.abs(model.nodes[:, 0] - 0.9).argmin(), []
     for way in (1, -1):
-        loads = np.zeros(plan.loads.shape)
+        loads = np.zeros(model.loads.shape)
         loads[-1, 0], loads[-1, 2], loads[no_moment, 2] = -N, way * N * e, -2 * way * N * e
         cold, stiffness = member.as_cast, member.as_cast.elastic_stiffness[1, 1]
-        times.append(falls_at(Frame(replace(plan, loads=loads), cold, cold, 0.14, 4e6, stiffness)))
+        times.append(falls_at(Frame(replace(model, loads=loads), cold, cold, 0.14, 4e6, stiffness)))
     assert falls_at(member.structure) == approx(min(times), rel=0.05)
 
 

@@ -11,7 +11,7 @@ from spall_fenics.case.member import MemberTable
 from spall_fenics.case.role import Size, role_of
 from spall_fenics.runner import Job
 from spall_fenics.runtime.ranks import alone
-from spall_fenics.structure.plans import ring_plan, span_plan
+from spall_fenics.structure.frame_models import ring_model, span_model
 from tests.helpers import refusal, shipped
 from tests.structure.helpers import elastic_frame
 
@@ -23,8 +23,8 @@ RING = {"kind": "ring", "radius_m": 3, "ground_modulus_MPa": 60, "ground_tension
 def elastic(keys, depth=0.3, **section):
     table = MemberTable(**keys)
     spans = role_of(table, None, NationalTable(), Size(depth, is_strip=True), False).spans
-    plan = span_plan(spans, depth, (), table.elements) if spans else ring_plan(table)
-    return elastic_frame(plan, float(table.load > 0), depth, **section)
+    model = span_model(spans, depth, (), table.elements) if spans else ring_model(table)
+    return elastic_frame(model, float(table.load > 0), depth, **section)
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ def test_a_cold_square_by_hand():
     m_x, m_y = (1e-6 * force * (d - force / 60e3) for d in (140, 130))
     assert cold_capacity(panel()) == approx(0.9 * 12 * (m_x + m_y) / 25, rel=0.01)
     member = Member(panel())
-    shear = member.shear_check(member.stance(member.as_cast))
+    shear = member.shear_check(member.equilibrium(member.as_cast))
     assert shear["V_Ed_kN"] == approx(6.4 * (2.5 - 0.14), rel=0.03)
     with pytest.raises(InputError, match=r"loads: the member cannot carry 34.9 kN/m²"):
         refuse_overload(panel(changes={"loads.dead_kPa": 30}))

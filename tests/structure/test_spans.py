@@ -7,8 +7,8 @@ from pytest import approx
 
 from spall_fenics import InputError, load_case, run
 from spall_fenics.member.supports import PointLoad, Spans
+from spall_fenics.structure.frame_models import span_model
 from spall_fenics.structure.member import Member, refuse_overload
-from spall_fenics.structure.plans import span_plan
 from spall_fenics.structure.readings import sag_unit
 from tests.structure.helpers import checks_by_name, elastic_frame, mat, steps_of
 
@@ -43,11 +43,11 @@ def by_pycba(spans):
 @pytest.mark.parametrize("seed", range(27))
 def test_cold_forces_are_those_of_pycba(seed):
     spans = random_spans(seed)
-    frame, x = elastic_frame(span_plan(spans, 0.3))
+    frame, x = elastic_frame(span_model(spans, 0.3))
     forces, (reactions, (along, moments)) = frame.forces(x), by_pycba(spans)
-    ours = 1e-3 * frame.reactions(x, forces)[frame.plan.is_held[:, 1]]
+    ours = 1e-3 * frame.reactions(x, forces)[frame.model.is_held[:, 1]]
     assert ours == approx(reactions, abs=0.01 * reactions.max())
-    theirs = np.interp(frame.plan.along, along, moments)
+    theirs = np.interp(frame.model.along, along, moments)
     assert 1e-3 * forces[:, 2] == approx(theirs, abs=0.01 * np.abs(moments).max())
     assert 1e-3 * np.abs(forces[:, 2]).max() == approx(np.abs(moments).max(), rel=0.01)
 
@@ -67,7 +67,7 @@ def slab(member, loads, bars, changes=None):
 
 def cold_shear(case):
     member = Member(case)
-    return member.shear_check(member.stance(member.as_cast))
+    return member.shear_check(member.equilibrium(member.as_cast))
 
 
 @pytest.mark.parametrize("at", [0.1, 1.0])

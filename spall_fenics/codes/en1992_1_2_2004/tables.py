@@ -1,12 +1,11 @@
 """Section 5's tabulated data. `tabulated` has the rules by which they are read.
 
-They hold for normal-weight concrete that does not spall, under the standard fire. Tables 5.6, 5.8
-and 5.9 are as found in open implementations of the standard. The others are recalled.
+They hold for normal-weight concrete that does not spall, under the standard fire. Tables 5.6 and
+5.8 are as found in open implementations of the standard. The others are recalled.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from math import inf
 
 import numpy as np
 
@@ -87,43 +86,6 @@ _OBLONG_SLABS = Table(
     _rows("60/10", "80/15", "100/20", "120/25", "150/40", "175/50"),
 )
 CONTINUOUS_SLABS = replace(_SQUARE_SLABS, member="a continuous slab")
-FLAT_SLABS = Table(
-    "5.9", "a flat slab", _rows("150/10", "180/15", "200/25", "200/35", "200/45", "200/50")
-)
-"""With at most 15 % redistributed. From REI 90, a fifth of the top bars must run the whole span."""
-SIMPLE_RIBS = Table(
-    "5.10",
-    "a rib of a simply supported two-way slab",
-    _rows(
-        "80/15",
-        "100/35 120/25 200/15",
-        "120/45 160/40 250/30",
-        "160/60 190/55 300/40",
-        "220/75 260/70 410/60",
-        "280/90 350/75 500/70",
-    ),
-    heated_sides=2,
-    corner_widths=dict.fromkeys(CLASSES, inf),
-)
-RESTRAINED_RIBS = Table(
-    "5.11",
-    "a rib of a two-way slab with a restrained edge",
-    _rows(
-        "80/10",
-        "100/25 120/15 200/10",
-        "120/35 160/25 250/15",
-        "160/45 190/40 300/30",
-        "310/60 600/50",
-        "450/70 700/60",
-    ),
-    heated_sides=2,
-    corner_widths=dict.fromkeys(CLASSES, inf),
-)
-FLANGES = Table(
-    "5.10",
-    "the flange of a ribbed slab",
-    _rows("80/10", "80/10", "100/15", "120/20", "150/30", "175/40"),
-)
 
 _WALL_LEVELS = (0.35, 0.7)
 _WALLS = {  # by the sides in the fire, and then at each of those μ_fi

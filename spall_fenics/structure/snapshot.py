@@ -1,4 +1,4 @@
-"""A state of the solver as the member sees it, and how much it may change unnoticed."""
+"""A thermal snapshot: a state of the solver with its bars, and how far apart two may lie."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,7 +45,7 @@ class Heat(Protocol):
 
 
 @dataclass(frozen=True)
-class Seen[S: Heat]:
+class Snapshot[S: Heat]:
     """A state, with its bars."""
 
     state: S

@@ -10,7 +10,7 @@ from spall_fenics.case.member import MemberTable
 from spall_fenics.codes.ring import muir_wood_share
 from spall_fenics.member.supports import Ends, Spans
 from spall_fenics.physics.ops import Array, Indices
-from spall_fenics.structure.frame import Plan
+from spall_fenics.structure.frame import FrameModel
 
 _IN_A_SPAN, _IN_HALF_A_RING = 16, 36
 _HINGE = 0.6
@@ -118,9 +118,9 @@ def _nodal_loads(spans: Spans, x: Array, stations: Array) -> Array:
     return loads
 
 
-def span_plan(
+def span_model(
     spans: Spans, depth: float, bar_ends: Iterable[float] = (), elements: int | None = None
-) -> Plan:
+) -> FrameModel:
     """It is held lengthways at its first support, and by the axial spring at its last."""
     x, stations = _nodes_and_stations(spans, depth, bar_ends, elements or _IN_A_SPAN)
     supported = np.flatnonzero(np.isin(x, spans.supports_m))
@@ -128,7 +128,7 @@ def span_plan(
     is_held[supported[0], 0] = is_held[supported, 1] = True
     is_held[[0, -1], 2] = [end == "fixed" for end in spans.ends]
     springs[supported[-1]] = 1e3 * spans.axial_stiffness_kN_m
-    return Plan(
+    return FrameModel(
         nodes=np.column_stack([x, np.zeros(len(x))]),
         stations=stations,
         is_heated=np.ones(len(stations), dtype=bool),
@@ -141,7 +141,7 @@ def span_plan(
     )
 
 
-def ring_plan(table: MemberTable) -> Plan:
+def ring_model(table: MemberTable) -> FrameModel:
     """Its right half, from the crown to the invert. The pressures act on the projected lengths."""
     radius, count = table.radius_m or 0.0, table.elements or _IN_HALF_A_RING
     arc = np.radians(table.heated_deg or 360.0) / 2.0
@@ -154,7 +154,7 @@ def ring_plan(table: MemberTable) -> Plan:
     is_held[0, ::2] = is_held[-1, ::2] = True
     loads[:, 0] = 1e3 * (pressures[0] or 0.0) * _shares(dy)
     loads[:, 1] = -1e3 * (pressures[1] or 0.0) * _shares(dx)
-    return Plan(
+    return FrameModel(
         nodes=radius * outwards,
         stations=np.full(count, 0.5),
         is_heated=np.arange(count) < hot,

@@ -1,4 +1,4 @@
-"""The member watches the states that the solver yields, and stops the run when it collapses.
+"""The structural analysis: it follows the solver's states, and stops the run at a collapse.
 
 When it takes a step of its own depends on those states alone: not on the duration of the run,
 nor on what is written out.
@@ -21,21 +21,23 @@ from spall_fenics.structure.equilibrium import Unsettled
 from spall_fenics.structure.findings import Findings as Findings
 from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.structure.frame import Frame
-from spall_fenics.structure.member import Member, Stance, memory
+from spall_fenics.structure.member import Equilibrium, Member, memory
 from spall_fenics.structure.panel import Panel
 from spall_fenics.structure.pit import worst_place
 from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
-from spall_fenics.structure.seen import (
+from spall_fenics.structure.snapshot import (
     CAPACITY,
     CAPACITY_IN_COOLING,
     COUPLED_STEP,
     STEP,
     Heat,
-    Seen,
+    Snapshot,
 )
 
 COLLAPSE_WITHIN = 1.0  # s
+_EQUILIBRIUM = "stance"
+"""Its name in checkpoints, since format 3."""
 _OF_A_TRIALS_TIME = 0.005
 """How closely a trial's collapse is found. Steps end at the required time, so whether the trial
 holds does not depend on this."""
@@ -58,7 +60,7 @@ def _is_among(time: float, times: list[float]) -> bool:
     return any(abs(time - other) < 1e-3 for other in times)
 
 
-class Watch[S: Heat]:
+class StructuralAnalysis[S: Heat]:
     """`between(state, time)` is the solver's state a part of a step on, or None."""
 
     def __init__(
@@ -77,115 +79,125 @@ class Watch[S: Heat]:
         self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
         first = self.bars.at_first(start.domain)
         self._is_pitted = np.zeros(len(self.bars.x), dtype=bool)
-        self.last = Seen(start, first, first, self._is_pitted)
+        self.last = Snapshot(start, first, first, self._is_pitted)
         self._under_pit: LocalCheck | None = None
         self.findings = Findings()
-        self.stance = self.member.stance(self.member.as_cast) if self.member else None
-        self._cold = self._before = self.stance
-        self._shear = self.member.shear_check(self.stance) if self.member and self.stance else {}
+        self.equilibrium = self.member.equilibrium(self.member.as_cast) if self.member else None
+        self._cold = self._before = self.equilibrium
+        self._shear = (
+            self.member.shear_check(self.equilibrium) if self.member and self.equilibrium else {}
+        )
         is_a_frame = self.member and self.member.readings
         self._step = COUPLED_STEP if is_a_frame and case.predicts_spalling else STEP
-        self.ending = "collapsed" if self.member and not self.stance else ""
+        self.ending = "collapsed" if self.member and not self.equilibrium else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
-        self._note(self.last, self.stance)
+        self._note(self.last, self.equilibrium)
 
-    def _see(self, before: Seen[S], state: S) -> Seen[S]:
+    def _see(self, before: Snapshot[S], state: S) -> Snapshot[S]:
         case, domain, step = self._case, state.domain, (before.state.time, state.time)
         mean = pit = self.bars.warmed(before.under_mean, domain, state.fields["T"], step)
         if beyond := case.spalling_model.pit_beyond(domain.spalling_depth):
             pit = self.bars.warmed(before.under_pit, domain, state.fields["T"], step, beyond)
-        return Seen(state, mean, pit, self._is_pitted)
+        return Snapshot(state, mean, pit, self._is_pitted)
 
-    def _heated(self, member: Member, section: FibreSection, seen: Seen[S]) -> FibreSection:
-        fields = seen.state.fields
-        if section.steel and (relieved := self.last.is_pitted & ~seen.is_pitted).any():
-            steel = section.steel.material.renewed(relieved, seen.carrying.T_max)
+    def _heated(self, member: Member, section: FibreSection, snapshot: Snapshot[S]) -> FibreSection:
+        fields = snapshot.state.fields
+        if section.steel and (relieved := self.last.is_pitted & ~snapshot.is_pitted).any():
+            steel = section.steel.material.renewed(relieved, snapshot.carrying.T_max)
             section = replace(section, steel=replace(section.steel, material=steel))
         return member.heated(
-            section, seen.state.domain, fields["T"], fields["T_max"], seen.carrying
+            section, snapshot.state.domain, fields["T"], fields["T_max"], snapshot.carrying
         )
 
-    def _follow(self, stance: Stance, time: float, is_drawn: bool) -> None:
+    def _follow(self, equilibrium: Equilibrium, time: float, is_drawn: bool) -> None:
         frame, findings, readings = (
-            stance.trial,
+            equilibrium.trial,
             self.findings,
             self.member and self.member.readings,
         )
         if not (isinstance(frame, Frame) and readings and self._cold):
             return
-        forces = stance.forces
+        forces = equilibrium.forces
         if not findings.course or findings.course[-1][0] < time:
-            findings.course.append([time, *readings.row(frame, stance.x, forces, self._cold.x)])
-        uplift = readings.uplift(frame, stance.x, forces, time)
+            findings.course.append(
+                [time, *readings.row(frame, equilibrium.x, forces, self._cold.x)]
+            )
+        uplift = readings.uplift(frame, equilibrium.x, forces, time)
         if uplift and uplift.force_kN > findings.uplift.get("force_kN", 0.0):
             findings.uplift = vars(uplift)
         if is_drawn and not self._brief:
             findings.shapes.append(
-                readings.shape(frame, stance.x, forces) | {"time_min": time / 60.0}
+                readings.shape(frame, equilibrium.x, forces) | {"time_min": time / 60.0}
             )
 
     def driving_forces(self) -> tuple[float, float] | None:
         """Of a whole member: the N and M that its spalling answers to."""
-        stance, readings = self.stance, self.member and self.member.readings
-        if stance and isinstance(stance.trial, Frame) and readings:
-            return readings.driving(stance.forces)
+        equilibrium, readings = self.equilibrium, self.member and self.member.readings
+        if equilibrium and isinstance(equilibrium.trial, Frame) and readings:
+            return readings.driving(equilibrium.forces)
         return None
 
     def _check(
-        self, member: Member, stance: Stance, seen: Seen[S]
+        self, member: Member, equilibrium: Equilibrium, snapshot: Snapshot[S]
     ) -> tuple[dict[str, Any], LocalCheck | None]:
         """The figures of the shear, and the check of a ring under its deepest pit."""
         if not member.shear:
             return {}, None
-        domain, time = seen.state.domain, seen.state.time
-        hot = member.shear.heated(domain, seen.state.fields["T_max"], seen.carrying, time)
+        domain, time = snapshot.state.domain, snapshot.state.time
+        hot = member.shear.heated(domain, snapshot.state.fields["T_max"], snapshot.carrying, time)
         under_pit = checks.under_the_pit(self._case, hot.reduced, domain.spalling_depth, time)
-        return member.shear_check(stance, hot) | {"time_min": time / 60.0}, under_pit
+        return member.shear_check(equilibrium, hot) | {"time_min": time / 60.0}, under_pit
 
-    def _reduced(self, seen: Seen[S]) -> dict[str, Any]:
-        reduced = Reducer(self._case)(seen.state.domain, seen.state.fields["T_max"])
+    def _reduced(self, snapshot: Snapshot[S]) -> dict[str, Any]:
+        reduced = Reducer(self._case)(snapshot.state.domain, snapshot.state.fields["T_max"])
         return {
             "levels": reduced.levels.tolist(),
             "widths": reduced.widths.tolist(),
-            "bars_C": (seen.carrying.T_max - ZERO_CELSIUS).tolist(),
-            "bars_MPa": (1e-6 * self.bars.fibres(seen.carrying.T_max).strength).tolist(),
+            "bars_C": (snapshot.carrying.T_max - ZERO_CELSIUS).tolist(),
+            "bars_MPa": (1e-6 * self.bars.fibres(snapshot.carrying.T_max).strength).tolist(),
         }
 
-    def _note_moments(self, member: Member, stance: Stance, time: float) -> None:
+    def _note_moments(self, member: Member, equilibrium: Equilibrium, time: float) -> None:
         """Once: when R is due, or as it falls before that."""
         due = 60.0 * self._case.required_minutes.get("R", 0.0)
         is_due = _is_among(time, [due]) or (time < due and self.ending)
-        is_a_span = self._case.role.spans and isinstance(stance.trial, Frame)
+        is_a_span = self._case.role.spans and isinstance(equilibrium.trial, Frame)
         if due and is_due and is_a_span and not self._is_trial:
-            self._later.add(self.findings.moments, partial(checks.moments, member, stance, time))
+            self._later.add(
+                self.findings.moments, partial(checks.moments, member, equilibrium, time)
+            )
 
-    def _note(self, seen: Seen[S], stance: Stance | None, is_last: bool = False) -> None:
-        member, findings, time = self.member, self.findings, seen.state.time
-        if not (member and stance) or (findings.mark and findings.mark[0] == time):
+    def _note(
+        self, snapshot: Snapshot[S], equilibrium: Equilibrium | None, is_last: bool = False
+    ) -> None:
+        member, findings, time = self.member, self.findings, snapshot.state.time
+        if not (member and equilibrium) or (findings.mark and findings.mark[0] == time):
             return
-        self._follow(stance, time, is_last or _is_among(time, self._case.marks))
+        self._follow(equilibrium, time, is_last or _is_among(time, self._case.marks))
         is_due = _is_among(time, self._case.required_times)
         if not self._brief:
             is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
-            is_due = is_due or seen.has_changed(findings.mark, self._capacity_step)
+            is_due = is_due or snapshot.has_changed(findings.mark, self._capacity_step)
         if not is_last:
-            self._note_moments(member, stance, time)
+            self._note_moments(member, equilibrium, time)
         if is_due:
-            if isinstance(stance.trial, Panel):
-                findings.checks.append(checks.load_of_a_panel(stance.trial, time).plain())
+            if isinstance(equilibrium.trial, Panel):
+                findings.checks.append(checks.load_of_a_panel(equilibrium.trial, time).plain())
             if self._shear:
                 findings.shears.append(self._shear | {"time_min": time / 60.0})
             if self._under_pit:
                 findings.checks.append(self._under_pit.plain())
             if member.cut_offs and not self._is_trial:
-                self._later.add(findings.checks, partial(notes.cut_off, member, stance, time))
+                self._later.add(findings.checks, partial(notes.cut_off, member, equilibrium, time))
             if not self._is_trial:
-                self._later.add(findings.capacities, partial(notes.capacity, member, stance, time))
-            findings.mark = seen.mark()
+                self._later.add(
+                    findings.capacities, partial(notes.capacity, member, equilibrium, time)
+                )
+            findings.mark = snapshot.mark()
         if not self._brief and _is_among(time, self._case.required_times):
-            findings.reduced = self._reduced(seen)
+            findings.reduced = self._reduced(snapshot)
         if not self._brief and _is_among(time, self._case.interaction_times):
-            self._later.add(findings.diagrams, partial(notes.diagram, member, stance, time))
+            self._later.add(findings.diagrams, partial(notes.diagram, member, equilibrium, time))
 
     def catch_up(self) -> None:
         """Complete the findings. All ranks must call it."""
@@ -201,25 +213,28 @@ class Watch[S: Heat]:
             return {"manner": manner, "place": "", "check": under_pit.plain()}
         return {}
 
-    def _stands(self, seen: Seen[S]) -> bool:
+    def _stands(self, snapshot: Snapshot[S]) -> bool:
         """If it does, that state is committed."""
-        if self.member and self.stance:
-            section = self._heated(self.member, self.stance.section, seen)
+        if self.member and self.equilibrium:
+            section = self._heated(self.member, self.equilibrium.section, snapshot)
             self.findings.collapse = {}
             try:
-                stance, self.ending = self.member.stance(section, self.stance.x), "collapsed"
+                equilibrium, self.ending = (
+                    self.member.equilibrium(section, self.equilibrium.x),
+                    "collapsed",
+                )
             except Unsettled:
-                stance, self.ending = None, "unsettled"
-            if stance is None:
+                equilibrium, self.ending = None, "unsettled"
+            if equilibrium is None:
                 return False
-            shear, under_pit = self._check(self.member, stance, seen)
+            shear, under_pit = self._check(self.member, equilibrium, snapshot)
             if collapse := self._failing(shear, under_pit):
                 self.findings.collapse = collapse
                 return False
-            self._before, self.stance, self.ending = self.stance, stance, ""
+            self._before, self.equilibrium, self.ending = self.equilibrium, equilibrium, ""
             self._shear, self._under_pit = shear, under_pit
-            self._note(seen, stance)
-        self.last = seen
+            self._note(snapshot, equilibrium)
+        self.last = snapshot
         return True
 
     def _end(self) -> None:
@@ -228,13 +243,15 @@ class Watch[S: Heat]:
         time = self.last.state.time
         if self.ending == "unsettled" and self.load_factor() <= SPENT:
             self.ending = "collapsed"
-        if self.member and self.stance and not self.findings.collapse:
-            self.findings.collapse = notes.giving_way(self.member, self.stance, self._before, time)
-        if self.member and self.stance:
-            self._note_moments(self.member, self.stance, time)
-        self._note(self.last, self.stance, is_last=True)
+        if self.member and self.equilibrium and not self.findings.collapse:
+            self.findings.collapse = notes.giving_way(
+                self.member, self.equilibrium, self._before, time
+            )
+        if self.member and self.equilibrium:
+            self._note_moments(self.member, self.equilibrium, time)
+        self._note(self.last, self.equilibrium, is_last=True)
 
-    def _creep_up_to(self, end: Seen[S]) -> None:
+    def _creep_up_to(self, end: Snapshot[S]) -> None:
         """Halve the step that it does not stand, until it does or the collapse is found."""
         start, targets = self.last, [end]
         within = max(COLLAPSE_WITHIN, _OF_A_TRIALS_TIME * end.state.time * self._is_trial)
@@ -249,46 +266,50 @@ class Watch[S: Heat]:
             else:
                 return
 
-    def _stood(self, held: list[Seen[S]]) -> list[Seen[S]]:
+    def _stood(self, held: list[Snapshot[S]]) -> list[Snapshot[S]]:
         """Those of these states that it stands, and the very last moment if it then falls."""
         if self._stands(held[-1]):
             return held
-        for count, seen in enumerate(held):
+        for count, snapshot in enumerate(held):
             before = self.last
-            self._creep_up_to(seen)
+            self._creep_up_to(snapshot)
             if self.ending:
                 self._end()
                 return held[:count] if self.last is before else [*held[:count], self.last]
         return held
 
-    def batches(self, states: Iterator[S], is_last: Callable[[S], bool]) -> Iterator[list[Seen[S]]]:
+    def batches(
+        self, states: Iterator[S], is_last: Callable[[S], bool]
+    ) -> Iterator[list[Snapshot[S]]]:
         """States are held back until the member is known to stand at the end of them."""
-        held: list[Seen[S]] = []
+        held: list[Snapshot[S]] = []
         for state in () if self.ending else states:
-            if self.member and self.stance and not held:
-                self._is_pitted = worst_place(self.member, self.stance, self.last)
-            held.append(seen := self._see(held[-1] if held else self.last, state))
+            if self.member and self.equilibrium and not held:
+                self._is_pitted = worst_place(self.member, self.equilibrium, self.last)
+            held.append(snapshot := self._see(held[-1] if held else self.last, state))
             is_due = not self.member or len(held) >= _MOST_HELD_BACK or is_last(state)
             is_due = is_due or _is_among(state.time, self._case.marks)
-            if is_due or seen.has_changed(self.last.mark(), self._step):
+            if is_due or snapshot.has_changed(self.last.mark(), self._step):
                 yield self._stood(held)
                 held = []
                 if self.ending:
                     return
         if held:
             yield self._stood(held)
-        self._note(self.last, self.stance, is_last=True)
+        self._note(self.last, self.equilibrium, is_last=True)
 
     def load_factor(self) -> float:
-        return self.member.load_factor(self.stance) if self.member and self.stance else 0.0
+        return (
+            self.member.load_factor(self.equilibrium) if self.member and self.equilibrium else 0.0
+        )
 
     def arrays(self) -> dict[str, Any]:
         """What a checkpoint must keep, beside the findings."""
         heats = {"mean": self.last.under_mean, "pit": self.last.under_pit}
         found = {f"bars_{n}": np.array([h.T, h.T_max, h.cover]) for n, h in heats.items()}
         found["is_pitted"] = self.last.is_pitted
-        if self.stance:
-            found |= memory(self.stance.trial.section) | {"stance": self.stance.x}
+        if self.equilibrium:
+            found |= memory(self.equilibrium.trial.section) | {_EQUILIBRIUM: self.equilibrium.x}
         return found
 
     def resume(self, state: S, arrays: dict[str, Any], findings: Findings) -> None:
@@ -298,22 +319,26 @@ class Watch[S: Heat]:
         self._is_pitted = arrays.get("is_pitted", np.full(len(self.bars.x), not case.is_wall))
         if "bars_mean" in arrays:
             mean, pit = (BarHeat(*arrays[f"bars_{name}"]) for name in ("mean", "pit"))
-            self.last = Seen(state, mean, pit, self._is_pitted)
+            self.last = Snapshot(state, mean, pit, self._is_pitted)
         else:
             T = arrays.get("bars", self.bars.start)
             stored = BarHeat(T, T, self.bars.radii)
-            self.last = self._see(Seen(state, stored, stored, self._is_pitted), state)
+            self.last = self._see(Snapshot(state, stored, stored, self._is_pitted), state)
         is_span = case.role.spans is not None
         has_other_stations = is_span and "is_pitted" not in arrays
-        if member and "stance" in arrays and not has_other_stations:
+        if member and _EQUILIBRIUM in arrays and not has_other_stations:
             section = self._heated(member, member.remembered(arrays), self.last)
-            self.stance = self._before = Stance(member.structure.made_of(section), arrays["stance"])
+            self.equilibrium = self._before = Equilibrium(
+                member.structure.made_of(section), arrays[_EQUILIBRIUM]
+            )
         elif member:
             findings.mark = self.last.mark()
             try:
-                self.stance = member.stance(self._heated(member, member.as_cast, self.last))
-                self.ending = "" if self.stance else "collapsed"
+                self.equilibrium = member.equilibrium(
+                    self._heated(member, member.as_cast, self.last)
+                )
+                self.ending = "" if self.equilibrium else "collapsed"
             except Unsettled:
-                self.stance, self.ending = None, "unsettled"
-        if member and self.stance:
-            self._shear, self._under_pit = self._check(member, self.stance, self.last)
+                self.equilibrium, self.ending = None, "unsettled"
+        if member and self.equilibrium:
+            self._shear, self._under_pit = self._check(member, self.equilibrium, self.last)

@@ -6,7 +6,7 @@ from spall_fenics.verdict.check import Check, State
 
 
 @dataclass(frozen=True)
-class Opinion:
+class MethodResult:
     """Within its scope it has one of `rating_class`, `minutes` and `capacity`."""
 
     name: str
@@ -47,8 +47,8 @@ class Method:
         """One without numbers yet."""
         return Check("R", self.checks, self.key, state, clause=self.clause, reason=reason)
 
-    def out_of_scope(self, reason: str) -> Opinion:
-        return Opinion(self.name, self.check(State.OUT_OF_SCOPE, reason))
+    def out_of_scope(self, reason: str) -> MethodResult:
+        return MethodResult(self.name, self.check(State.OUT_OF_SCOPE, reason))
 
     def against(self, effect: float | None, resistance: float, unit: str, doubt: str = "") -> Check:
         """`effect` is None if no R is asked for. With a `doubt` it can fail, but cannot be met."""
