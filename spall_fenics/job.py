@@ -151,8 +151,8 @@ class Job:
             lost = not self.case.is_loaded or analysis.load_factor() > SPENT
         if lost:
             return "failed", (
-                f"The run ends at {analysis.last.state.time / 60:.1f} min: neither an equilibrium nor "
-                "a collapse was found after that. Try another time.tolerance."
+                f"The run ends at {analysis.last.state.time / 60:.1f} min: neither an equilibrium "
+                "nor a collapse was found after that. Try another time.tolerance."
             )
         return (analysis.ending, "") if analysis.ending else (simulation.status, simulation.reason)
 

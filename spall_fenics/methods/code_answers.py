@@ -11,20 +11,16 @@ from spall_fenics.methods.method_result import MethodResult
 from spall_fenics.results.answer import Answer, Tabulated
 
 
-def tabulated(method_result: MethodResult) -> Tabulated:
-    check = method_result.check
-    reached = (
-        method_result.rating_class
-        if method_result.minutes is None
-        else class_of(method_result.minutes)
-    )
+def tabulated(result: MethodResult) -> Tabulated:
+    check = result.check
+    reached = result.rating_class if result.minutes is None else class_of(result.minutes)
     return Tabulated(
         check.method,
         reached,
-        method_result.minutes,
+        result.minutes,
         check.clause,
         check.reason,
-        method_result.notes,
+        result.notes,
     )
 
 
@@ -52,7 +48,7 @@ def with_code_answers(case: Case, answer: Answer, hot: HotSection | None) -> Ans
     )
     return replace(
         answer,
-        checks=(*answer.checks, *(method_result.check for method_result in method_results)),
+        checks=(*answer.checks, *(result.check for result in method_results)),
         tables=tabulated(method_results[0]),
         second_opinions=simplified.as_second_opinions(method_results),
         warnings=(*simplified.disagreements(method_results), *answer.warnings),

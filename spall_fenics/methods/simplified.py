@@ -37,15 +37,12 @@ def without_a_run(case: Case) -> MethodResult:
     return method_a.method_result(case) if is_column(case) else tables.method_result(case)
 
 
-def _is_exceeded(method_result: MethodResult, required: float, analysed: Analysed) -> bool:
-    if method_result.capacity is not None:
-        return abs(analysed.rated_capacity or 0.0) > _MUCH_STRONGER * method_result.capacity
-    if (
-        method_result.minutes is not None
-        and analysed.minutes > _MUCH_LONGER * method_result.minutes
-    ):
+def _is_exceeded(result: MethodResult, required: float, analysed: Analysed) -> bool:
+    if result.capacity is not None:
+        return abs(analysed.rated_capacity or 0.0) > _MUCH_STRONGER * result.capacity
+    if result.minutes is not None and analysed.minutes > _MUCH_LONGER * result.minutes:
         return True
-    return method_result.check.state is State.NOT_MET and required <= analysed.minutes + _ROUNDING
+    return result.check.state is State.NOT_MET and required <= analysed.minutes + _ROUNDING
 
 
 def method_results(case: Case, analysed: Analysed) -> tuple[MethodResult, ...]:
@@ -54,20 +51,18 @@ def method_results(case: Case, analysed: Analysed) -> tuple[MethodResult, ...]:
         return ()
     required = case.required_minutes["R"]
     return tuple(
-        replace(
-            method_result, analysis_is_higher=bool(_is_exceeded(method_result, required, analysed))
-        )
-        for method_result in (without_a_run(case), isotherm.method_result(case, analysed.section))
+        replace(result, analysis_is_higher=bool(_is_exceeded(result, required, analysed)))
+        for result in (without_a_run(case), isotherm.method_result(case, analysed.section))
     )
 
 
 def disagreements(found: Iterable[MethodResult]) -> list[str]:
     """The warnings."""
     return [
-        f"This calculation is much more favourable than {method_result.name.replace('The ', 'the ')} of "
-        f"EN 1992-1-2, by which the member has {method_result.answer}. See that the difference is earned."
-        for method_result in found
-        if method_result.analysis_is_higher
+        f"This calculation is much more favourable than {result.name.replace('The ', 'the ')} of "
+        f"EN 1992-1-2, by which the member has {result.answer}. See that the difference is earned."
+        for result in found
+        if result.analysis_is_higher
     ]
 
 
@@ -77,27 +72,25 @@ def _as_two_texts(step: Step) -> list[str]:
     return [f"{step.meaning}: {asked}" if step.meaning else asked, answered]
 
 
-def _as_released(method_result: MethodResult) -> dict[str, Any]:
-    if not method_result.answer:
-        return {"method": method_result.name, "out_of_scope": method_result.check.reason}
+def _as_released(result: MethodResult) -> dict[str, Any]:
+    if not result.answer:
+        return {"method": result.name, "out_of_scope": result.check.reason}
     steps = [
-        *map(_as_two_texts, method_result.check.steps),
-        *([note, ""] for note in method_result.notes),
+        *map(_as_two_texts, result.check.steps),
+        *([note, ""] for note in result.notes),
     ]
     entry: dict[str, Any] = {
-        "method": method_result.name,
+        "method": result.name,
         "steps": steps,
-        "answer": method_result.answer,
+        "answer": result.answer,
     }
-    if method_result.capacity is not None:
-        entry["capacity"] = method_result.capacity
+    if result.capacity is not None:
+        entry["capacity"] = result.capacity
     else:
-        entry["minutes"] = (
-            method_result.rating_class if method_result.minutes is None else method_result.minutes
-        )
-    return entry | {"ours_is_higher": method_result.analysis_is_higher}
+        entry["minutes"] = result.rating_class if result.minutes is None else result.minutes
+    return entry | {"ours_is_higher": result.analysis_is_higher}
 
 
 def as_second_opinions(found: Iterable[MethodResult]) -> list[dict[str, Any]]:
     """The summary's `second_opinions`."""
-    return [_as_released(method_result) for method_result in found]
+    return [_as_released(result) for result in found]
