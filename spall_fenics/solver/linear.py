@@ -18,16 +18,22 @@ _MULTIGRID = {
     "mg_levels_ksp_max_it": "1",
     "mg_levels_pc_type": "bjacobi",
 }
+_ON_SEVERAL_RANKS = {
+    # DOLFINx deals out the nodes between two ranks at random, which breaks the rows across thin
+    # cells. Without an overlap that is then put in order, it takes seven times the iterations.
+    "mg_levels_pc_type": "asm",
+    "mg_levels_sub_pc_factor_mat_ordering_type": "rcm",
+}
 _MOST_ITERATIONS = {2: 500, 3: 150}  # by dimensions; a step that needs more is tried again, smaller
 
 
 @contextmanager
-def _defaults(dim: int) -> Iterator[None]:
+def _defaults(dim: int, ranks: int) -> Iterator[None]:
     """Multigrid's levels take their settings only from PETSc's options, which are global."""
-    options = PETSc.Options()
-    ours = [name for name in _MULTIGRID if dim == 3 and not options.hasName(name)]
+    options, wanted = PETSc.Options(), _MULTIGRID | (_ON_SEVERAL_RANKS if ranks > 1 else {})
+    ours = [name for name in wanted if dim == 3 and not options.hasName(name)]
     for name in ours:
-        options[name] = _MULTIGRID[name]
+        options[name] = wanted[name]
     try:
         yield
     finally:
@@ -61,7 +67,7 @@ def choose(snes: Any, comm: Comm, dim: int, has_further_equations: bool) -> None
             ksp.getPC().setType("asm")
         else:
             _incomplete_lu(ksp.getPC())
-    with _defaults(dim):
+    with _defaults(dim, comm.size):
         snes.setFromOptions()  # last, and without a prefix
 
 
@@ -70,8 +76,8 @@ def set_up_its_parts(ksp: Any, operator: Any, matrix: Any, dim: int) -> None:
     if (kind := ksp.getPC().getType()) not in ("asm", "gamg"):
         return
     ksp.setOperators(operator, matrix)
-    with _defaults(dim):
+    with _defaults(dim, ksp.comm.size):
         ksp.getPC().setUp()
-    for subdomain in ksp.getPC().getASMSubKSP() if kind == "asm" and dim < 3 else ():
+    for subdomain in ksp.getPC().getASMSubKSP() if kind == "asm" else ():
         _incomplete_lu(subdomain.getPC())
         subdomain.setFromOptions()

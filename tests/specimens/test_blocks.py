@@ -4,7 +4,7 @@ import base64
 import json
 import xml.etree.ElementTree as ET
 import zlib
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 import numpy as np
@@ -222,15 +222,16 @@ def test_the_command_checks_draws_and_refines_it_with_a_users_solver():
 
 
 @pytest.mark.slow
-def test_open_edges_lower_the_pressure_at_the_gauges_and_sealed_ones_do_not():
-    wall = np.array(gauge_peaks(shipped("kalifa")))
-    sides = {"open": {"insulated": True}, "sealed": CLOSED}
-    sides |= {"open, in air": {}, "sealed, in air": {"sealed": True}}
-    shares = {}
-    for name, face in sides.items():
-        result = run(block(sides=face))
-        shares[name] = gauge_peaks(result) / wall
-        print(name, np.round(gauge_peaks(result), 3), result.history["mass_loss_kg_m2"][1080])
+def test_the_edges_of_the_shipped_block_change_what_lies_near_them_but_not_its_gauges():
+    wall, found = gauge_peaks(shipped("kalifa")), {}
+    for insulated, sealed in product((True, False), repeat=2):
+        sides = {"insulated": insulated, "sealed": sealed}
+        result = run(block({"output.points_mm.near": [20, 30, 150]}, sides))
+        peaks, near = gauge_peaks(result), result.history["P_near_MPa"].max()
+        lost = np.interp(3 * 3600, result.history["time_s"], result.history["mass_loss_kg_m2"])
+        print(sides, np.round([*peaks, near, lost], 3))
+        found[insulated, sealed] = near, lost
         assert result.summary["water_balance_error"] < 1e-3
-    assert shares["sealed"] == approx(1, abs=0.02)
-    assert shares["open"][-1] < shares["sealed"][-1]
+        assert peaks == approx(wall, rel=0.02) if insulated else peaks[-1] < 0.98 * wall[-1]
+    (near_open, lost_open), (near_sealed, lost_sealed) = found[True, False], found[True, True]
+    assert near_open < 0.9 * near_sealed and lost_open > 1.1 * lost_sealed

@@ -1,5 +1,6 @@
 """A solid gives one answer on any number of ranks, and goes on with another."""
 
+import re
 import signal
 from pathlib import Path
 
@@ -81,3 +82,14 @@ def test_a_run_that_is_stopped_on_two_ranks_ends_on_three_as_if_it_never_was(mak
     finish(start("case", "out", "--resume", ranks=3, env=SHARED))
     assert ranks_of("out") == 3
     assert_alike(run(case), load_result("out"), 1e-5)
+
+
+@pytest.mark.slow
+def test_two_ranks_need_hardly_more_linear_iterations_than_one():
+    def mean(ranks):
+        flags = ("--set", "time.duration_min=10", "--no-report", "--out", ranks)
+        env = {"PETSC_OPTIONS": "-ksp_converged_reason"}
+        said = cli("case", "kalifa-block", *flags, ranks=ranks, env=env)
+        return np.mean([int(n) for n in re.findall(r"Linear solve .* iterations (\d+)", said)])
+
+    assert mean(2) < 1.5 * mean(1)
