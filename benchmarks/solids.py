@@ -1,7 +1,7 @@
 """How a solid's cost grows with its size, and falls with the ranks: python -m benchmarks.solids
 
 Each figure is of the whole fire of `kalifa-block`, from the start of the process to its report.
-It takes about a quarter of an hour on two idle cores.
+It takes about 25 min on two idle cores.
 """
 
 import argparse
@@ -42,7 +42,7 @@ class Run:
 
     def __str__(self) -> str:
         return (
-            f"{self.unknowns:,} unknowns: {self.seconds:.1f} s, {self.serial:.1%} of it outside its "
+            f"{self.unknowns:,} unknowns: {self.seconds:.1f} s, {self.serial:.1%} outside its "
             f"{self.steps} steps; {self.iterations:.2f} linear iterations; {self.megabytes:.0f} MB "
             f"(estimated {self.estimated_megabytes:.0f}); {self.peak_pressure_MPa:.5f} MPa"
         )
@@ -100,8 +100,8 @@ def main() -> None:
     small, large = timed("kalifa-block", SMALL), timed("kalifa-block", LARGE)
     a_step = (large.stepping / large.steps) / (small.stepping / small.steps)
     print(
-        f"{large.unknowns / small.unknowns:.1f} times the unknowns take {a_step:.1f} times the time "
-        f"a step, {large.megabytes / small.megabytes:.1f} times the memory and "
+        f"{large.unknowns / small.unknowns:.1f} times the unknowns take {a_step:.1f} times the "
+        f"time a step, {large.megabytes / small.megabytes:.1f} times the memory and "
         f"{large.iterations / small.iterations:.2f} times the linear iterations."
     )
     shared = timed("kalifa-block", LARGE, ranks=2)

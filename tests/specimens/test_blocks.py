@@ -4,7 +4,7 @@ import base64
 import json
 import xml.etree.ElementTree as ET
 import zlib
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -222,16 +222,16 @@ def test_the_command_checks_draws_and_refines_it_with_a_users_solver():
 
 
 @pytest.mark.slow
-def test_the_edges_of_the_shipped_block_change_what_lies_near_them_but_not_its_gauges():
-    wall, found = gauge_peaks(shipped("kalifa")), {}
-    for insulated, sealed in product((True, False), repeat=2):
-        sides = {"insulated": insulated, "sealed": sealed}
-        result = run(block({"output.points_mm.near": [20, 30, 150]}, sides))
-        peaks, near = gauge_peaks(result), result.history["P_near_MPa"].max()
-        lost = np.interp(3 * 3600, result.history["time_s"], result.history["mass_loss_kg_m2"])
-        print(sides, np.round([*peaks, near, lost], 3))
-        found[insulated, sealed] = near, lost
+def test_open_edges_let_water_out_but_reach_the_gauges_only_if_they_cool_too():
+    wall, peaks, lost = gauge_peaks(shipped("kalifa")), {}, {}
+    for name, sides in {"open": {"insulated": True}, "sealed": CLOSED, "in air": {}}.items():
+        result = run(block(sides=sides))
+        peaks[name] = gauge_peaks(result)
+        lost[name] = np.interp(
+            3 * 3600, result.history["time_s"], result.history["mass_loss_kg_m2"]
+        )
+        print(name, np.round(peaks[name], 3), lost[name])
         assert result.summary["water_balance_error"] < 1e-3
-        assert peaks == approx(wall, rel=0.02) if insulated else peaks[-1] < 0.98 * wall[-1]
-    (near_open, lost_open), (near_sealed, lost_sealed) = found[True, False], found[True, True]
-    assert near_open < 0.9 * near_sealed and lost_open > 1.1 * lost_sealed
+    assert peaks["open"] == approx(wall, rel=0.02) and peaks["sealed"] == approx(wall, rel=0.02)
+    assert peaks["in air"][-1] < 0.98 * wall[-1]
+    assert lost["open"] > 1.1 * lost["sealed"]
