@@ -222,15 +222,16 @@ def test_the_command_checks_draws_and_refines_it_with_a_users_solver():
 
 
 @pytest.mark.slow
-def test_open_edges_lower_the_pressure_at_the_gauges_and_sealed_ones_do_not():
-    wall = np.array(gauge_peaks(shipped("kalifa")))
-    sides = {"open": {"insulated": True}, "sealed": CLOSED}
-    sides |= {"open, in air": {}, "sealed, in air": {"sealed": True}}
-    shares = {}
-    for name, face in sides.items():
-        result = run(block(sides=face))
-        shares[name] = gauge_peaks(result) / wall
-        print(name, np.round(gauge_peaks(result), 3), result.history["mass_loss_kg_m2"][1080])
+def test_open_edges_let_water_out_but_reach_the_gauges_only_if_they_cool_too():
+    wall, peaks, lost = gauge_peaks(shipped("kalifa")), {}, {}
+    for name, sides in {"open": {"insulated": True}, "sealed": CLOSED, "in air": {}}.items():
+        result = run(block(sides=sides))
+        peaks[name] = gauge_peaks(result)
+        lost[name] = np.interp(
+            3 * 3600, result.history["time_s"], result.history["mass_loss_kg_m2"]
+        )
+        print(name, np.round(peaks[name], 3), lost[name])
         assert result.summary["water_balance_error"] < 1e-3
-    assert shares["sealed"] == approx(1, abs=0.02)
-    assert shares["open"][-1] < shares["sealed"][-1]
+    assert peaks["open"] == approx(wall, rel=0.02) and peaks["sealed"] == approx(wall, rel=0.02)
+    assert peaks["in air"][-1] < 0.98 * wall[-1]
+    assert lost["open"] > 1.1 * lost["sealed"]
