@@ -52,7 +52,8 @@ def case(
 
             read_measured(measured, loaded, sheet)
         refuse_overload(loaded)
-        refuse_too_large(loaded, found, finer=check_convergence)
+        if not loaded.geometry.as_read:  # which needs DOLFINx, and one rank cannot load that alone
+            refuse_too_large(loaded, found, finer=check_convergence)
         if out or not resume:
             return loaded, out or folder.new_folder(loaded._name)
         path = Path(source).parent if Path(source).name == "case.toml" else Path(source)

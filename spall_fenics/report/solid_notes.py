@@ -9,6 +9,7 @@ from spall_fenics.geometry.footprint import bytes_needed
 from spall_fenics.geometry.solid import node_count
 from spall_fenics.results.answer import SolidFigures
 from spall_fenics.results.result import Record
+from spall_fenics.runtime.ranks import is_under_mpirun
 
 NO_DEPTH = "No depth was computed: the faces of a solid stay put."
 _PARTS = {1: "the whole", 2: "a half", 4: "a quarter", 8: "an eighth"}
@@ -26,8 +27,9 @@ def solid_in_words(case: Case) -> str:
 
 
 def size_in_words(case: Case) -> Iterator[tuple[str, str]]:
-    """Before it is run, which may be on another machine."""
-    if case.is_solid:
+    """Before it is run, which may be on another machine. A user's mesh needs DOLFINx for this,
+    which one rank of several cannot load alone."""
+    if case.is_solid and not (case.geometry.as_read and is_under_mpirun()):
         nodes = node_count(case, fold=not case.is_plugin)
         needed = bytes_needed(case, nodes, ranks=1) / 1e9
         yield "Mesh", f"{nodes:,} nodes, which need about {needed:,.1f} GB of memory"

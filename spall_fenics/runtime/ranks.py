@@ -28,6 +28,10 @@ def has_started() -> bool:
     return "mpi4py.MPI" in sys.modules
 
 
+def is_under_mpirun() -> bool:
+    return any(name in os.environ for name in _RANK_VARIABLES)
+
+
 def is_root() -> bool:
     """Whether this rank speaks, without starting MPI for a command that needs none."""
     if has_started():
