@@ -101,6 +101,8 @@ class Model(ABC):
 
     def __init__(self, case: Case) -> None:
         self.case = case
+        self.implicit = case.time.step_s is None
+        """False while the run is in the paper's scheme."""
         self._fires = case.fires()
         self._bar_centres = np.array([x for group in case.bars for x in group.x])
         self._exchange = {name: face.exchange() for name, face in case.faces.items()}

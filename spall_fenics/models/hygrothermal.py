@@ -64,7 +64,7 @@ class Hygrothermal(Model):
         self._needs_strain = self._spalling.predicts or self._spalling.stress_cracks
         self._needs_strain |= can_collapse or case.is_plugin or not self.is_built_in
         self._needs_strain |= any(own.material.laws for own in case.by_region)
-        self._implicit, self._remembers = case.time.step_s is None, case.remembers_its_heat
+        self._remembers = case.remembers_its_heat
         self._last_made: Fields = {}
         """A copy of the fields that this class last worked out, which a subclass may change."""
         self._has_own_F = False
@@ -192,7 +192,7 @@ class Hygrothermal(Model):
     def complete(
         self, solved: Fields, guess: Fields, past: Fields, grid: Grid, dt: float
     ) -> Fields:
-        lagged, delay = (solved, dt) if self._implicit else (past, 0.0)
+        lagged, delay = (solved, dt) if self.implicit else (past, 0.0)
         hot = self._hot(lagged | {"strain": guess["strain"]})
         m_d = past["m_d"] + dt * self._in_pores(solved, hot.dehydration_rate(past["m_d"], delay))
         fields = solved | {"m_d": m_d} | {name: past[name] for name in ("strain", *_CRACKS)}

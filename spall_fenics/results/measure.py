@@ -219,6 +219,6 @@ def measure(recorder: Recorder, state: State, status: str, reason: str = "") -> 
     answer = _with_member(recorder, answer)
     if case.is_structural or case.required_minutes:
         answer = replace(answer, rating=_rating(recorder, answer))
-    warnings = [*filter(None, [reason]), *run_warnings(recorder, answer)]
+    warnings = [*filter(None, [reason]), *run_warnings(recorder, state, answer)]
     routine = tuple(str(warning) for warning in warnings if isinstance(warning, Routine))
     return replace(answer, routine_warnings=routine).warned(*map(str, warnings))

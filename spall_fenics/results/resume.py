@@ -26,7 +26,7 @@ from spall_fenics.solver.state import Level, State
 from spall_fenics.structure.analysis import Findings
 
 _MEMBER = "member_"
-_PLAIN = ("steps", "next_step", "receded", "onset", "settling")
+_PLAIN = ("steps", "next_step", "receded", "onset", "settling", "handed_over")
 _CORRECTED = {
     "concrete.steam": "the paper's heat capacity of steam",
     "concrete.tensile_strength_MPa": "a higher estimate of the tensile strength",

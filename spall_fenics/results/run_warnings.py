@@ -9,6 +9,7 @@ from spall_fenics.results.answer import Answer
 from spall_fenics.results.member_figures import member_warnings
 from spall_fenics.results.recorder import Recorder
 from spall_fenics.results.region_peaks import buried_failure_mm
+from spall_fenics.solver.state import State
 from spall_fenics.verdict.criteria import criteria_warnings
 from spall_fenics.verdict.rating import standard_fire
 
@@ -67,11 +68,16 @@ def _weakening(case: Case, answer: Answer) -> Iterator[str]:
         yield f"It has not cooled in {answer.end_time_min / 60:.0f} hours, the longest run."
 
 
-def run_warnings(recorder: Recorder, answer: Answer) -> Iterator[str]:
+def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[str]:
     case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
     has_spalled = answer.spalling_depth_mm or answer.spalling_onset_min is not None
     if law.fitted and not has_spalled and (answer.peak_failure or 0) > law.near_miss:
         yield "F came close to 1. In furnace tests, some slabs with such an F lost 20 to 40 mm."
+    if state.handed_over is not None:
+        yield (
+            f"The paper's scheme was unstable at {state.handed_over / 60:.1f} min, even in very "
+            "small steps, so the default scheme computed the rest. Remove time.step_s."
+        )
     yield from input_warnings(case)
     yield from _layers(answer)
     yield from _regions(case, answer)

@@ -1,6 +1,7 @@
 """The time loop."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from types import TracebackType
 from typing import Self, cast
 
@@ -42,20 +43,15 @@ def initial_domain(case: Case, comm: Comm, refinement: int, fold: bool) -> Domai
     return Jointed(domain, region_map(case)) if case.regions else domain
 
 
-def _failure(problem: Unconverged, state: State, implicit: bool) -> str:
+def _failure(problem: Unconverged, state: State) -> str:
     place = ""
     if problem.point is not None:
         coordinates = ", ".join(f"{1e3 * c:.1f}" for c in problem.point)
         place = f", worst at {_COORDINATES[len(problem.point)]} {coordinates} mm"
-    advice = "Remove time.step_s: the default scheme is sturdier than the paper's."
-    if implicit:
-        advice = (
-            "Try other cells (geometry.cells or geometry.surface_cell_mm), or another "
-            "time.tolerance."
-        )
     return (
         f"The solver failed after {state.time / 60:.3f} min ({state.time:.6g} s), even in very "
-        f"small steps ({problem}{place}). The results up to then are kept. {advice}"
+        f"small steps ({problem}{place}). The results up to then are kept. "
+        "Try other cells (geometry.cells or geometry.surface_cell_mm), or another time.tolerance."
     )
 
 
@@ -99,16 +95,35 @@ class Simulation:
         except (Unconverged, *ENDINGS):
             return None
 
-    def states(self, state: State) -> Iterator[State]:
-        """Each accepted state after this one. At the end, `status` says why there are no more."""
+    def _control(self, state: State) -> AdaptiveSteps | FixedSteps:
+        if state.handed_over is not None and not self.stepper.implicit:
+            self.stepper.take_the_default_scheme()
         scheme = AdaptiveSteps if self.stepper.implicit else FixedSteps
-        control = scheme(self.case, self.stepper)
-        try:
-            while not self.is_last(state):
-                if state.steps >= 2 * MOST_STEPS:
-                    raise Unconverged(f"more than {2 * MOST_STEPS:,} steps")
+        return scheme(self.case, self.stepper)
+
+    def _steps(self, state: State) -> Iterator[State]:
+        control = self._control(state)
+        while not self.is_last(state):
+            if state.steps >= 2 * MOST_STEPS:
+                raise Unconverged(f"more than {2 * MOST_STEPS:,} steps")
+            try:
                 with np.errstate(all="ignore"):  # a wild iterate is caught by the step's checks
                     state = control.advance(state)
+            except Unconverged:
+                if self.stepper.implicit:
+                    raise
+                # The paper's scheme lags the flow of water, and can be unstable at any step.
+                newest = state.levels[:1]
+                state = replace(state, levels=newest, next_step=0.0, handed_over=state.time)
+                control = self._control(state)
+                continue
+            yield state
+
+    def states(self, start: State) -> Iterator[State]:
+        """Each accepted state after this one. At the end, `status` says why there are no more."""
+        state = start
+        try:
+            for state in self._steps(start):
                 yield state
             self.status = "completed"
         except Stopped:
@@ -123,7 +138,7 @@ class Simulation:
                 f"The run ends at {state.time / 60:.1f} min, its last sound state: {problem}."
             )
         except Unconverged as problem:
-            self.status, self.reason = "failed", _failure(problem, state, self.stepper.implicit)
+            self.status, self.reason = "failed", _failure(problem, state)
             if self.case.own_laws or self.case.is_plugin:
                 self.reason += " But first see that your own laws and constants are sound there."
 

@@ -66,7 +66,7 @@ class Newton:
         self.comm, self._model, self._tolerance = comm, model, tolerance
         self._surroundings = surroundings
         tables = next((t.shape for t in surroundings.layer_tables.values()), ())
-        implicit, concretes = model.case.time.step_s is None, model.concretes()
+        implicit, concretes = model.implicit, model.concretes()
         self._kernels = {
             n: kernels(comm, own, dim, implicit, tables) for n, own in concretes.items()
         }

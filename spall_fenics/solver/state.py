@@ -42,6 +42,8 @@ class State:
     """Steps until no level dates from before the mesh was last rebuilt."""
     layer_x: Array = field(default_factory=lambda: np.zeros((0, 1)))
     """The nodes of the layers on the faces."""
+    handed_over: float | None = None
+    """When the paper's scheme could go no further, and the default one took over."""
 
     @property
     def time(self) -> float:

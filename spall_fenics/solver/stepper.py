@@ -80,7 +80,7 @@ def _mean_squares(grid: Grid, gaps: list[Array]) -> Array:
 class Stepper:
     def __init__(self, comm: Comm, model: Model, domain: Domain, law: SpallingModel | None) -> None:
         time = model.case.time
-        self.model, self.law, self.implicit = model, law, time.step_s is None
+        self.model, self.law = model, law
         self.names, self._balances = model.names, model.balances()
         self.surroundings = Surroundings(model)
         self.fineness = (time.tolerance / 1e-3) ** (1.0 / 3.0)
@@ -92,8 +92,20 @@ class Stepper:
         layers = np.full(len(layer_x), model.case.initial.temperature)
         first = Level(0.0, values, np.zeros((len(self._balances), 3)), layers)
         self.start = State(domain, self.names, (first,), layer_x=layer_x)
-        tolerance = min(1e-3, max(time.tolerance, 1e-6)) if self.implicit else 1e-5
-        self.newton = Newton(comm, model, self.surroundings, domain.grid.dim, tolerance)
+        self.newton = self._newton(comm)
+
+    @property
+    def implicit(self) -> bool:
+        return self.model.implicit
+
+    def _newton(self, comm: Comm) -> Newton:
+        tolerance = min(1e-3, max(self.model.case.time.tolerance, 1e-6)) if self.implicit else 1e-5
+        return Newton(comm, self.model, self.surroundings, self.start.domain.grid.dim, tolerance)
+
+    def take_the_default_scheme(self) -> None:
+        self.model.implicit = True
+        self.newton.close()
+        self.newton = self._newton(self.newton.comm)
 
     def _named(self, values: Array) -> Fields:
         return dict(zip(self.names, values, strict=True))

@@ -92,10 +92,10 @@ def test_a_run_that_has_cooled_is_stored_and_drawn(key):
     assert "At risk. It holds REI 90" in cli("report", "out")
 
 
-def test_a_failure_of_the_papers_scheme_points_to_the_default_one():
+def test_a_step_that_neither_scheme_can_take_is_a_failure():
     command = ("case", "iso834", "--set=time.step_s=5", "--no-report", "--out", "out")
     cli(*command, status=1, env={"PETSC_OPTIONS": "-snes_max_it 0"})
-    assert "Remove time.step_s" in summary("out")["warnings"][0]
+    assert "The solver failed" in summary("out")["warnings"][0]
 
 
 def test_a_full_disk_is_one_message():
