@@ -30,7 +30,10 @@ _THICKEST_WET_CELL = 1.0001e-3  # m; docs/solids.md has the errors of thicker on
 def _traits(case: Case) -> dict[str, float]:
     strength = case.material.compressive_strength / 1e6
     thickness = case.geometry.thickness_mm
-    if thickness is None:
+    if case.geometry.is_revolved:
+        _, bottom, radius, top = case.geometry.polygon().bounds
+        thickness = round(1e3 * min(2.0 * radius, top - bottom), 6)
+    elif thickness is None:
         polygon = case.geometry.polygon()
         thickness = 4e3 * polygon.area / polygon.length
     return {

@@ -78,6 +78,12 @@ def walk_keys(table: type[Table] = Case, prefix: str = "") -> Iterator[tuple[str
             yield from walk_keys(inner, f"{prefix}{name}{'.NAME' if name in _NAMED else ''}.")
 
 
+_OTHER_WORDS = {
+    "geometry.radius_mm": "diameter_mm",
+    "regions.NAME.thickness_mm": "to_mm, the depth under the exposed face at which it ends",
+}
+
+
 def general_key(key: str) -> str:
     """As `walk_keys` has it: without a face's name or a place in a list."""
     key = key.replace(".surface_temperature.", ".fire.")  # it has a fire's keys
@@ -90,6 +96,8 @@ def unknown_key(key: str) -> str:
     keys = [known.rpartition(".") for known, _ in walk_keys()]
     siblings = {last.lower(): last for table, _, last in keys if table == ".".join(parents)}
     name = name.lower()
+    if meant := _OTHER_WORDS.get(".".join([*parents, name])):
+        return f"is not a key. Did you mean {meant}?"
     stem = name.rpartition("_")[0]
     elsewhere = [f"{table}.{last}".lstrip(".") for table, _, last in keys if last.lower() == name]
     elsewhere.sort(key=lambda other: other.startswith("links."))  # the rarer meaning

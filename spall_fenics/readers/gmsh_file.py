@@ -96,7 +96,8 @@ def _read(gmsh: Any, path: Path) -> tuple[dict[int, Array], dict[Edge, str]]:
     if not groups:
         raise InputError(
             f"{path}: has no physical groups on its edges. Name each face in gmsh, as in "
-            'Physical Curve("bottom") = {1}; and the section with a Physical Surface.'
+            'Physical Curve("bottom") = {1}; and the section with a Physical Surface. '
+            "If it is a solid, give it a Physical Volume and mesh it in 3-D."
         )
     if not boundary:
         raise InputError(f"{path}: has no 2-D cells. Add a Physical Surface and mesh in 2-D.")

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from spall_fenics.case.cautions import is_heated
 from spall_fenics.case.schema import Case
+from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.member.limits import limits_of
 from spall_fenics.methods.analysis import load_unit
 from spall_fenics.report.headline import depth_lost, per_cent
@@ -28,11 +31,19 @@ _FIGURES = {
 }
 
 
-def _insulation(answer: Answer) -> str:
-    limit = "140 K warmer on average, or 180 K at any point"
+_CLEARLY_UNDER = 0.95  # of a limit, for a value that is interpolated in the history
+
+
+def _insulation(result: Record) -> str:
+    answer, case, history = result.answer, result.case, result.history
     if (minutes := answer.insulation_failure_min) is None:
         return f"insulation holds for the {answer.end_time_min:.4g} min"
-    return f"insulation fails at {minutes:.1f} min ({limit})"
+    mean, at_a_point = INSULATION_RISES
+    face_C = np.interp(60.0 * minutes, history["time_s"], history["unexposed_C"])
+    why = f"{mean:g} K warmer on average, or {at_a_point:g} K at any point"
+    if case.is_wall and face_C - case.initial.temperature_C < _CLEARLY_UNDER * mean:
+        why = f"{at_a_point:g} K warmer behind the deepest pit"
+    return f"insulation fails at {minutes:.1f} min ({why})"
 
 
 def _cause(share: float, dry_onset: float | None) -> str:
@@ -179,7 +190,8 @@ def odds_findings(answer: Answer) -> Iterator[Finding]:
 
 
 def _area(case: Case, mm2: float) -> str:
-    return f"{mm2:,.0f} mm² ({1e-6 * mm2 / case.area:.1%} of the section)"
+    whole = "a cut from its axis, not of its volume" if case.geometry.is_revolved else "the section"
+    return f"{mm2:,.0f} mm² ({1e-6 * mm2 / case.area:.1%} of {whole})"
 
 
 def _area_lost(result: Record) -> Iterator[Finding]:
@@ -199,6 +211,8 @@ def _isotherms(result: Record) -> Iterator[Finding]:
         text = f"{millimetres(depth)} under the original face" if depth else "not reached"
         if depth and depth <= answer.spalling_depth_mm + 1e-6:
             text += ", where the concrete now ends"
+        elif depth and not result.case.is_wall:
+            text += ", where it is deepest"
         yield f"{isotherm.celsius:g} °C isotherm", text
         areas[f"Below {isotherm.celsius:g} °C"] = isotherm.area_below_mm2
     yield from _area_lost(result)
@@ -249,7 +263,7 @@ def findings(result: Record) -> list[Finding]:
         *_steel(result),
     ]
     if result.case.meets_air and not result.case.is_specimen:
-        found.append(("Unexposed face", _insulation(answer)))
+        found.append(("Unexposed face", _insulation(result)))
     found += _isotherms(result)
     if answer.convergence:
         found.append(("Numerical error", _numerical_error(answer, answer.convergence)))
@@ -273,7 +287,9 @@ def model_caveat(result: Record) -> str:
         return "" if case.spalling_model.predicts else case.spalling_model.caveat
     steam = " With the paper's law of steam, its temperatures are too low: do not design by them."
     caveat = "" if case.has_own_physics else case.spalling_model.caveat  # it speaks of our tests
-    return (caveat + steam * (not case.material.superheated)).strip()
+    if case.is_solid and caveat:
+        caveat = "Its faces stay put, so no depth is computed. It does not replace a fire test."
+    return caveat if case.material.superheated else (caveat + steam).strip()
 
 
 def not_computed(result: Record) -> list[str]:

@@ -149,5 +149,5 @@ def section_maps(result: Record) -> Picture:
             axes.set_title(_minutes(p))
         colour_bar(in_row[-1], mesh, LOOKS[name][0])
     white = "is a void, or has spalled" if result.case.geometry.holes else "has spalled"
-    caption = f"Lengths in mm. White {white}; the line in the concrete is the 500 °C isotherm."
+    caption = f"Lengths in mm. White {white}; a light blue line is the 500 °C isotherm."
     return Picture("Across the section", figure, caption)

@@ -50,6 +50,8 @@ def solid_sketch(case: Case, stored: Profile | None = None, named: bool = False)
         is_heated = name in case.fires()
         colour, edges = FIRE if is_heated else CONCRETE, "none" if len(polygons) > 1 else GREY
         look = {"facecolor": colour, "edgecolor": edges, "alpha": 0.4, "zorder": int(is_heated)}
+        if not name:  # without its faces, only its mesh shows its shape
+            look |= {"edgecolor": GREY, "linewidth": 0.2}
         axes.add_collection(PolyCollection(list(polygons @ _ONTO_THE_PAGE), **look))  # type: ignore[arg-type]
         if named:
             x, y = polygons.mean(axis=(0, 1)) @ _ONTO_THE_PAGE

@@ -24,6 +24,8 @@ class Peak(NamedTuple):
 
 type Peaks = dict[str, Peak]
 """By the number of a region and the name of a field."""
+_BEHIND_A_SOUND_LAYER = "buried"
+"""The key of the first F above 1 in a region that lay under one which had never failed."""
 
 
 def raised(peaks: Peaks, case: Case, state: State) -> Peaks:
@@ -39,7 +41,36 @@ def raised(peaks: Peaks, case: Case, state: State) -> Peaks:
     found = {key: Peak(*peak) for key, peak in peaks.items()}
     for of_a_rank in grid.share.comm.allgather(now) if grid.share else [now]:
         found |= {k: p for k, p in of_a_rank.items() if k not in found or p.value > found[k].value}
+    if _BEHIND_A_SOUND_LAYER not in found and not case.is_solid:
+        found |= _first_buried(found, case, state)
     return found
+
+
+def _first_buried(peaks: Peaks, case: Case, state: State) -> Peaks:
+    grid = state.domain.grid
+    outer = {int(n) for name in case.heated for n in grid.regions[grid.faces[name]].ravel()}
+    of_F = {n: peaks[f"{n} F"] for n in range(len(case.is_concrete)) if f"{n} F" in peaks}
+    failed = {number for number, peak in of_F.items() if peak.value > 1.0}
+    return {_BEHIND_A_SOUND_LAYER: of_F[min(failed)]} if failed and not failed & outer else {}
+
+
+def behind_a_sound_layer(peaks: Peaks, case: Case) -> tuple[float, float] | None:
+    """When F first passed 1 under a layer that had not failed, in min, and at what depth in mm."""
+    if _BEHIND_A_SOUND_LAYER not in peaks or not case.predicts_spalling:
+        return None
+    peak = Peak(*peaks[_BEHIND_A_SOUND_LAYER])
+    return peak.time / 60.0, _depth_mm(case, tuple(1e3 * x for x in peak.place))
+
+
+def worn_inert_regions(case: Case, answer: Answer) -> list[str]:
+    """The names of those that lie within the depth that was lost."""
+    names = {peak.name for peak in answer.regions or ()}
+    return [
+        name
+        for number, (name, region) in enumerate((case.regions or {}).items(), start=1)
+        if region.inert and name in names and answer.spalling_depth_mm > 0.0
+        if _shallowest_mm(case, number) < answer.spalling_depth_mm
+    ]
 
 
 def region_peaks(peaks: Peaks, case: Case) -> Iterator[RegionPeak]:

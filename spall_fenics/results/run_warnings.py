@@ -8,7 +8,11 @@ from spall_fenics.models.base import Routine
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.member_figures import member_warnings
 from spall_fenics.results.recorder import Recorder
-from spall_fenics.results.region_peaks import buried_failure_mm
+from spall_fenics.results.region_peaks import (
+    behind_a_sound_layer,
+    buried_failure_mm,
+    worn_inert_regions,
+)
 from spall_fenics.solver.state import State
 from spall_fenics.verdict.criteria import criteria_warnings
 from spall_fenics.verdict.rating import standard_fire
@@ -26,12 +30,40 @@ def _layers(answer: Answer) -> Iterator[str]:
             )
 
 
-def _regions(case: Case, answer: Answer) -> Iterator[str]:
+def _specimen(case: Case, answer: Answer) -> Iterator[str]:
+    if not (case.is_specimen and case.predicts_spalling):
+        return
+    if 1e6 * (answer.peak_pressure_MPa or 0.0) > case.material.tensile_strength:
+        yield (
+            "The pore pressure passed the cold tensile strength. A specimen can then burst from "
+            "its core, which is not computed: F describes only flakes from a compressed face."
+        )
+    if case.geometry.as_read:
+        yield (
+            "On a mesh of your own, F scatters from node to node, since its peak is only a few "
+            "cells thick. The place where it first reaches 1 may be any of many."
+        )
+
+
+def _regions(recorder: Recorder, answer: Answer) -> Iterator[str]:
+    case = recorder.case
     if depth := buried_failure_mm(case, answer):
         yield (
             f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the "
             "face did not reach. All that lies over it may come off in one piece, which is not "
             "computed. Take it as lost: the computed depth is too small."
+        )
+    elif first := behind_a_sound_layer(recorder.notes.of_regions, case):
+        yield (
+            f"F passes 1 after {first[0]:.1f} min, about {first[1]:.0f} mm under the original "
+            "face and behind a sound layer. That layer may come off in one piece then. The model "
+            "only wears it away, so all that follows is computed too late."
+        )
+    for name in worn_inert_regions(case, answer):
+        yield (
+            f"The face has worn into the inert region {name} as if that were concrete, and the "
+            "depths count it. Steel or stone would hold, or come off whole. A plate on a face is "
+            "better given as one of that face's layers."
         )
     peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
     for name, region in (case.regions or {}).items():
@@ -80,7 +112,8 @@ def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[s
         )
     yield from input_warnings(case)
     yield from _layers(answer)
-    yield from _regions(case, answer)
+    yield from _specimen(case, answer)
+    yield from _regions(recorder, answer)
     yield from _steel(recorder, answer)
     yield from criteria_warnings(case)
     yield from member_warnings(case, recorder.analysis.findings)

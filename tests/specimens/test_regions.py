@@ -158,6 +158,23 @@ def test_a_failure_behind_a_sound_layer_is_warned_of():
     assert not any("in one piece" in text for text in passed_through.summary["warnings"])
 
 
+def test_that_warning_stays_once_the_face_has_worn_through_the_layer():
+    summary = shipped("repair", "regions.repair.to_mm=15", "time.duration_min=30").summary
+    assert summary["spalling_depth_mm"] > 15
+    assert any("behind a sound layer" in text for text in summary["warnings"])
+
+
+def test_a_face_that_wears_into_steel_is_warned_of():
+    plate = {"regions.plate": {"to_mm": 3, "inert": "steel"}, "time.duration_min": 6}
+    given = {"model": "prescribed", "onset_min": 1, "speed_mm_min": 1, "final_depth_mm": 4}
+    worn, whole = (
+        run(load_case("iso834", plate | {"spalling": model})).summary["warnings"]
+        for model in (given, {"model": "none"})
+    )
+    assert any("inert region plate" in text for text in worn)
+    assert not any("inert region plate" in text for text in whole)
+
+
 def test_a_layer_is_the_same_in_a_wall_and_in_a_section():
     still = {"spalling.model": "none", "time.duration_min": 20}
     mortar = {"concrete": MORTAR, "initial": {"saturation": 0.5}}
