@@ -22,7 +22,8 @@ class CriteriaTable(Table):
     spalling_depth_mm: Annotated[float, within(0, 20_000)] | None = key("Limit on the mean depth")
     burnout: StrictBool | None = key("It must stand until it is cold. This sets time.until_cold")
     confidence: Annotated[float, within(0.01, 0.99, PER_CENT)] | None = key(
-        "It passes only if the chance that it stays within its allowance reaches this"
+        "The chance of staying within its allowance that a pass needs, such as 0.95",
+        absent="0.9, or 0.5 where the code exempts it",
     )
 
     @model_validator(mode="after")

@@ -160,7 +160,8 @@ def _deep_bars(case: Case) -> Iterator[str]:
 
 
 def detailing_warnings(case: Case) -> Iterator[str]:
-    if why := links_too_far_apart(case):
+    is_sheared = case.role.is_whole or case.mechanics.shear_kN
+    if is_sheared and (why := links_too_far_apart(case)):
         yield why
     for rule in (_own_weight, _no_bars, _short_top_bars, _deep_bars):
         yield from rule(case)

@@ -226,7 +226,7 @@ def _course_of_spalling(result: Record) -> Iterator[Finding]:
     if answer.spalling_onset_min is not None and answer.deepest_pit_mm is not None:
         end = f"to {answer.spalling_end_min:.0f} min" if answer.spalling_end_min else "to the end"
         text = f"{depth_lost(answer)}, from {answer.spalling_onset_min:.1f} min {end}"
-        if answer.deepest_pit_mm > answer.spalling_depth_mm:
+        if answer.has_pits:
             text += f"; the deepest pit is about {millimetres(answer.deepest_pit_mm)}"
         yield "The model's run" if case.has_odds else "Spalling", text
     if answer.peak_pressure_MPa is not None:

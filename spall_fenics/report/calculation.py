@@ -104,7 +104,9 @@ def _steel_temperature(result: Record) -> str:
         return ""
     celsius = np.interp(60.0 * due, history["time_s"], history["steel_C"])
     bared = result.answer.cover_exposed_min
-    where = ", where a pit has bared it" if bared is not None and bared <= due else ""
+    where = ", under the deepest pit" if result.answer.has_pits else ""
+    if bared is not None and bared <= due:
+        where = ", where a pit has bared it"
     said = f" At {due:g} min the hottest steel is at {celsius:.0f} °C{where}."
     return said if np.isfinite(celsius) else ""
 

@@ -48,8 +48,15 @@ def tiles(result: Record) -> list[tuple[str, str]]:
     elif answer.spalling_depth_mm or result.case.predicts_spalling:
         tiles.append(("Spalling depth", millimetres(answer.lost_mm)))
     if answer.steel_peak_C is not None:
-        bare = "" if answer.cover_exposed_min is None else ", where it is bare"
-        tiles.append((f"Hottest steel{bare}", f"{answer.steel_peak_C:.0f} °C"))
+        where = ", where it is bare"
+        if answer.cover_exposed_min is None:
+            where = ", under the deepest pit" if answer.has_pits else ""
+        tiles.append(
+            (
+                f"Hottest steel by {answer.end_time_min:.0f} min{where}",
+                f"{answer.steel_peak_C:.0f} °C",
+            )
+        )
     if answer.peak_pressure_MPa is not None:
         tiles.append(("Peak pore pressure", f"{answer.peak_pressure_MPa:.2f} MPa"))
     return tiles

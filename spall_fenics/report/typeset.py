@@ -47,7 +47,7 @@ _USERS_TEXT = re.compile(r"(“[^”]*”)")
 
 def typeset(text: str) -> Markup:
     """Of a formula or of a step's meaning, and never of a user's text."""
-    marked = re.sub(r"(?<=\w)_(\w+(?:,\w+)*)", r"<sub>\1</sub>", str(escape(text)))
+    marked = re.sub(r"(?<=[\w′])_(\w+(?:,\w+)*)", r"<sub>\1</sub>", str(escape(text)))
     return Markup(re.sub(r"\^(\d+(?:\.\d+)?|\([^()]*\))", r"<sup>\1</sup>", marked))
 
 

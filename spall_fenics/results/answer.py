@@ -248,6 +248,10 @@ class Answer:
         return self.spalling_depth_mm if self.mean_depth_mm is None else self.mean_depth_mm
 
     @property
+    def has_pits(self) -> bool:
+        return (self.deepest_pit_mm or 0.0) > self.spalling_depth_mm
+
+    @property
     def model_run(self) -> ModelRun | None:
         if propped := self.if_propped:
             peak, depth = propped.peak_failure, propped.mean_depth_mm

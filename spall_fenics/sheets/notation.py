@@ -29,7 +29,7 @@ def bars_in(text: str) -> Bars:
         return Bars(float(plain[1]), spacing_mm=float(plain[2]))
     found = _BARS.fullmatch(text.strip())
     if not found or not (found["count"] or found["spacing"]):
-        fix = 'Write one size, as in "4H20" or "H12@150". Put other layouts in a base case'
+        fix = 'Write one size, as in "4H20" or "H12@150". Describe other bars in a case'
         raise BadCell(f"{text!r:.40} is no set of bars that can be read. {fix}")
     diameter, apart = float(found["diameter"].replace(",", ".")), None
     if found["spacing"]:

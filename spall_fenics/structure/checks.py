@@ -120,7 +120,7 @@ def _moment_steps(
             thrust = -1e-3 * float(equilibrium.forces[station, AXIAL])
             meaning += f", as its thrust of {thrust:z.0f} {role.unit('kN')} grows with the moment"
         if factor < _YIELDED and not is_determinate(role.spans):
-            meaning += ". It has yielded, and further load goes to other places"
+            meaning += ". It has yielded, and further load goes elsewhere until its bars break"
         yield Step(f"{M}_Rd,fi", factor * moment, unit, meaning=meaning)
 
 

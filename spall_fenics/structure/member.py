@@ -233,8 +233,11 @@ class Member:
     @property
     def _can_snap_through(self) -> bool:
         spans, groups = self.case.role.spans, self.case.reinforcement or ()
+        if not spans or is_determinate(spans):
+            return False
+        # Past its peak, a span that is held at its ends would hang from its bars like a cable.
         has_bars_that_stop = any(group.from_m or group.to_m for group in groups)
-        return bool(spans and has_bars_that_stop and not is_determinate(spans))
+        return has_bars_that_stop or not spans.axial_stiffness_kN_m
 
     def load_factor_afresh(self, section: FibreSection) -> float:
         """The same for a member that is loaded only now, whether or not it stands its loads."""

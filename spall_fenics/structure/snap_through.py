@@ -1,7 +1,7 @@
 """The greatest load of a member that can snap through a first peak of its resistance.
 
-When a crack opens at the end of top bars, the member drops a little and then carries far more. The
-fire takes it through such a peak unharmed, so its capacity must not end there either.
+When a crack opens at the end of top bars, or those over a support break, the member drops a little
+and may then carry more. The fire takes it through such a peak, so its capacity must not end there.
 """
 
 from spall_fenics.physics.ops import Array

@@ -139,7 +139,7 @@ class Statement:
         if depth is None:
             return f"{holds} without spalling."
         if depth:
-            return f"{holds} without spalling, and with up to {depth:g} mm."
+            return f"{holds} without spalling, and with up to {depth:g} mm spalled."
         if any(case.faces[face].layers for face in case.heated):
             return f"{holds} only if it does not spall, which would take its protection with it."
         return f"{holds} only if it does not spall."
@@ -152,7 +152,7 @@ class Statement:
         text = f"{in_a_hundred(chance)} in 100 such {members(self.case)} {do}"
         if self.decision.ground is Ground.CHANCE:
             asked = assessment.confidence or (EVEN if assessment.is_exempt else SURE)
-            text += f", where {100.0 * asked:.3g} are asked"
+            text += f", and a pass needs {100.0 * asked:.3g}"
         yield f"{text}."
 
     def _own_run(self) -> Iterator[str]:
@@ -199,7 +199,8 @@ class Statement:
         yield sentence(how_it_fails(failed))
         if failed.with_spalling and self.allowance and self.allowance.depth_mm is not None:
             depth = self.allowance.depth_mm
-            yield f"It would hold {f'with up to {depth:g} mm' if depth else 'without spalling'}."
+            loss = f"with up to {depth:g} mm spalled" if depth else "without spalling"
+            yield f"It would hold {loss}."
             yield _AGAINST_SPALLING
         else:
             yield _REMEDIES.get(failed.name, CRITERIA[failed.criterion].remedy)

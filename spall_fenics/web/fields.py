@@ -127,7 +127,8 @@ def _hint(key: str) -> str:
     entry = schema()[key]
     absent = (entry.json_schema_extra or {}).get("absent")
     if not absent and type(entry.default) in (int, float, str, bool):
-        absent = YES_OR_NO.get(text_of(entry.default), text_of(entry.default))
+        absent = text_of(entry.default)
+    absent = YES_OR_NO.get(absent or "", absent)
     return in_words(". ".join(filter(None, [entry.description, absent and f"Usually: {absent}"])))
 
 

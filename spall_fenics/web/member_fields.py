@@ -125,7 +125,7 @@ def spans() -> Field:
     def write(data: Data, text: str) -> None:
         put(data, place, spans_in(text))
 
-    hint = "If continuous, as 6 6, add top bars"
+    hint = "For two spans, type 6 6 and add top bars"
     return Field("spans", "Spans", (place,), read, write, "m", hint, is_needed=True)
 
 

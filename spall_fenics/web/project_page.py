@@ -14,8 +14,10 @@ from spall_fenics.case.load import parse_file
 from spall_fenics.case.shipped import shipped
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
+from spall_fenics.methods.cold import COLD
 from spall_fenics.report import headline
 from spall_fenics.report.schedule_page import with_every_calculation
+from spall_fenics.verdict.check import State
 from spall_fenics.web import runs
 from spall_fenics.web.beside import overload_of
 from spall_fenics.web.exchange import Ask, address, download, go_to, page, part, printable
@@ -40,6 +42,7 @@ class Row:
     utilisation: str = "–"
     date: str = "–"
     has_a_calculation: bool = False
+    fails_its_cold_design: bool = False
 
 
 def _row(ask: Ask, member: Member) -> Row:
@@ -56,7 +59,9 @@ def _row(ask: Ask, member: Member) -> Row:
     run = runs.outcome_of(ask.jobs, asked.name)
     used = "–" if (share := run.found.get("utilisation")) is None else f"{share:.2f}"
     date = run.found.get("date", "–")
-    return Row(member, asked_for, run.word, run.tone, used, date, bool(run.found))
+    cold = (check for check in run.found.get("checks", ()) if check["method"] == COLD)
+    fails_cold = any(check["state"] == State.NOT_MET for check in cold)
+    return Row(member, asked_for, run.word, run.tone, used, date, bool(run.found), fails_cold)
 
 
 def _list(ask: Ask, project: Project) -> str:

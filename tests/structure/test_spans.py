@@ -119,3 +119,19 @@ def test_a_pattern_that_it_cannot_carry_cold_is_refused():
     refuse_overload(slab(member, loads | {"imposed_on": [1, 2]}, bars))
     with pytest.raises(InputError, match=r"loads: .* 15 kN/m² .* with the imposed load on span 1"):
         refuse_overload(slab(member, loads, bars))
+
+
+def test_a_continuous_slab_whose_hinges_break_still_carries_what_simple_spans_do():
+    bars = {"diameter_mm": 10, "spacing_mm": 150}
+    changes = {
+        "physics": "conduction",
+        "geometry.thickness_mm": 180,
+        "reinforcement": [bars | {"cover_mm": 35}, bars | {"cover_mm": 20, "face": "top"}],
+        "criteria.rating": "R120",
+        "time.duration_min": 120,
+    }
+    continuous, simple = (
+        run(load_case("new-slab", changes | {"member.spans_m": spans}), allowance=False).history
+        for spans in ([5.4, 5.4], 5.4)
+    )
+    assert (continuous["capacity_kN_m"] >= 0.98 * simple["capacity_kN_m"]).all()

@@ -54,7 +54,7 @@ def test_the_floors_answer():
         stored_odds(result.case, result.answer.odds).within(16), abs=0.03
     )
     assert verdict(result).startswith("At risk. It holds REI 90 without spalling, and with up to 1")
-    assert "in 100 such slabs stay within that, where 90 are asked." in verdict(result)
+    assert "in 100 such slabs stay within that, and a pass needs 90." in verdict(result)
     assert tone(result) == "doubt"
     assert "How much it can lose" in result.figures()
 

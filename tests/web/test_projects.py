@@ -66,6 +66,16 @@ def test_a_corrected_sheet_is_asked_about_and_shows_only_its_own_answers(page):
     assert whole.count("A. Checker") == 2
 
 
+def test_a_sheets_mark_that_is_taken_stays_known_and_is_told_of(page):
+    go(page, button(page, "Add a slab").click)
+    to_the_project(page)
+    for _ in range(2):
+        go(page, lambda: upload(page, "Upload a schedule", sheet(("S1", "thick", 30))))
+        expect(page.get_by_text("The project already has S1.")).to_be_visible()
+        go(page, page.locator("button.main").click)
+        expect(page.locator("table.members th[scope=row]")).to_have_text(["S1", "S1 (2)"])
+
+
 @pytest.mark.slow
 def test_a_downloaded_project_runs_as_a_schedule(page):
     add(page, "slab")
