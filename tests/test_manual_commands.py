@@ -15,7 +15,7 @@ from tests.helpers import ROOT, cli, table
 from tests.studies.test_studies import write_database
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-QUICK = ("README.md", "engineers.md")
+QUICK = ("README.md",)
 OURS = re.compile(r"(?:mpirun (?:-n (\S+) )?)?(?:spall-fenics|python -m spall_fenics) (.+)")
 OF_THE_MACHINE = ("make ", "pip ", "docker ", ". .venv/", "source .venv/")
 """These install the program, or start the tests themselves."""

@@ -1,7 +1,7 @@
 """The peaks of each region of a member, and where they lie."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from spall_fenics.case.schema import Case
 from spall_fenics.geometry.regions import patches_of, strata_of
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.results.answer import Answer, RegionPeak
-from spall_fenics.solver.state import State
+
+if TYPE_CHECKING:  # a verdict is shown without loading the solver
+    from spall_fenics.solver.state import State
 
 _TOUCHING_MM = 0.5
 
@@ -28,7 +30,7 @@ _BEHIND_A_SOUND_LAYER = "buried"
 """The key of the first F above 1 in a region that lay under one which had never failed."""
 
 
-def raised(peaks: Peaks, case: Case, state: State) -> Peaks:
+def raised(peaks: Peaks, case: Case, state: "State") -> Peaks:
     """With those of this state that are higher. All ranks must call it."""
     grid, fields, now = state.domain.grid, state.fields, dict[str, Peak]()
     for number, is_concrete in enumerate(case.is_concrete):
@@ -46,7 +48,7 @@ def raised(peaks: Peaks, case: Case, state: State) -> Peaks:
     return found
 
 
-def _first_buried(peaks: Peaks, case: Case, state: State) -> Peaks:
+def _first_buried(peaks: Peaks, case: Case, state: "State") -> Peaks:
     grid = state.domain.grid
     outer = {int(n) for name in case.heated for n in grid.regions[grid.faces[name]].ravel()}
     of_F = {n: peaks[f"{n} F"] for n in range(len(case.is_concrete)) if f"{n} F" in peaks}

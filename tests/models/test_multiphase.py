@@ -39,7 +39,9 @@ class Manufactured(Multiphase):
 
     def prepare(self, guess, grid, time):
         T = manufactured.exact(grid.x.T, time, np)[1]
-        release = concrete.dehydration_rate(T, manufactured.released(grid.x.T, time))
+        release = concrete.dehydration_rate(
+            T, manufactured.released(manufactured.exact, grid.x.T, time)
+        )
         return super().prepare(guess, grid, time) | {"release": release}
 
     def _flows(self, step):

@@ -114,7 +114,7 @@ def test_steady_heat_crosses_a_concrete_an_insert_and_another_by_their_resistanc
     assert last["T_C"] == approx(expected, abs=0.05)
 
 
-@pytest.mark.parametrize("name", ["iso834", "tunnel"])
+@pytest.mark.parametrize("name", ["iso834", pytest.param("tunnel", marks=pytest.mark.slow)])
 def test_two_like_layers_are_one(name):
     one = shipped(name).summary
     two = run(load_case(name, {"regions.top.to_mm": 6}), allowance=False).summary
@@ -254,6 +254,7 @@ def test_a_wet_repair_ends_the_codes_exemption_and_its_trials_keep_its_fibres():
         assert in_the_trial.material.fibre_gain == approx(own.material.fibre_gain)
 
 
+@pytest.mark.slow
 def test_a_run_resumes_in_the_next_concrete():
     layer = ("--set", "regions.top={to_mm=10,concrete={base='ordinary'}}")
     cli("case", "iso834", *layer, "--set", "time.duration_min=30", "--out", "whole")

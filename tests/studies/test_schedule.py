@@ -124,7 +124,7 @@ def test_new_writes_every_kind():
 
     for kind in shipped("starters"):
         refuse_overload(case := load_case(write_starter(f"my-{kind}", kind.upper())))
-        assert case.is_loaded and case.required_minutes and case.title == f"my-{kind}"
+        assert case.is_loaded and case.criteria and case.title == f"my-{kind}"
     for name in ("schedule", "mine.xlsx"):
         entries, notes = read_schedule(write_starter(name, None))
         assert [entry.case.title for entry in entries] == ["S1", "S2", "W1", "B1", "C1"]
