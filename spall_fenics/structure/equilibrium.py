@@ -8,6 +8,7 @@ run away, which is a collapse. A search that shows neither is never taken for on
 Arrays have a first axis of independent problems, such as a column's directions of bowing.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -89,10 +90,15 @@ class _StepLimiter:
         return self._last_move
 
 
-def balance(system: System, x: Array, factor: float = 1.0) -> Array | None:
+def balance(
+    system: System,
+    x: Array,
+    factor: float = 1.0,
+    is_too_far: Callable[[Array], bool] = lambda _: False,
+) -> Array | None:
     """The stable state that follows from `x` under this factor on the loads.
 
-    None if any of the problems collapses. Raises Unsettled.
+    None if any of the problems collapses, or moves too far. Raises Unsettled.
     """
     limiter = _StepLimiter(system, x, _FIRST_MOVE)
     for iteration in range(_MOST_ITERATIONS):
@@ -106,7 +112,7 @@ def balance(system: System, x: Array, factor: float = 1.0) -> Array | None:
             tangent += _DAMPING * system.elastic
         (move,), _ = downhill(tangent, system.elastic, unbalanced)
         x = x + limiter.limited(-move, unbalanced, going)
-        if factor and system.has_run_away(x).any():
+        if factor and (system.has_run_away(x).any() or is_too_far(x)):
             return None
     raise Unsettled
 

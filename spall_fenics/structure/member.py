@@ -226,7 +226,7 @@ class Member:
         """By which all the loads could grow, at these temperatures."""
         if isinstance(equilibrium.trial, Panel):
             return equilibrium.trial.load_factor
-        if self._can_snap_through:
+        if self._can_snap_through and isinstance(equilibrium.trial, Frame):
             return greatest_factor(equilibrium.trial, equilibrium.x, self._factor)
         return float(greatest_factors(equilibrium.trial, equilibrium.x, self._factor).min())
 
