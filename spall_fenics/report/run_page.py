@@ -3,7 +3,7 @@
 Matplotlib is imported late, since a calculation without its appendix does not need it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from spall_fenics.report import answers, headline
@@ -25,6 +25,10 @@ class Shown(NamedTuple):
     @classmethod
     def of(cls, picture: Any) -> "Shown":
         return cls(picture.heading, picture.caption, picture.png)
+
+
+type Elsewhere = Callable[[], list[Shown]]
+"""Waits for the figures of the fields from another process. Empty if that has not drawn them."""
 
 
 def tiles(result: Record) -> list[tuple[str, str]]:
@@ -74,15 +78,12 @@ def _first_screen(result: Record) -> dict[str, Any]:
     }
 
 
-def _figures(result: Record) -> list[Shown]:
-    from spall_fenics.report.pictures import pictures
-
-    return [*map(Shown.of, pictures(result))]
-
-
-def _in_full(result: Record, figures: Sequence[Shown] = ()) -> dict[str, Any]:
+def _in_full(result: Record, elsewhere: Elsewhere | None = None) -> dict[str, Any]:
     """The findings of the whole run, its figures and all of its inputs."""
-    member, *drawn = figures or _figures(result)
+    from spall_fenics.report.pictures import of_the_fields, of_the_member
+
+    member, *drawn = map(Shown.of, of_the_member(result))
+    drawn += (elsewhere and elsewhere()) or map(Shown.of, of_the_fields(result))
     inputs = [(key, value, origin or "given") for key, value, origin in entries(result.case)]
     tables = [
         ("Computed minus measured", answers.gauge_rows(result)),
@@ -91,8 +92,7 @@ def _in_full(result: Record, figures: Sequence[Shown] = ()) -> dict[str, Any]:
     return _first_screen(result) | {"sketch": member, "pictures": drawn, "tables": tables}
 
 
-def report_page(result: Record, appendix: bool = False, figures: Sequence[Shown] = ()) -> str:
-    """Its `figures` are drawn here, unless they are given."""
+def report_page(result: Record, appendix: bool = False, elsewhere: Elsewhere | None = None) -> str:
     answer = result.answer
     if answer.criteria:
         sheets = calculation(result)
@@ -100,7 +100,7 @@ def report_page(result: Record, appendix: bool = False, figures: Sequence[Shown]
         return page("calculation.html", sheets=sheets, head=sheets.head, **content)
     stack = ", ".join(f"{name} {version}" for name, version in answer.versions.items())
     footer = f"{answer.steps} steps. Computed with {stack}."
-    return page(kind="Concrete in fire", footer=footer, **_in_full(result, figures))
+    return page(kind="Concrete in fire", footer=footer, **_in_full(result, elsewhere))
 
 
 def notebook_view(result: Record) -> str:

@@ -24,13 +24,11 @@ def _get_ready_to_draw(tick: Any) -> None:
 @dataclass(frozen=True)
 class _Drawing:
     result: Record
-    is_of_the_fields: bool
 
     def __call__(self, tick: Any) -> list[Shown]:
-        from spall_fenics.report.pictures import of_the_fields, of_the_member
+        from spall_fenics.report.pictures import of_the_fields
 
-        draw = of_the_fields if self.is_of_the_fields else of_the_member
-        return [*map(Shown.of, draw(self.result))]
+        return [*map(Shown.of, of_the_fields(self.result))]
 
 
 class Views:
@@ -55,22 +53,16 @@ class Views:
 
     def begin(self, result: Record) -> None:
         if self._drawn:
-            self._drawn = self._thread.submit(self._in_the_worker, _Drawing(result, True))
+            self._drawn = self._thread.submit(self._in_the_worker, _Drawing(result))
         write_fields(self._folder, result.profiles)
         self._has_fields = True
-
-    def _drawn_by_the_worker(self, result: Record) -> list[Shown]:
-        """All of the figures, which spares this process loading Matplotlib; or else none."""
-        of_the_fields = self._drawn.result() if self._drawn and self._has_fields else []
-        of_the_member = of_the_fields and self._in_the_worker(_Drawing(result, False))
-        return [*of_the_member, *of_the_fields] if of_the_member else []
 
     def finish(self, result: Record) -> None:
         if not self._has_fields:
             write_fields(self._folder, result.profiles)
         if self._report:
-            drawn = self._drawn_by_the_worker(result)
-            write_text(self._folder / "report.html", report_page(result, self._appendix, drawn))
+            elsewhere = self._drawn.result if self._drawn and self._has_fields else None
+            write_text(self._folder / "report.html", report_page(result, self._appendix, elsewhere))
 
 
 def write_views(folder: Path, result: Record, report: bool, appendix: bool = False) -> None:
