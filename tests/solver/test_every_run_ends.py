@@ -86,10 +86,10 @@ def test_a_step_that_is_shortened_for_a_late_onset_is_not_stretched_back(until):
     ("refusal", "words"), [(TooFar(3.0), "recedes faster"), (Unconverged("no root"), "no root")]
 )
 def test_a_step_that_is_always_refused_shrinks_and_ends_with_a_reason(step_s, refusal, words):
-    tried = []
+    tried = {}
 
     def refuse(state, time, order=2, reach=0.0):
-        tried.append(time)
+        tried.setdefault(simulation.stepper.implicit, []).append(time)
         raise refusal
 
     with Simulation(wall({"time.step_s": step_s}), alone()) as simulation:
@@ -97,7 +97,9 @@ def test_a_step_that_is_always_refused_shrinks_and_ends_with_a_reason(step_s, re
         assert list(simulation.states(simulation.start)) == []
     assert simulation.status == "failed"
     assert words in simulation.reason
-    assert all(0 < later < earlier for earlier, later in pairwise(tried))
+    assert list(tried) == ([False, True] if step_s else [True])  # the paper's scheme hands over
+    for times in tried.values():
+        assert all(0 < later < earlier for earlier, later in pairwise(times))
 
 
 @pytest.mark.parametrize(

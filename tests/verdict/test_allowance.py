@@ -104,7 +104,7 @@ def test_a_confidence_is_kept_to_and_needs_a_probability():
     for confidence, passed in ((chance - 0.01, True), (chance + 0.01, False)):
         result = run(load_case(case, {"criteria.confidence": confidence}), allowance=False)
         assert result.summary["passed"] is passed
-    assert verdict(result).startswith("Fail.") and f"where {100 * confidence:.3g} are" in verdict(
+    assert verdict(result).startswith("Fail.") and f"needs {100 * confidence:.3g}" in verdict(
         result
     )
     assert "needs a probability" in refusal("floor", DRY | {"criteria.confidence": 0.9})
