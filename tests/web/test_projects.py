@@ -145,7 +145,17 @@ def test_a_stopped_run_says_what_happened_also_after_a_restart(browser):
         assert steps.verdict(page).startswith("At risk")
 
 
+@pytest.fixture
+def one_core():
+    """With two, the run without spalling is over before its turn, and is never shown."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    yield
+    os.sched_setaffinity(0, cores)
+
+
 @pytest.mark.slow
+@pytest.mark.usefixtures("one_core")
 @pytest.mark.parametrize("stage", ["Starting", "The fire", "Without spalling", "The allowance"])
 def test_a_run_that_is_cancelled_at_any_stage_can_be_finished_in_a_terminal(browser, stage):
     with server(".") as (link, _), watched_page(browser, link.split("?")[0]) as page:
