@@ -20,11 +20,29 @@ FIRE = {"fire": "iso834"}
 CLOSED = {"insulated": True, "sealed": True}
 QUICK = ("--set", "time.duration_min=20", "--set", "geometry.cells=60")
 """Flags for an `iso834` that has just begun to spall."""
+_SLOWED = """
+import itertools, runpy, time
+from spall_fenics.solver.stepper import Stepper
+
+real, count = Stepper.attempt, itertools.count()
+
+def attempt(*arguments, **named):
+    if next(count) >= {steps}:
+        time.sleep(0.1)
+    return real(*arguments, **named)
+
+Stepper.attempt = attempt
+runpy.run_module("spall_fenics", run_name="__main__")
+"""
 
 
-def start(*arguments, ranks=0, env=None, **options):
-    """The program as a process of its own."""
-    command = [sys.executable, "-m", "spall_fenics", *map(str, arguments)]
+def start(*arguments, ranks=0, env=None, slow_after=None, **options):
+    """The program as a process of its own. After `slow_after` steps it crawls, so that it cannot
+    end before a test's signal comes, however fast the machine is."""
+    program = ["-m", "spall_fenics"]
+    if slow_after is not None:
+        program = ["-c", _SLOWED.format(steps=slow_after)]
+    command = [sys.executable, *program, *map(str, arguments)]
     if ranks:
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         command = [shutil.which("mpirun", path=path), "-n", str(ranks), *command]

@@ -29,7 +29,7 @@ def spalling_has_begun():
 )
 def test_a_stopped_run_resumes_to_the_same_answer(number, status):
     command = ("case", "iso834", *flags(FIXED), "--out", "out", "--no-report")
-    process = start(*command)
+    process = start(*command, slow_after=500)  # of 1440; it spalls from step 450
     wait_until(spalling_has_begun, process)
     process.send_signal(number)
     finish(process, status)

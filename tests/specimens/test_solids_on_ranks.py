@@ -74,7 +74,8 @@ def test_one_two_and_three_ranks_agree(make):
 @pytest.mark.parametrize("make", [a_block, two_regions])
 def test_a_run_that_is_stopped_on_two_ranks_ends_on_three_as_if_it_never_was(make):
     write_case(Path("case.toml"), case := make())
-    process = start("case", "case.toml", "--out", "out", "--no-report", ranks=2, env=SHARED)
+    command = ("case", "case.toml", "--out", "out", "--no-report")
+    process = start(*command, ranks=2, env=SHARED, slow_after=0)
     wait_until(Path("out/summary.json").exists, process)
     process.send_signal(signal.SIGTERM)
     process.communicate(timeout=100)

@@ -136,7 +136,7 @@ def test_helpers_give_the_same_results_and_stop_with_their_study():
     values = [0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95]
     arguments = ["sweep", "iso834", "--set=time.duration_min=20", "--set=geometry.cells=60"]
     arguments += [f"--vary=initial.saturation={str(values)[1:-1]}", "--jobs=2", "--no-report"]
-    process = start(*arguments, "--out=out")
+    process = start(*arguments, "--out=out", slow_after=200)
     wait_until(lambda: len(list(Path("out/runs").glob("*.json"))) > 1, process)
     process.send_signal(signal.SIGINT)
     assert "Repeat the command" in finish(process, 130)

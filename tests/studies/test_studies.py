@@ -95,7 +95,7 @@ def test_a_failed_run_does_not_stop_a_sweep():
 def test_an_interrupted_sweep_resumes_without_repeating_a_run():
     varied = ("--vary", "initial.saturation=0.5,0.6,0.7,0.8")
     command = ("sweep", "iso834", "--set", "time.duration_min=25", *varied, "--no-report")
-    process, runs = start(*command), Path("results/iso834-sweep/runs")
+    process, runs = start(*command, slow_after=200), Path("results/iso834-sweep/runs")
     wait_until(lambda: any(runs.glob("*.json")), process)
     process.send_signal(signal.SIGINT)
     finish(process, 130)
