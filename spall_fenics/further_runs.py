@@ -26,6 +26,7 @@ from spall_fenics.solver.loop import Simulation
 from spall_fenics.verdict import allowance, own_tests
 from spall_fenics.verdict.allowance import Allowance, Trial
 from spall_fenics.verdict.check import State, all_met, of_analysis
+from spall_fenics.verdict.likely_allowance import Intact, likely_allowance
 from spall_fenics.verdict.odds import Odds, odds_of, stored_odds
 
 WITHOUT_SPALLING = "Without spalling"
@@ -212,14 +213,19 @@ class FurtherRuns:
         intact = self._intact_run if case.predicts_spalling else self._without_spalling
         for load in (GIVEN, *(other_load_cases(case) if others is None else others)):
             trial = partial(self._trial, load)
-            known = [trial_of(case, intact(load), 0.0, load.name)]
+            whole = intact(load)
+            known = [trial_of(case, whole, 0.0, load.name)]
             if not known[0].holds:
                 return allowance.allowance_of(known)
             failing = least.depth_mm or 0.0 if least else allowance.beyond_hope(case)
             if least and failing:
                 known.append(trial(failing))
             if not (least and known[-1].holds):
-                least = allowance.allowance_of(allowance.search(case, known, failing, trial))
+                shown = Intact(whole.utilisation, whole.bars_C, whole.end_time_min)
+                trials = allowance.search(
+                    case, known, failing, trial, likely_allowance(case, shown)
+                )
+                least = allowance.allowance_of(trials)
         return least or Allowance(None)
 
     def foresee(self) -> None:

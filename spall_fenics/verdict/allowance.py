@@ -6,7 +6,7 @@ trials' margins, inside a bracket that is halved where that method is slow.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import ceil, floor, inf, isfinite
+from math import ceil, floor, inf, isfinite, log
 
 from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
@@ -22,10 +22,9 @@ _BEYOND_THE_RATING = 1.3
 """A trial goes on for this many times the required minutes, so that it shows its margin."""
 
 # These place the trials. They change how many are needed, and never the allowance.
-_COVER_IF_UNKNOWN = 0.2  # of the thickness
-_OF_THE_COVER, _OF_THE_COVER_UNDER_A_PIT = 1 / 2, 1 / 6
-_NEAR_THE_LIMIT = 0.3  # a margin from which one trial alone points to the limit
-_STRIDE = 2.0  # times the deepest that holds: a far deeper trial would be slow, and tell little
+_SHORTER_PER_MM = 0.05  # of the time of failure, in ordinary members
+_NEAR_THE_LIMIT = 0.35  # a margin from which one trial alone points to the limit
+_STRIDE = 1.5  # times the deepest that holds: a far deeper trial would be slow, and tell little
 _SECANT_TRIALS = 5  # after these, every other trial halves the bracket
 
 
@@ -66,44 +65,32 @@ def early_and_fast(case: Case, depth_mm: float) -> dict[str, float]:
     }
 
 
-def _first_guess(case: Case) -> float:
-    """Half of what would bare the steel. Behind a layer, any loss at all may be too much."""
-    if any(case.faces[name].layers for name in case.heated) or "surface_C" in case.limits:
-        return 1.0
-    cover = case.least_cover_mm or _COVER_IF_UNKNOWN * case.geometry.sides_mm[0]
-    answers_to_the_pit = not case.role.is_strip or "steel_C" in case.limits
-    return cover * (_OF_THE_COVER_UNDER_A_PIT if answers_to_the_pit else _OF_THE_COVER)
-
-
-def _by_the_margins(trials: Sequence[Trial]) -> float | None:
+def _by_the_margins(case: Case, trials: Sequence[Trial]) -> float | None:
     """The depth at which the margin would be 0, from the trials that came nearest to that."""
     known = sorted((t for t in trials if isfinite(t.margin)), key=lambda t: abs(t.margin))
-    if len(known) == 1 and abs(known[0].margin) < _NEAR_THE_LIMIT:
-        return known[0].depth_mm * (1.0 + known[0].margin)
+    if len(known) == 1 and abs((only := known[0]).margin) < _NEAR_THE_LIMIT:
+        if case.required_minutes and only.failed:
+            return only.depth_mm + log(1.0 + only.margin) / _SHORTER_PER_MM
+        return only.depth_mm * (1.0 + only.margin)
     if len(known) < 2 or known[0].margin == known[1].margin:
         return None
     near, far = known[:2]
     return near.depth_mm - near.margin * (far.depth_mm - near.depth_mm) / (far.margin - near.margin)
 
 
-def _next_guess(trials: Sequence[Trial], holding: float, failing: float) -> float:
-    stride = _STRIDE * (holding + 1.0)
-    secant = _by_the_margins(trials)
-    is_in_the_bracket = secant is not None and holding - 1.0 < secant < failing + 1.0
+def _next_guess(case: Case, trials: Sequence[Trial], holding: float, failing: float) -> float:
+    outlasting = (t.depth_mm for t in trials if t.holds and not isfinite(t.margin))
+    # Just past a trial that showed no failure at all, the margins say nothing of the limit.
+    lowest = max(holding - 1.0, max(outlasting, default=-inf) + 1.0)
+    stride = max(_STRIDE * holding, holding + log(_BEYOND_THE_RATING) / _SHORTER_PER_MM)
+    secant = _by_the_margins(case, trials)
     must_halve = len(trials) > _SECANT_TRIALS and len(trials) % 2 == 0
-    if secant is not None and is_in_the_bracket and not must_halve:
+    if secant is not None and lowest < secant < failing + 1.0 and not must_halve:
         return min(secant, _STRIDE * stride) if holding else secant
-    is_bound_in_reach = all(trial.holds for trial in trials) and failing < _STRIDE * stride
-    if is_bound_in_reach:  # one trial just short of it may settle all
-        return failing
-    return min(0.5 * (holding + failing), stride)
-
-
-def _next_depth(case: Case, trials: Sequence[Trial], holding: float, failing: float) -> float:
-    """A whole number of millimetres, between a depth that holds and one that does not."""
-    is_first = not any(trial.depth_mm for trial in trials)
-    guess = _first_guess(case) if is_first else _next_guess(trials, holding, failing)
-    return float(min(max(floor(guess), floor(holding) + 1), ceil(failing) - 1))
+    if any(not trial.holds for trial in trials):
+        return 0.5 * (holding + failing)
+    is_bound_in_reach = failing < _STRIDE * stride  # one trial just short of it may settle all
+    return failing if is_bound_in_reach else stride
 
 
 def beyond_hope(case: Case) -> float:
@@ -123,15 +110,22 @@ def depth_asked(case: Case, odds: Odds, chance: float) -> float | None:
 
 
 def search(
-    case: Case, known: Sequence[Trial], failing: float, trial: Callable[[float], Trial]
+    case: Case,
+    known: Sequence[Trial],
+    failing: float,
+    trial: Callable[[float], Trial],
+    likely: float,
 ) -> list[Trial]:
     """More trials, until one that holds is 1 mm short of one that does not.
 
-    The first of those that are `known` is the member without spalling, and holds.
+    The first of those that are `known` is the member without spalling, and holds. If it is the
+    only one, the search starts at the `likely` depth.
     """
     trials, holding = [*known], 0.0
     while failing - holding > 1.0:
-        trials.append(tried := trial(_next_depth(case, trials, holding, failing)))
+        guess = likely if len(trials) == 1 else _next_guess(case, trials, holding, failing)
+        depth = min(max(floor(guess), floor(holding) + 1), ceil(failing) - 1)
+        trials.append(tried := trial(float(depth)))
         if tried.holds:
             holding = tried.depth_mm
         else:
