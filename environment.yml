@@ -8,5 +8,6 @@ dependencies:
   - python=3.13
   - fenics-dolfinx=0.11
   - petsc=*=*real*
+  - libblas=*=*openblas  # BLIS can fall back to slow kernels on a recent processor
   - mpich
   - pip
