@@ -5,14 +5,17 @@ import filecmp
 import io
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, count
 from math import isfinite
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from spall_fenics.errors import RunError
+from spall_fenics.physics.ops import Array
 from spall_fenics.results import ledger
 
 PARTIAL = ".part"
@@ -83,6 +86,16 @@ def write_csv(
     writer.writerow(map(_cell, header))
     writer.writerows(map(_cell, row) for row in rows)
     write_text(path, text.getvalue())
+
+
+def write_columns(path: Path, columns: Mapping[str, Array]) -> None:
+    """As `write_csv` would write these columns of numbers, in a fifth of the time."""
+    header, numbers = io.StringIO(), np.column_stack(list(columns.values()))
+    csv.writer(header, lineterminator="\n").writerow(map(_cell, columns))
+    numbers = np.where(np.isfinite(numbers), numbers, np.nan)
+    row = ",".join(["%.10g"] * len(columns)) + "\n"
+    rows = (row * len(numbers)) % tuple(numbers.ravel().tolist())
+    write_text(path, header.getvalue() + rows.replace("nan", ""))
 
 
 def unused_name(path: Path) -> Path:

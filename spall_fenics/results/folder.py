@@ -23,7 +23,7 @@ from spall_fenics.results.files import (
     read_json,
     replacing,
     set_aside,
-    write_csv,
+    write_columns,
     write_json,
     write_text,
 )
@@ -233,8 +233,7 @@ def prepare(
 
 
 def write_tables(folder: Path, result: Record) -> None:
-    columns = [values.tolist() for values in result.history.values()]
-    write_csv(folder / "history.csv", list(result.history), zip(*columns, strict=True))
+    write_columns(folder / "history.csv", result.history)
     write_json(folder / "summary.json", result.summary)
 
 

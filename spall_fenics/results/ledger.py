@@ -24,15 +24,15 @@ def _line(folder: Path, path: Path, contents: Path) -> str:
     return json.dumps([_digest(contents), path.relative_to(folder).as_posix()]) + "\n"
 
 
-def _entries(folder: Path) -> dict[Path, set[str]]:
-    """Each file's digests: one for each time that it was written."""
-    entries: dict[Path, set[str]] = {}
+def _entries(folder: Path) -> dict[str, set[str]]:
+    """The digests under each name: one for each time that its file was written."""
+    entries: dict[str, set[str]] = {}
     with suppress(OSError):
         for line in (folder / NAME).read_text("utf-8", "replace").splitlines():
             with suppress(ValueError, TypeError):  # the heading, or a line that a kill cut short
                 digest, name = json.loads(line)
-                if folder_of(folder / name) == folder:
-                    entries.setdefault(folder / name, set()).add(digest)
+                if isinstance(name, str):
+                    entries.setdefault(name, set()).add(digest)
     return entries
 
 
@@ -54,12 +54,15 @@ def folder_of(path: Path) -> Path | None:
 
 
 def is_ours(path: Path) -> bool:
-    folder = folder_of(path)
-    return folder is not None and _matches(path, _entries(folder).get(path, set()))
+    if (folder := folder_of(path)) is None:
+        return False
+    return _matches(path, _entries(folder).get(path.relative_to(folder).as_posix(), set()))
 
 
 def our_files(folder: Path) -> list[Path]:
-    return [path for path, digests in _entries(folder).items() if _matches(path, digests)]
+    """A name that leads out of the folder is none of them."""
+    listed = ((folder / name, digests) for name, digests in _entries(folder).items())
+    return [path for path, own in listed if folder_of(path) == folder and _matches(path, own)]
 
 
 def record(path: Path, contents: Path) -> None:

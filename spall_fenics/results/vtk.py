@@ -20,7 +20,7 @@ _PACKED = 'byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDat
 
 
 def _packed(name: str, values: Any, components: int = 1) -> str:
-    """A solid's arrays are too long for text. Each is one block of zlib's, after a header."""
+    """The arrays of a section or a solid are too long for text. Each is one block of zlib's."""
     kind, stored = ("Int32", "<i4") if values.dtype.kind == "i" else ("Float32", "<f4")
     kind, stored = ("UInt8", "u1") if name == "types" else (kind, stored)
     plain = values.astype(stored).tobytes()
@@ -74,8 +74,8 @@ def _piece(profile: Profile, points: str, cells: str, array: Writer) -> str:
 
 
 def write_fields(folder: Path, profiles: list[Profile]) -> None:
-    entries, is_solid = [], profiles[0].cells.shape[1] == 4
-    array, packing = (_packed, f" {_PACKED}") if is_solid else (_as_text, "")
+    entries, is_a_wall = [], profiles[0].cells.shape[1] == 2
+    array, packing = (_as_text, "") if is_a_wall else (_packed, f" {_PACKED}")
     for number, profile in enumerate(profiles):
         before = profiles[number - 1]
         if not (number and np.array_equal(profile.cells, before.cells)):
