@@ -1,16 +1,17 @@
 """Where a member's fibres lie. They belong to the concrete as cast, and not to any mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil
 
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.physics.ops import Array
+from spall_fenics.physics.ops import Array, Flags
 
 _IN_A_WALL = 160
 _IN_A_SECTION, _FEWEST_ROWS = 800, 20
 """With these, a capacity is within about half a per cent of the exact integral."""
+_SAME_PLACE = 1e-4  # of a fibre's width
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,23 @@ def _of_section(case: Case) -> Layout:
         axis=float(np.arctan2(long[1], long[0])),
         depth=float(np.linalg.norm(long)),
     )
+
+
+def halved(layout: Layout, mirror: float) -> Layout:
+    """Of a section that is symmetric about x = `mirror`, and cannot bend sideways. Each fibre on
+    the left stands for its image too. A grid that is not itself symmetric is left whole."""
+    beyond, tolerance = layout.x[:, 0] - mirror, _SAME_PLACE * layout.size
+    is_left, is_right = beyond < -tolerance, beyond > tolerance
+
+    def sorted_side(own: Flags) -> Array:
+        rows = np.column_stack([np.abs(beyond), layout.x[:, 1], np.sqrt(layout.areas)])[own]
+        return np.sort(rows, axis=0)
+
+    left, right = sorted_side(is_left), sorted_side(is_right)
+    if left.shape != right.shape or not np.allclose(left, right, rtol=0.0, atol=tolerance):
+        return layout
+    areas = np.where(is_left, 2.0 * layout.areas, layout.areas)
+    return replace(layout, x=layout.x[~is_right], areas=areas[~is_right])
 
 
 def lay_out(case: Case) -> Layout:

@@ -24,7 +24,7 @@ from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.column import Column
 from spall_fenics.structure.curtailment import Curtailment
 from spall_fenics.structure.equilibrium import Unsettled, balance, greatest_factors
-from spall_fenics.structure.fibres import lay_out
+from spall_fenics.structure.fibres import halved, lay_out
 from spall_fenics.structure.frame import AXIAL, BENDING, Frame, FrameModel
 from spall_fenics.structure.frame_models import is_determinate, ring_model, span_model
 from spall_fenics.structure.panel import Panel
@@ -91,7 +91,9 @@ class Member:
         steels = (replace(g.steel, strength=g.steel.strength / factor) for g in case.bars)
         groups = [replace(g, steel=steel) for g, steel in zip(case.bars, steels, strict=True)]
         self.case, self.bars, self.layout = case, Bars(case, groups), lay_out(case)
-        layout, bars = self.layout, self.bars
+        layout, bars, bending = self.layout, self.bars, slice(None)
+        if case.role.spans and (mirror := dict(mirrors).get(0)) is not None:
+            layout, bending = halved(layout, mirror), slice(1, None)  # in its own plane alone
         # A fibre of negative area takes out the concrete that each bar displaces.
         self._x = np.concatenate([layout.x, bars.x])
         self._areas = np.append(layout.areas, -bars.areas)
@@ -99,8 +101,9 @@ class Member:
         self._left: tuple[Domain, Array] | None = None
         material = _at_the_fibres(case, self._x, strength, is_design=design is not None)
         cold = ConcreteFibres.as_cast(material, np.full(len(self._x), case.initial.temperature))
-        concrete = Fibres(cold, levers(self._x, layout.centroid), self._areas)
-        steel = Fibres(bars.fibres(bars.start), levers(bars.x, layout.centroid), bars.areas)
+        centroid = layout.centroid[bending]
+        concrete = Fibres(cold, levers(self._x[:, bending], centroid), self._areas)
+        steel = Fibres(bars.fibres(bars.start), levers(bars.x[:, bending], centroid), bars.areas)
         self.as_cast = FibreSection(concrete, steel if len(bars.x) else None)
         self._alone = SectionAlone(layout.depth, case.squash_load)
         self.structure: Column | Frame | Panel

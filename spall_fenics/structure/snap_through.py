@@ -12,7 +12,7 @@ from spall_fenics.structure.frame import Frame
 
 _PAST_THE_PEAK = 1.1
 """Times the peak's load. A second peak that is lower than this is not looked for."""
-_MOST_SNAPS = 8
+_MOST_SNAPS = 8  # which more than double the load of the first peak
 _LONGEST_DROP = 0.4
 """Of the move at which a span has fallen, so a tenth of that span. Nor is one beyond that."""
 
