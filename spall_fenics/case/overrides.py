@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from functools import cache
 from typing import Any
 
 from spall_fenics.case.explain import Origin, general_key, unknown_key, walk_keys
@@ -109,6 +110,11 @@ def _drop_rivals_elsewhere(data: Data, key: str, origin: Origin) -> None:
             table.pop(name, None)
 
 
+@cache
+def _known_keys() -> frozenset[str]:
+    return frozenset(key for key, _ in walk_keys())
+
+
 def override(data: Data, key: str, value: Any, origin: Origin) -> None:
     *parents, name = key.split(".")
     if key == "faces" and isinstance(value, dict) and any("." in face for face in value):
@@ -140,7 +146,7 @@ def override(data: Data, key: str, value: Any, origin: Origin) -> None:
         table[position : position + 1] = [] if value is None else [value]
         return
     if value is None:
-        if name not in table and general_key(key) not in dict(walk_keys()):
+        if name not in table and general_key(key) not in _known_keys():
             raise origin.error(key, unknown_key(key))
         table.pop(name, None)
         return

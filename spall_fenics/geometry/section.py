@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -146,7 +146,20 @@ class Section:
         distances = shapely.distance(shapely.points(points), self._heated_lines)
         return np.where(inside, distances, -distances)
 
+    @cached_property
+    def _found(self) -> dict[tuple[str, bytes], Any]:
+        return {}
+
+    def _once[T](self, what: str, points: Array, find: Callable[[], T]) -> T:
+        """Bars, probes and fibres are sought at every step, mostly in a section that is at rest."""
+        if (key := (what, points.tobytes())) not in self._found:
+            self._found[key] = find()
+        return cast(T, self._found[key])
+
     def towards_fire(self, points: Array, distance: float) -> Array:
+        return self._once(f"{distance} nearer", points, lambda: self._nearer(points, distance))
+
+    def _nearer(self, points: Array, distance: float) -> Array:
         points = folded(points, self.plan.mirrors)
         ways = shapely.shortest_line(self._heated_lines, shapely.points(points))
         ways = shapely.get_coordinates(ways)[::2] - points
@@ -174,6 +187,9 @@ class Section:
         return shapely.get_coordinates(shapely.segmentize(line, self.plan.cells.corner))
 
     def locate(self, points: Array) -> Stencil:
+        return self._once("stencil", points, lambda: self._located(points))
+
+    def _located(self, points: Array) -> Stencil:
         points = folded(points, self.plan.mirrors)
         known, start = self.topology.last_found.get(len(points), (np.inf, None))
         if not np.abs(points - known).max(initial=0.0) < self.longest_move:
