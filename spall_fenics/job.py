@@ -268,7 +268,8 @@ class Job:
             job = replace(self, measured=Measured(saved.result.measured))
             return job.complete(saved, check_convergence, allowance, brief, worker, after_the_fire)
         brief_runs = self._brief_runs(allowance, worker)
-        ended = self.simulate(saved, brief=brief)
+        # A replayed state has another member's F, which matters only in the case's own run.
+        ended = replace(self, replays=Replays()).simulate(saved, brief=brief)
         answer = ended.result.answer
         if not answer.is_finished:
             return self._ended(ended, answer)
@@ -287,9 +288,10 @@ class Job:
         return self._ended(ended, answer)
 
 
-_workers_replays = Replays()
+BETWEEN_TASKS = Replays()
+"""For a process that makes one run after another, of one case or of one study."""
 
 
 def _in_a_worker(case: Case, is_trial: bool, tick: Progress) -> Answer:
-    job = Job(case, alone(), tick, replays=_workers_replays)
+    job = Job(case, alone(), tick, replays=BETWEEN_TASKS)
     return job.simulate(brief=True, until_it_fails=is_trial).result.answer

@@ -22,6 +22,7 @@ from spall_fenics.runtime.memory import of_all_machines
 from spall_fenics.runtime.ranks import Comm, all_arrive, alone, on_root, world
 from spall_fenics.runtime.workers import Worker
 from spall_fenics.solver.loop import Simulation
+from spall_fenics.solver.replay import Replays
 from spall_fenics.structure.member import refuse_overload
 from spall_fenics.verdict.criteria import has_criteria
 
@@ -34,14 +35,14 @@ _FEWEST_IN_A_SOLID = 50  # nodes a rank, so that each has cells of its own
 class How:
     """The flags of the `case` command."""
 
-    overwrite: bool
-    resume: bool
-    report: bool
-    measured: str | os.PathLike[str] | None
-    check_convergence: bool
-    sheet: str | int | None
-    allowance: bool
-    appendix: bool
+    overwrite: bool = False
+    resume: bool = False
+    report: bool = True
+    measured: str | os.PathLike[str] | None = None
+    check_convergence: bool = False
+    sheet: str | int | None = None
+    allowance: bool = True
+    appendix: bool = False
 
 
 def useful_ranks(case: Case, available: int) -> int:
@@ -90,6 +91,7 @@ def carry_out(
     progress: Progress | None = None,
     interim: Callable[[str], None] | None = None,
     worker: Worker | None = None,
+    replays: Replays | None = None,
 ) -> Result:
     """`interim` is told what the member does without spalling, once that is known. A `worker`
     takes a part of the further runs and of the figures, which changes no result."""
@@ -123,7 +125,8 @@ def carry_out(
             return loaded, gauges, saved, ranks
 
         loaded, gauges, saved, ranks = on_root(comm, start)
-        team = comm.Split(int(comm.rank >= ranks))
+        # A kept state holds its communicator, so that of a process alone must outlive this run.
+        team = comm.Split(int(comm.rank >= ranks)) if comm.size > 1 else comm
         outcome: Record | Exception | None = None
         views = Views(path, how.report, how.appendix, worker) if path else None
         if views and not (has_criteria(loaded) or loaded.is_solid):
@@ -138,6 +141,7 @@ def carry_out(
                     gauges,
                     saved.kept if saved else {},
                     interim if comm.rank == 0 else None,
+                    replays or Replays(),
                 )
                 early = views.begin if views and not loaded.is_solid and team.rank == 0 else None
                 outcome = job.complete(
@@ -147,7 +151,8 @@ def carry_out(
                 if team.size > 1 and not all_arrive(team):
                     raise StrandedError(str(error)) from None
                 outcome = error
-        team.Free()
+        if team is not comm:
+            team.Free()
 
         def finish() -> Result:
             if not isinstance(outcome, Record):

@@ -125,12 +125,21 @@ class AdaptiveSteps:
             reason = f"{self._most_crawls} steps in a row of about {dt:.1g} s"
             raise Unconverged(reason, attempt.worst)
 
-    def advance(self, state: State) -> State:
+    def _first_try(self, state: State) -> float:
+        """The length of the next step, before any kink cuts it short."""
         longest = max(
             self._event * _LONGEST_STEP, self._stepper.fineness * _LONGEST_SHARE * state.time
         )
-        dt = min(state.next_step or 0.05 * self._event, longest, self._until_onset(state))
-        order, failures = 2, 0
+        wanted = state.next_step or 0.05 * self._event
+        return min(wanted, longest, self._until_onset(state), self._stepper.given_pace(state))
+
+    def is_blind_to(self, kink: float, state: State) -> bool:
+        """Whether the step from this state would be the same without a kink at that time."""
+        is_behind_another = _next_stop(self._stops, state.time + _ROUNDING) < kink - _SAME_STOP
+        return is_behind_another or state.time + 2.0 * self._first_try(state) < kink
+
+    def advance(self, state: State) -> State:
+        dt, order, failures = self._first_try(state), 2, 0
         retries = Retries(self._stepper.newton.comm)
         while True:
             time = self._end_of_retry(state, dt) if retries.count else self._end_of_step(state, dt)

@@ -101,6 +101,14 @@ class Simulation:
         scheme = AdaptiveSteps if self.stepper.implicit else FixedSteps
         return scheme(self.case, self.stepper)
 
+    def steps_blind_to(self, kink: float, states: list[State]) -> list[State]:
+        """The first of these, which follow the start, that a kink at this time has no say in."""
+        control = AdaptiveSteps(self.case, self.stepper)
+        for count, before in enumerate([self.start, *states]):
+            if not control.is_blind_to(kink, before):
+                return states[:count]
+        return states.copy()
+
     def _steps(self, state: State) -> Iterator[State]:
         control = self._control(state)
         while not self.is_last(state):

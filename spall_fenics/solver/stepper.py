@@ -110,6 +110,16 @@ class Stepper:
     def _named(self, values: Array) -> Fields:
         return dict(zip(self.names, values, strict=True))
 
+    def _longest_move(self, law: SpallingModel, domain: Domain) -> float:
+        return min(domain.longest_move, self.fineness * law.longest_move)
+
+    def given_pace(self, state: State) -> float:
+        """The s in which a loss that is given makes its longest move; infinite without one."""
+        law = self.law
+        if not (law and (speed := law.given_speed(state.time))):
+            return inf
+        return self._longest_move(law, state.domain) / speed
+
     def _recede(self, state: State, time: float, reach: float) -> tuple[State, float]:
         """The state on what is left at `time`, and the move as a share of the usual longest."""
         if self.law is None:
@@ -118,8 +128,7 @@ class Stepper:
         domain, distances = state.domain, recession.distances(state, time)
         if distances is None:
             return state, 0.0
-        longest = min(domain.longest_move, self.fineness * self.law.longest_move)
-        if (moved := float(distances.max()) / longest) > reach:
+        if (moved := float(distances.max()) / self._longest_move(self.law, domain)) > reach:
             raise TooFar(moved)
         try:
             left = domain.recede(distances)

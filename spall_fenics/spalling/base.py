@@ -117,6 +117,10 @@ class SpallingModel:
         """For a model that predicts nothing: when spalling starts and ends, in s."""
         return ()
 
+    def given_speed(self, time: float) -> float:
+        """m/s just after this time, in a model that has a schedule."""
+        return 0.0
+
     def moves(self, front: Front) -> Array:
         """How far each ray recedes in the step, in m."""
         return np.zeros(len(front.depth))

@@ -44,6 +44,10 @@ class Prescribed(SpallingModel):
     def deepest_pit(self, depth_mm: float) -> float:
         return pit_of_a_rough_face(depth_mm) if self.table.pits else depth_mm
 
+    def given_speed(self, time: float) -> float:
+        start, end = self.schedule()
+        return float(self.table.speed_mm_min / 6e4) if start <= time < end else 0.0
+
     def moves(self, front: Front) -> Array:
         start, end = self.schedule()
         seconds = min(front.start + front.dt, end) - max(front.start, start)

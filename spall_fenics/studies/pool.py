@@ -15,7 +15,7 @@ from typing import Any
 from spall_fenics import judgement
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import OverloadError, RunError
-from spall_fenics.job import Job
+from spall_fenics.job import BETWEEN_TASKS, Job
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.files import read_json, write_json
 from spall_fenics.results.result import Record
@@ -85,7 +85,7 @@ class _Run:
     def __call__(self, tick: Tick) -> Outcome:
         def work() -> Outcome:
             refuse_overload(self.case)
-            job = Job(self.case, alone(), tick)
+            job = Job(self.case, alone(), tick, replays=BETWEEN_TASKS)
             result = job.complete(allowance=self.allowance, brief=self.brief)
             return Outcome(result.summary, self.keep(result) if self.keep else {})
 
@@ -112,6 +112,7 @@ class Pool:
         return max(2, self.comm.size)
 
     def close(self) -> None:
+        BETWEEN_TASKS.clear()
         while self._workers:
             self._workers.pop().close()
 

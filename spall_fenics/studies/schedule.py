@@ -9,6 +9,7 @@ from typing import Any
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError, OverloadError
+from spall_fenics.job import BETWEEN_TASKS
 from spall_fenics.report.headline import verdict
 from spall_fenics.results import folder
 from spall_fenics.results.files import read_json, replacing, write_csv, write_json
@@ -16,7 +17,7 @@ from spall_fenics.results.result import Record
 from spall_fenics.results.stored_study import MARKER, SCHEDULE, load_study
 from spall_fenics.results.unlisted import LAST_ROWS
 from spall_fenics.results.workbook import workbook
-from spall_fenics.runner import run
+from spall_fenics.runner import How, carry_out
 from spall_fenics.runtime.ranks import alone, on_root
 from spall_fenics.sheets.schedule import Entry, read_schedule
 from spall_fenics.structure.member import refuse_overload
@@ -83,8 +84,8 @@ class _Member:
 
     def __call__(self, tick: Tick) -> Outcome:
         def work() -> Outcome:
-            how: dict[str, Any] = {"overwrite": True, "report": self.report, "progress": tick}
-            result = run(self.case, self.path, comm=alone(), **how)
+            how = How(overwrite=True, report=self.report)
+            result = carry_out(self.case, self.path, how, alone(), tick, replays=BETWEEN_TASKS)
             return Outcome(result.summary, {"statement": verdict(result) + _by_the_tables(result)})
 
         return guarded(work)

@@ -11,7 +11,7 @@ from spall_fenics.case.given_spalling import with_given_spalling
 from spall_fenics.case.schema import Case
 from spall_fenics.case.write import case_toml
 from spall_fenics.further_runs import FurtherRuns, further_case
-from spall_fenics.job import Job
+from spall_fenics.job import BETWEEN_TASKS, Job
 from spall_fenics.judgement import chances_asked_of, judged
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.result import Record
@@ -48,7 +48,7 @@ class _BriefRuns:
 
     def record(self, case: Case, stage: str, until_it_fails: bool = False) -> Record:
         if (key := (case_toml(case), until_it_fails)) not in self._made:
-            job = Job(case, alone(), self.tick)
+            job = Job(case, alone(), self.tick, replays=BETWEEN_TASKS)
             ended = job.simulate(stage=stage, brief=True, until_it_fails=until_it_fails)
             self._made[key] = ended.result
         return self._made[key]
@@ -71,7 +71,7 @@ class _Verdict:
             intact = runs.record(without_spalling, "Without spalling")
             if _fails_early(case, intact.answer):
                 return Outcome(intact.with_answer(judged(case, intact.answer)).summary)
-        own = runs.record(case, "Running")
+        own = Job(case, alone(), runs.tick).simulate(brief=True).result
         answer = own.answer
         if answer.is_finished:
             further = FurtherRuns(case, answer, alone(), runs.answer)
