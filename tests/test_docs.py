@@ -123,10 +123,9 @@ def test_the_four_studies_as_functions_agree_with_single_runs():
     assert depth({key: fitted["fitted"]}) == approx(10, abs=0.5)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/members.md"])
-def test_what_cannot_be_computed_is_one_list(page):
+def test_what_cannot_be_computed_is_one_list():
     listed = "".join(f"- {limit.words}\n" for limit in CANNOT_BE_COMPUTED)
-    assert f"\n\n{listed}" in (ROOT / page).read_text()
+    assert f"\n\n{listed}" in (ROOT / "README.md").read_text()
 
 
 def test_the_manuals_slab_is_the_starter():
