@@ -24,7 +24,7 @@ _TRAITS = {
 _WARM = 5.0  # K above the concrete
 _EMISSIVITY = 0.7  # of concrete; EN 1992-1-2, 2.2(2), recalled
 _THICK_BAR = 25e-3  # m
-_THICKEST_WET_CELL = 1.0001e-3  # m; docs/solids.md has the errors of thicker ones
+_THICKEST_WET_CELL = 1.0001e-3  # m; thicker ones do not resolve a drying front
 
 
 def _traits(case: Case) -> dict[str, float]:

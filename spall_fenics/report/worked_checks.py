@@ -174,8 +174,8 @@ def _notes(result: Record, check: Check) -> Iterator[str]:
 
 def worked_checks(result: Record, working: Working) -> list[WorkedCheck]:
     """The simulation's come first, and the cold design is last."""
-    order = (ANALYSIS, ISOTHERM.key, TABLES.key, METHOD_A.key, COLD)
-    found = sorted(_governing(result), key=lambda pair: order.index(pair[0].method))
+    places = {ANALYSIS: 0, ISOTHERM.key: 1, COLD: 3}  # the other simplified methods come between
+    found = sorted(_governing(result), key=lambda pair: places.get(pair[0].method, 2))
     return [
         WorkedCheck(
             check, spalled, working.lines(_with_its_utilisation(check)), [*_notes(result, check)]

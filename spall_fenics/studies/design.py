@@ -121,11 +121,14 @@ class Design:
     def _passes(self, value: float) -> bool:
         return _standing(self._tried[value].answer) >= self._goal
 
-    def _try(self, pool: Pool, values: Sequence[float], allowance: bool = False) -> list[bool]:
-        cases = [*map(self._at, values)]
-        outcomes = pool.finished(cases, allowance=True) if allowance else verdicts(pool, cases)
-        self._tried |= zip(values, outcomes, strict=True)
+    def _try(self, pool: Pool, values: Sequence[float]) -> list[bool]:
+        self._tried |= zip(values, verdicts(pool, [*map(self._at, values)]), strict=True)
         return [*map(self._passes, values)]
+
+    def _in_full(self, pool: Pool, value: float) -> Answer:
+        """As the `case` command gives it, with its allowance and its cold design."""
+        (self._tried[value],) = pool.finished([self._at(value)], brief=False, allowance=True)
+        return self._tried[value].answer
 
     def _is_monotonic(self) -> bool:
         """Whether the verdict changes but once, and each margin goes one way."""
@@ -185,8 +188,7 @@ class Design:
         is_greatest = self._seeks_the_greatest([*map(self._passes, values)])
         value, chosen = self._limit(pool, values[::-1] if is_greatest else values), None
         if value is not None:
-            self._try(pool, [value], allowance=True)
-            chosen = self._tried[value].answer
+            chosen = self._in_full(pool, value)
         runs = [
             {"value": at, "passed": self._passes(at)} | {k: outcome.summary.get(k) for k in _KEPT}
             for at, outcome in sorted(self._tried.items())

@@ -253,9 +253,9 @@ class Pool:
         outcomes = self.carry_out(tasks)
         return [outcomes[key] for key in keys]
 
-    def finished(self, cases: Sequence[Case], **options: Any) -> list[Outcome]:
+    def finished(self, cases: Sequence[Case], brief: bool = True, **options: Any) -> list[Outcome]:
         """As `run`, for a study that cannot use a part. Raises Stopped."""
-        outcomes = self.run(cases, brief=True, **options)
+        outcomes = self.run(cases, brief=brief, **options)
         if self.stopped():
             raise Stopped
         return outcomes

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, calibrate, design, load_case, risk, run
+from spall_fenics.report.study_findings import design_finding
 from spall_fenics.results.files import write_csv
 from spall_fenics.studies.uncertain import distribution
 from tests.helpers import cli, table, wall
@@ -139,3 +140,9 @@ def test_a_layers_conductivity_is_recovered_from_a_gauge():
         np.c_[truth["time_s"], truth["exposed_C"]][::30].tolist(),
     )
     assert calibrate(wall(BOARDED), "m.csv", key)["keys"][key]["fitted"] == approx(1.6, rel=0.01)
+
+
+def test_a_load_that_the_fire_allows_is_told_to_fail_the_cold_design():
+    slab = load_case("new-slab", {"physics": "conduction", "criteria.rating": "R30"})
+    found = design(slab, "loads.imposed_kPa", (14, 15), jobs=1)
+    assert found["verdict"] == "pass" and "its cold design fails" in design_finding(found)
