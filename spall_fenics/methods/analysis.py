@@ -11,7 +11,7 @@ from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.load_cases import GIVEN_LOAD
 from spall_fenics.case.schema import Case
 from spall_fenics.codes import yield_lines
-from spall_fenics.codes.en1363_1_2020 import deflection
+from spall_fenics.codes.en1363_1_2020 import E_AND_I_END_WITH_R, deflection
 from spall_fenics.codes.en1992_1_2_2004 import STANDARD
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.codes.steps import Step
@@ -25,6 +25,8 @@ from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.wording import CRITERIA
 
 _SEPARATING = f"{STANDARD}, 2.1.2"
+_COLLAPSES = "it collapses"
+_LOSES_R = "it loses R, which ends E and I too"
 _LIMITED = {
     "surface_C": "the concrete's surface",
     "steel_C": "the steel",
@@ -62,7 +64,7 @@ class _Run:
 
     @property
     def _how_it_ended(self) -> str:
-        return "it collapses" if self.answer.status == "collapsed" else "it spalls through"
+        return _COLLAPSES if self.answer.status == "collapsed" else "it spalls through"
 
     def _load(self, check: Check, capacity: float | None) -> Check:
         case, spans = self.case, self.case.role.spans
@@ -126,7 +128,10 @@ class _Run:
         answer, check = self.answer, replace(check, clause=_SEPARATING)
         has_ended = answer.is_gone and check.time_min == answer.end_time_min
         is_too_warm = check.criterion == "I" and check.time_min == answer.insulation_failure_min
-        if check.state is State.NOT_MET and not is_too_warm:
+        has_lost_R = answer.failure and check.time_min == answer.failure.minutes
+        if check.state is State.NOT_MET and has_lost_R and not has_ended:
+            yield replace(check, reason=_LOSES_R, clause=E_AND_I_END_WITH_R)
+        elif check.state is State.NOT_MET and not is_too_warm:
             yield replace(check, reason=self._how_it_ended if has_ended else "a pit goes through")
         elif check.state is State.NOT_MET:
             mean, peak = INSULATION_RISES
@@ -172,6 +177,11 @@ class _Run:
             yield from self._separating(check)
         else:
             yield self._limited(check, criterion)
+
+
+def follows_from_R(check: Check) -> bool:
+    """Whether it is not met only because the member has ceased to carry its load."""
+    return check.reason in (_COLLAPSES, _LOSES_R)
 
 
 def checks_of(case: Case, answer: Answer, load_case: str = GIVEN_LOAD) -> tuple[Check, ...]:

@@ -15,7 +15,7 @@ from spall_fenics.results.region_peaks import (
 )
 from spall_fenics.solver.state import State
 from spall_fenics.verdict.criteria import criteria_warnings
-from spall_fenics.verdict.rating import standard_fire
+from spall_fenics.verdict.rating import is_rated_as_load_bearing, standard_fire
 
 WORST_BALANCE = 0.01
 
@@ -100,6 +100,18 @@ def _weakening(case: Case, answer: Answer) -> Iterator[str]:
         yield f"It has not cooled in {answer.end_time_min / 60:.0f} hours, the longest run."
 
 
+def _without_R(case: Case, answer: Answer) -> Iterator[str]:
+    failure = answer.failure
+    if not (failure and case.is_loaded) or is_rated_as_load_bearing(case):
+        return
+    if failure.minutes < min(answer.end_time_min, *case.required_minutes.values()):
+        yield (
+            f"It loses R at {failure.minutes:.0f} min, by {failure.manner}. R is not asked for, so "
+            "E and I count for as long as it stands. In a furnace test under load, they would end "
+            "with R. If its load matters, add R to criteria.rating."
+        )
+
+
 def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[str]:
     case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
     has_spalled = answer.spalling_depth_mm or answer.spalling_onset_min is not None
@@ -116,6 +128,7 @@ def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[s
     yield from _regions(recorder, answer)
     yield from _steel(recorder, answer)
     yield from criteria_warnings(case)
+    yield from _without_R(case, answer)
     yield from member_warnings(case, recorder.analysis.findings)
     yield from _weakening(case, answer)
     for balance in answer.balances:

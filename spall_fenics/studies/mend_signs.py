@@ -2,6 +2,7 @@
 
 from spall_fenics.case.schema import Case
 from spall_fenics.judgement import chances_asked_of
+from spall_fenics.methods.analysis import follows_from_R
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.check import Check, State, first_failure, of_analysis
 from spall_fenics.verdict.decision import SURE
@@ -27,8 +28,8 @@ def failure_beyond_cover(answer: Answer) -> Check | None:
     """The temperatures of the concrete's faces do not depend on where its bars lie."""
     failed = failures_without_spalling(answer)
     of_a_face = (check for check in failed if check.criterion in ("surface_C", "I"))
-    # A collapse ends these criteria too, and cover may put that off.
-    return first_failure(check for check in of_a_face if "collapses" not in check.reason)
+    # The loss of R ends these criteria too, and cover may put that off.
+    return first_failure(check for check in of_a_face if not follows_from_R(check))
 
 
 def is_past_its_best(less_cover: Answer, more_cover: Answer) -> bool:

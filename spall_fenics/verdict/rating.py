@@ -51,6 +51,16 @@ def fire_name(case: Case) -> str:
     return f"the {' and '.join(names)} {'fires' if len(names) > 1 else 'fire'}"
 
 
+def is_rated_as_load_bearing(case: Case) -> bool:
+    """Whether E and I end when R does, as EN 1363-1, 11.4 has it (recalled).
+
+    A member that is asked for E or I without R is rated as one that only separates. It must still
+    stand, but the limits on deflection are a part of R, and are not held against it.
+    """
+    asked = case.required_minutes
+    return case.is_loaded and ("R" in asked or not asked)
+
+
 def rating(case: Case, end_min: float, is_gone: bool, failures: Mapping[str, float]) -> Rating:
     """For each of R, E and I that applies, given the minutes at which those that failed did so.
 
@@ -65,9 +75,10 @@ def rating(case: Case, end_min: float, is_gone: bool, failures: Mapping[str, flo
         "E": case.meets_air or "E" in case.required_minutes,
         "I": case.meets_air,
     }
+    end_of_R = failures.get("R", inf) if is_rated_as_load_bearing(case) else inf
     found = {}
     for letter in (letter for letter in applies if applies[letter]):
-        minutes = min(end_min, failures.get(letter, inf))
+        minutes = min(end_min, end_of_R, failures.get(letter, inf))
         reached = class_of(minutes)
         found[letter] = Resistance(
             is_gone or minutes < end_min, minutes, reached if standard_fire(case) else None
