@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spall_fenics.case.corners import corner_reach, heated_corners
 from spall_fenics.case.history_columns import GENERAL_COLUMNS, moisture_column, probe_columns
 from spall_fenics.case.schema import Case
-from spall_fenics.geometry.grid import Grid
+from spall_fenics.geometry.grid import Domain, Grid
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
 from spall_fenics.solver.state import THROUGH_FACES, State
@@ -15,6 +16,7 @@ from spall_fenics.structure.bars import Bars
 from spall_fenics.structure.snapshot import Snapshot
 
 GONE = -1e-9  # m outside the concrete
+_ON_A_JOINT = 1e-5  # m: far above the rounding of a mesh, and far below the size of a gauge
 
 
 class Steel(NamedTuple):
@@ -31,6 +33,17 @@ def _face_mean(grid: Grid, faces: list[str], values: Array) -> float:
     length = grid.total(sum(weights.sum() for _, weights in parts))
     total = grid.total(sum(values[nodes] @ weights for nodes, weights in parts))
     return float(total / length) if length else np.nan
+
+
+def _are_in_concrete(case: Case, domain: Domain, points: Array) -> NDArray[np.bool_]:
+    """For each point, whether it lies in a concrete or on its joint. All ranks must call it."""
+    grid = domain.grid
+    if case.is_concrete.all() or not len(points):
+        return np.ones(len(points), dtype=bool)
+    at_the_nodes = case.is_concrete[grid.regions].astype(float)
+    shifts = _ON_A_JOINT * np.vstack([np.eye(grid.dim), -np.eye(grid.dim)])
+    around = [grid.total(domain.locate(points + shift)(at_the_nodes)) for shift in shifts]
+    return np.max(around, axis=0) > 0.5
 
 
 class Gauges:
@@ -58,6 +71,7 @@ class Gauges:
         # A probe on a curved face may lie just outside the straight edges of the mesh.
         self._points = grid.total(original.locate(points)(grid.x.T)).T
         self._fixed = original.locate(self._points) if case.is_solid else None
+        self._has_pores = _are_in_concrete(case, original, self._points)
         self._fires = list(case.fires().values())
         cover = case.output.cover_mm
         self._steel = original.cover_points(1e-3 * cover) if cover else None
@@ -70,6 +84,16 @@ class Gauges:
         self._volume = float(grid.weights.sum())
         self._perimeter = grid.total(sum(grid.face_weights[n][1].sum() for n in self._sides[0]))
         self._corners, self._reach = heated_corners(case), corner_reach(case)
+
+    @property
+    def probes_without_pores(self) -> list[str]:
+        """The names of those that lie in an inert region."""
+        probes = zip(self._case.probes, self._has_pores, strict=True)
+        return [name for name, has_pores in probes if not has_pores]
+
+    def _in_pores(self, pressures: Array) -> Array:
+        """Those at the probes. One in an inert region has none, like one that has spalled away."""
+        return np.where(self._has_pores, pressures, np.nan)
 
     def row(self, state: State, steel: Steel) -> Array:
         """The columns, and then how far inside the concrete each probe still is."""
@@ -85,10 +109,11 @@ class Gauges:
             lost / self._perimeter,
         ]
         probes = self._fixed or domain.locate(self._points)
-        parts = [general, grid.total(probes(np.array([celsius, pressure]))).T.ravel()]
+        probes_C, probes_MPa = grid.total(probes(np.array([celsius, pressure])))
+        parts = [general, np.column_stack([probes_C, self._in_pores(probes_MPa)]).ravel()]
         if self._has_air:
             gas = pressure + fields["P_a"] / 1e6
-            parts += [[grid.greatest(gas.max())], grid.total(probes(gas))]
+            parts += [[grid.greatest(gas.max())], self._in_pores(grid.total(probes(gas)))]
         if self._shows_steel:
             parts.append([steel.hottest_C])
         if self._has_water:

@@ -65,6 +65,8 @@ def _regions(recorder: Recorder, answer: Answer) -> Iterator[str]:
             "depths count it. Steel or stone would hold, or come off whole. A plate on a face is "
             "better given as one of that face's layers."
         )
+    if (probes := recorder.gauges.probes_without_pores) and answer.peak_pressure_MPa is not None:
+        yield f"An inert region has no pores, so no pressure is given at {', '.join(probes)}."
     peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
     for name, region in (case.regions or {}).items():
         if name not in peaks:

@@ -138,7 +138,10 @@ class Calibration:
         """The content of calibration.json."""
         start = np.ones(len(self.parameters))
         if not np.isfinite(self._flat(pool, [start])[0]).all():
-            why = " ".join(self._known[tuple(start)].answer.warnings[:1])
+            answer = self._known[tuple(start)].answer
+            why = " ".join(answer.warnings[:1])
+            if answer.is_finished and not self.case.is_concrete.all():
+                why = "A gauge of pressure cannot lie in an inert region. Move it, or leave it out."
             raise InputError(f"The case as it stands gives no value for some gauge. {why}".strip())
         bounds = np.array([[p.position(p.low), p.position(p.high)] for p in self.parameters]).T
         best = least_squares(

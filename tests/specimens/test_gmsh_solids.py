@@ -98,6 +98,7 @@ def test_an_inert_plate_shields_the_concrete_as_it_does_in_a_wall():
     wall = run(load_case("kalifa", changes | {"regions.skin": steel | {"to_mm": 20}}))
     for name in ("T_10mm_C", "T_30mm_C", "P_30mm_MPa"):
         assert result.history[name][-1] == approx(wall.history[name][-1], rel=0.02)
+    assert np.isnan(result.history["P_10mm_MPa"]).all() and result.history["P_20mm_MPa"][-1] > 0
     assert result.summary["water_balance_error"] < 1e-3
 
 

@@ -18,7 +18,7 @@ from spall_fenics.runtime.ranks import alone
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.structure.member import Member
 from tests import manufactured
-from tests.helpers import CLOSED, FIRE, cli, order, refusal, shipped, summary, wall
+from tests.helpers import CLOSED, FIRE, cli, order, refusal, shipped, summary, table, wall
 
 MORTAR = {"compressive_strength_MPa": 30, "porosity": 0.16, "conductivity_W_mK": 1.0}
 STRIP = {"shape": "rectangle", "width_mm": 24, "height_mm": 100}
@@ -206,6 +206,26 @@ def test_no_water_crosses_a_steel_plate(physics):
     assert state.fields["m"] @ (grid.weights * (grid.regions == 1)) < 0.2
     assert not state.fields["m"][grid.regions == 2].any()
     assert np.ptp(state.fields["T"][grid.regions == 2]) < 10
+
+
+@pytest.mark.parametrize("physics", ["hygrothermal", "multiphase"])
+def test_a_probe_in_steel_has_no_pressure_and_one_on_its_joint_has(physics):
+    plate = {"front": {"to_mm": 10}, "plate": {"to_mm": 16, "inert": "steel"}}
+    changes = {"regions": plate, "spalling.model": "none", "output.depths_mm": [10, 13, 16]}
+    result = run(wall(changes | {"physics": physics, "time.duration_min": 2}), "out", report=False)
+    last = table("out/history.csv")[-1]
+    blank = {name for name, text in last.items() if not text}
+    assert blank == {"P_13mm_MPa", "Pg_13mm_MPa"} & last.keys()
+    assert float(last["P_10mm_MPa"]) > 0 and float(last["T_13mm_C"]) > 20
+    assert any("no pressure is given at 13mm." in text for text in result.summary["warnings"])
+
+
+def test_a_probe_in_a_stone_of_a_section_has_no_pressure():
+    stone = {"stone": {"outlines_mm": [[6, 4], [18, 4], [18, 14], [6, 14]], "inert": "steel"}}
+    points = {"inside": [12, 9], "joint": [12, 4], "beside": [3, 9]}
+    history = run(strip(stone, {"output.points_mm": points, "time.duration_min": 1})).history
+    assert np.isnan(history["P_inside_MPa"]).all()
+    assert (history["P_joint_MPa"] > 0).all() and (history["P_beside_MPa"] > 0).all()
 
 
 def test_a_regions_law_and_criterion_act_in_it_alone():
