@@ -17,7 +17,7 @@ from spall_fenics.cli.console import (
     say_table,
     say_warnings,
 )
-from spall_fenics.cli.findings import check_schedule, say_study
+from spall_fenics.cli.findings import check_schedule, say_case, say_study
 from spall_fenics.errors import InputError
 from spall_fenics.runtime import memory, signals
 from spall_fenics.runtime.ranks import is_root, on_root, world
@@ -170,15 +170,11 @@ def check(
     ] = None,
     sheet: options.Sheet = None,
 ) -> None:
-    """Print what will run, and the code's answer: the load, the cold design and the tables.
+    """Print the code's answer (the load, the cold design and the tables), then what will run.
 
     It takes a case or a schedule.
     """
-    from spall_fenics.case.cautions import input_warnings
     from spall_fenics.case.load import load_case
-    from spall_fenics.report.code_answer import code_answer
-    from spall_fenics.report.inputs import entries
-    from spall_fenics.report.solid_notes import size_in_words
     from spall_fenics.structure.member import refuse_overload
 
     if is_root() and source.lower().endswith(_SCHEDULES):
@@ -187,12 +183,7 @@ def check(
         raise Exit(check_schedule(Path(source), sheet))
     if is_root():
         refuse_overload(loaded := load_case(source, changes))
-        say_table(
-            [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(loaded)]
-        )
-        say()
-        say_pairs([*code_answer(loaded), *size_in_words(loaded)])
-        say_warnings(input_warnings(loaded))
+        say_case(loaded)
         if draw:
             from spall_fenics.report.sketch import save_sketch
 

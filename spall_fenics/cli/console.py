@@ -45,6 +45,11 @@ def say_table(rows: Sequence[Sequence[str]]) -> None:
         say("  " + "  ".join(c.ljust(w) for c, w in zip(row, widths, strict=True)).rstrip())
 
 
+def scrolls_away(lines: int) -> bool:
+    """Whether so many lines are too many for a terminal's screen."""
+    return sys.stdout.isatty() and lines >= shutil.get_terminal_size().lines
+
+
 def say_warnings(warnings: Iterable[str]) -> None:
     say_pairs(("Warning", warning) for warning in warnings)
 

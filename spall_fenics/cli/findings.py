@@ -1,16 +1,20 @@
-"""What a study has found, for the terminal, be it new or stored."""
+"""What a check or a study has found, for the terminal. A study may be new or stored."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from typer import Exit
 
 from spall_fenics.cli import options
-from spall_fenics.cli.console import say, say_pairs, say_table, say_warnings
+from spall_fenics.cli.console import say, say_pairs, say_table, say_warnings, scrolls_away
 from spall_fenics.runtime import signals
 
+if TYPE_CHECKING:  # so that --help is quick
+    from spall_fenics.case.schema import Case
+
 _MOST_ROWS = 100
+_LINES_AROUND_THEM = 6  # of a check: its heading, its blank and last lines, and the next prompt
 
 
 def finish(out: Path, statuses: Iterable[str]) -> NoReturn:
@@ -77,6 +81,27 @@ def say_study(kind: str, found: Any) -> list[str]:
             has_failed = not found["converged"]
     say_warnings(found["warnings"])
     return ["failed"] * has_failed
+
+
+def say_case(case: "Case") -> None:
+    """The code's answer and the warnings come first, and then every value that a run will use."""
+    from spall_fenics.case.cautions import input_warnings
+    from spall_fenics.report.code_answer import code_answer
+    from spall_fenics.report.inputs import entries
+    from spall_fenics.report.solid_notes import size_in_words
+
+    findings = [*code_answer(case), *size_in_words(case)]
+    findings += [("Warning", warning) for warning in input_warnings(case)]
+    values = [(key, f"{value}  ({how})" if how else value) for key, value, how in entries(case)]
+    if findings:
+        say_pairs(findings)
+        say()
+    say("The values that a run will use:")
+    say_table(values)
+    say()
+    if findings and scrolls_away(len(findings) + len(values) + _LINES_AROUND_THEM):
+        say("As at the top:")
+        say_pairs(findings)
 
 
 def check_schedule(path: Path, sheet: str | None) -> int:

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import load_case, run
+from spall_fenics.cli.cases import check
 from spall_fenics.results.files import write_csv
 from tests.helpers import QUICK, ROOT, cli, summary, table
 
@@ -51,6 +52,22 @@ def test_from_a_new_case_to_its_check():
     assert "(estimated)" in said
     assert "kalifa" in cli("list")
     assert "dolfinx 0.11" in cli("--version")
+
+
+def test_check_begins_with_the_codes_answer_and_leaves_it_on_the_screen(capsys, monkeypatch):
+    def labels(is_a_terminal, height):
+        monkeypatch.setattr("sys.stdout.isatty", lambda: is_a_terminal)
+        monkeypatch.setenv("LINES", str(height))
+        monkeypatch.setenv("COLUMNS", "200")
+        check("new-slab")
+        return [line.strip().partition("  ")[0] for line in capsys.readouterr().out.splitlines()]
+
+    answer = ["Load in the fire", "Cold utilisation", "The tables", "Spalling"]
+    piped, short = labels(False, 24), labels(True, 24)
+    assert piped[:4] == short[:4] == answer
+    assert piped.count("The tables") == 1 and "concrete.grade" in piped
+    assert short[-5:] == [*answer, "The case is valid."]
+    assert labels(True, 200) == piped
 
 
 def test_quick_commands_do_not_load_the_solver():
