@@ -5,7 +5,6 @@ from dataclasses import replace
 from spall_fenics.case.schema import Case
 from spall_fenics.methods.cold import COLD
 from spall_fenics.results.answer import Answer
-from spall_fenics.results.region_peaks import buried_failure_mm
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import beyond_this_fire, has_criteria
 from spall_fenics.verdict.decision import Assessment, Verdict, chances_asked, decide
@@ -63,7 +62,7 @@ def _of_the_cold_design(answer: Answer) -> list[str]:
 
 
 def _of_a_layer_that_comes_off(case: Case, answer: Answer) -> str:
-    if has_criteria(case) and buried_failure_mm(case, answer) and why_spalling_is_assessed(case):
+    if has_criteria(case) and answer.buried_failure and why_spalling_is_assessed(case):
         return "It spalls behind a joint, and the loss of all that lies over that is not computed."
     return ""
 

@@ -8,7 +8,6 @@ from spall_fenics.report.solid_notes import first_line
 from spall_fenics.report.stored_verdict import shown_verdict, stored_statement
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.comparison import is_converged
-from spall_fenics.results.region_peaks import buried_failure_mm
 from spall_fenics.results.result import Record
 from spall_fenics.verdict.check import State, of_analysis
 from spall_fenics.verdict.decision import SURE, Verdict
@@ -47,8 +46,9 @@ def _doubts_of_spalling(result: Record) -> Iterator[str]:
             yield "It comes close to spalling."
         if max(distances(case).values(), default=0.0) > FAR:
             yield "The case is far outside the range that the model was fitted on."
-    if buried := buried_failure_mm(case, answer):
-        yield f"It fails behind a joint, so the outer {buried:.0f} mm may come off in one piece."
+    if buried := answer.buried_failure:
+        outer = millimetres(buried.depth_mm)
+        yield f"It fails behind a joint, so the outer {outer} may come off in one piece."
     if answer.convergence and not (is_converged(answer) or answer.stopped_in):
         depth = answer.convergence.figures.get("spalling_depth_mm")
         finer = (depth.finer or 0.0) if depth else 0.0

@@ -57,6 +57,22 @@ class RegionPeak:
 
 
 @dataclass(frozen=True)
+class BuriedFailure:
+    """F has passed 1 behind a joint that the face had not reached.
+
+    What lies over that may come off whole, but the models only wear a face away.
+    """
+
+    minutes: float
+    depth_mm: float
+    """Under the original face."""
+    region: int
+    """0 for the case's own concrete, and then those that it lists."""
+    is_behind_a_sound_layer: bool
+    """Whether F had until then stayed under 1 in all that the face had reached."""
+
+
+@dataclass(frozen=True)
 class SolidFigures:
     """In a solid that was folded, each place stands for its mirror images too."""
 
@@ -188,6 +204,7 @@ class Answer:
     isotherms: tuple[Isotherm, ...] = ()
     layers: tuple[LayerPeak, ...] | None = None
     regions: tuple[RegionPeak, ...] | None = None
+    buried_failure: BuriedFailure | None = None
     solid: SolidFigures | None = None
     """With it, no depth was computed, and the summary has none in place of the 0 here."""
 

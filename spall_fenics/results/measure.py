@@ -191,6 +191,7 @@ def _of_the_concrete(recorder: Recorder, state: State, status: str) -> Answer:
         isotherms=tuple(_isotherms(recorder, state)),
         layers=tuple(_layers(case, peaks)) or None,
         regions=tuple(region_peaks(notes.of_regions, case)) or None,
+        buried_failure=notes.buried,
         steps=state.steps,
         balances=tuple(_balances(recorder, state)),
         estimated=estimates(case),

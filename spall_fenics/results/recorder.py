@@ -11,8 +11,9 @@ import numpy as np
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import AIR_PRESSURE, ZERO_CELSIUS
+from spall_fenics.results.answer import BuriedFailure
 from spall_fenics.results.gauges import GONE, Gauges, Steel
-from spall_fenics.results.region_peaks import Peaks, raised
+from spall_fenics.results.region_peaks import Peaks, buried_failure, raised
 from spall_fenics.results.result import Profile
 from spall_fenics.results.solid_peaks import Places, moved
 from spall_fenics.solver.loop import Simulation
@@ -44,6 +45,7 @@ class Notes:
     """The times and depths of the last steps in which the face receded."""
     steel_is_warming: bool = False
     of_regions: Peaks = field(default_factory=dict)
+    buried: BuriedFailure | None = None
     places: Places = field(default_factory=dict)
 
 
@@ -71,6 +73,7 @@ class Recorder:
         self._track(state, row, steel)
         if self.case.regions:
             notes.of_regions = raised(notes.of_regions, self.case, state)
+            notes.buried = buried_failure(notes.buried, notes.of_regions, self.case, state)
         if self.case.is_solid:
             notes.places = moved(notes.places, notes.peak_times, state)
         is_asked_for = any(abs(state.time - time) < SAME_TIME for time in self.case.profile_times)

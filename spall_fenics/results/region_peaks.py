@@ -1,4 +1,4 @@
-"""The peaks of each region of a member, and where they lie."""
+"""The peaks of each region of a member, where they lie, and a failure behind a joint."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -8,12 +8,14 @@ import numpy as np
 from spall_fenics.case.schema import Case
 from spall_fenics.geometry.regions import patches_of, strata_of
 from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.results.answer import Answer, RegionPeak
+from spall_fenics.results.answer import Answer, BuriedFailure, RegionPeak
 
 if TYPE_CHECKING:  # a verdict is shown without loading the solver
     from spall_fenics.solver.state import State
 
 _TOUCHING_MM = 0.5
+"""A face this near to a joint has reached it. The thinnest flakes are about 1 mm thick, so
+half of that is no layer that could come off by itself."""
 
 
 class Peak(NamedTuple):
@@ -26,8 +28,6 @@ class Peak(NamedTuple):
 
 type Peaks = dict[str, Peak]
 """By the number of a region and the name of a field."""
-_BEHIND_A_SOUND_LAYER = "buried"
-"""The key of the first F above 1 in a region that lay under one which had never failed."""
 
 
 def raised(peaks: Peaks, case: Case, state: "State") -> Peaks:
@@ -40,28 +40,45 @@ def raised(peaks: Peaks, case: Case, state: "State") -> Peaks:
                 node = nodes[fields[name][nodes].argmax()]
                 peak = Peak(float(fields[name][node]), state.time, grid.x[node].tolist())
                 now[f"{number} {name}"] = peak
-    found = {key: Peak(*peak) for key, peak in peaks.items()}
+    found = dict(peaks)
     for of_a_rank in grid.share.comm.allgather(now) if grid.share else [now]:
         found |= {k: p for k, p in of_a_rank.items() if k not in found or p.value > found[k].value}
-    if _BEHIND_A_SOUND_LAYER not in found and not case.is_solid:
-        found |= _first_buried(found, case, state)
     return found
 
 
-def _first_buried(peaks: Peaks, case: Case, state: "State") -> Peaks:
-    grid = state.domain.grid
-    outer = {int(n) for name in case.heated for n in grid.regions[grid.faces[name]].ravel()}
-    of_F = {n: peaks[f"{n} F"] for n in range(len(case.is_concrete)) if f"{n} F" in peaks}
-    failed = {number for number, peak in of_F.items() if peak.value > 1.0}
-    return {_BEHIND_A_SOUND_LAYER: of_F[min(failed)]} if failed and not failed & outer else {}
+def buried_failure(
+    noted: BuriedFailure | None, peaks: Peaks, case: Case, state: "State"
+) -> BuriedFailure | None:
+    """As it stands at this state, given the one that was `noted` at the last.
 
-
-def behind_a_sound_layer(peaks: Peaks, case: Case) -> tuple[float, float] | None:
-    """When F first passed 1 under a layer that had not failed, in min, and at what depth in mm."""
-    if _BEHIND_A_SOUND_LAYER not in peaks or not case.predicts_spalling:
+    F peaks a little ahead of a receding face, so it passes 1 behind every joint that the face is
+    about to cross. Such a failure is forgotten once the face arrives. One that began behind a
+    sound layer is not, since that layer would have come off before it was worn away.
+    """
+    if case.is_solid or not case.predicts_spalling:
         return None
-    peak = Peak(*peaks[_BEHIND_A_SOUND_LAYER])
-    return peak.time / 60.0, _depth_mm(case, tuple(1e3 * x for x in peak.place))
+
+    def is_reached(number: int) -> bool:
+        return _shallowest_mm(case, number) <= 1e3 * state.domain.spalling_depth + _TOUCHING_MM
+
+    if noted and (noted.is_behind_a_sound_layer or not is_reached(noted.region)):
+        return noted
+    of_F = {number: peaks.get(f"{number} F") for number in range(len(case.is_concrete))}
+    failed = {number: peak for number, peak in of_F.items() if peak and peak.value > 1.0}
+    depths_mm = {
+        number: _depth_mm(case, tuple(1e3 * x for x in peak.place))
+        for number, peak in failed.items()
+        if not is_reached(number)
+    }
+    if not depths_mm:
+        return None
+    shallowest = min(depths_mm, key=lambda number: depths_mm[number])
+    return BuriedFailure(
+        minutes=failed[shallowest].time / 60.0,
+        depth_mm=depths_mm[shallowest],
+        region=shallowest,
+        is_behind_a_sound_layer=not any(is_reached(number) for number in failed),
+    )
 
 
 def worn_inert_regions(case: Case, answer: Answer) -> list[str]:
@@ -77,7 +94,6 @@ def worn_inert_regions(case: Case, answer: Answer) -> list[str]:
 
 def region_peaks(peaks: Peaks, case: Case) -> Iterator[RegionPeak]:
     """Of the regions that have any cells."""
-    peaks = {key: Peak(*peak) for key, peak in peaks.items()}  # a checkpoint has them as lists
     for number, name in enumerate([None, *(case.regions or {})]):
         T, P, F = (peaks.get(f"{number} {field}") for field in ("T", "P", "F"))
         if T:
@@ -90,25 +106,6 @@ def region_peaks(peaks: Peaks, case: Case) -> Iterator[RegionPeak]:
                 peak_failure=F.value if F else None,
                 peak_failure_at_mm=tuple(1e3 * x for x in F.place) if F else None,
             )
-
-
-def buried_failure_mm(case: Case, answer: Answer) -> float | None:
-    """The depth at which F passed 1 in a region that the face never reached, if it did so in any.
-
-    What lies over that would come off whole, but the models only wear a face away.
-    """
-    if case.is_solid or not case.predicts_spalling:
-        return None
-    depths = []
-    for number, peak in ((_number_of(case, peak), peak) for peak in answer.regions or ()):
-        is_unreached = _shallowest_mm(case, number) > answer.spalling_depth_mm + _TOUCHING_MM
-        if peak.peak_failure_at_mm and (peak.peak_failure or 0.0) > 1.0 and is_unreached:
-            depths.append(_depth_mm(case, peak.peak_failure_at_mm))
-    return min(depths, default=None)
-
-
-def _number_of(case: Case, peak: RegionPeak) -> int:
-    return [None, *(case.regions or {})].index(peak.name)
 
 
 def _depth_mm(case: Case, place: tuple[float, ...]) -> float:

@@ -13,6 +13,7 @@ from spall_fenics.case.schema import Case
 from spall_fenics.geometry.solid import Solid
 from spall_fenics.physics.ops import Array
 from spall_fenics.physics.water import ZERO_CELSIUS
+from spall_fenics.results.answer import BuriedFailure
 from spall_fenics.results.checkpoint import (
     EARLIER_CHECKS,
     EARLIER_MECHANICS,
@@ -21,6 +22,7 @@ from spall_fenics.results.checkpoint import (
 )
 from spall_fenics.results.pieces import own_piece
 from spall_fenics.results.recorder import Notes, Recorder
+from spall_fenics.results.region_peaks import Peak
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
 from spall_fenics.structure.analysis import Findings
@@ -83,13 +85,21 @@ def with_own_piece(saved: Checkpoint, folder: Path, recorder: Recorder) -> Check
     return replace(saved, result=result, arrays=saved.arrays | {"values": piece.values})
 
 
+def _notes_of(stored: Mapping[str, Any]) -> Notes:
+    """With the types that a checkpoint holds as plain data. Formats up to 3 have no regions."""
+    notes = deepcopy(dict(stored))
+    peaks = {key: Peak(*peak) for key, peak in notes.pop("of_regions", {}).items()}
+    buried = notes.pop("buried", None)
+    return Notes(**notes, of_regions=peaks, buried=BuriedFailure(**buried) if buried else None)
+
+
 def restore(saved: Checkpoint, recorder: Recorder) -> State:
     """Fill a new recorder, and return the state to go on from."""
     progress, arrays, start = saved.progress, dict(saved.arrays), recorder.start
     notes, profiles = dict(progress["notes"]), saved.result.profiles
     in_notes = {name: notes.pop(name, []) for name in ("capacities", "diagrams")}
     notes.pop("if_propped", None)  # formats up to 3 kept it here, and it is worked out anew
-    recorder.notes = Notes(**deepcopy(notes))
+    recorder.notes = _notes_of(notes)
     history, names = saved.result.history, ("time_s", *recorder.gauges.columns)
     # Formats up to 3 lack the last columns, which are the probes' moisture.
     columns = [history.get(name, np.full_like(history["time_s"], np.nan)) for name in names]

@@ -8,11 +8,7 @@ from spall_fenics.models.base import Routine
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.member_figures import member_warnings
 from spall_fenics.results.recorder import Recorder
-from spall_fenics.results.region_peaks import (
-    behind_a_sound_layer,
-    buried_failure_mm,
-    worn_inert_regions,
-)
+from spall_fenics.results.region_peaks import worn_inert_regions
 from spall_fenics.solver.state import State
 from spall_fenics.verdict.criteria import criteria_warnings
 from spall_fenics.verdict.rating import is_rated_as_load_bearing, standard_fire
@@ -47,17 +43,11 @@ def _specimen(case: Case, answer: Answer) -> Iterator[str]:
 
 def _regions(recorder: Recorder, answer: Answer) -> Iterator[str]:
     case = recorder.case
-    if depth := buried_failure_mm(case, answer):
+    if buried := answer.buried_failure:
         yield (
-            f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the "
-            "face did not reach. All that lies over it may come off in one piece, which is not "
-            "computed. Take it as lost: the computed depth is too small."
-        )
-    elif first := behind_a_sound_layer(recorder.notes.of_regions, case):
-        yield (
-            f"F passes 1 after {first[0]:.1f} min, about {first[1]:.0f} mm under the original "
-            "face and behind a sound layer. That layer may come off in one piece then. The model "
-            "only wears it away, so all that follows is computed too late."
+            f"F passes 1 after {buried.minutes:.1f} min, about {buried.depth_mm:.0f} mm under the "
+            "original face and behind a joint. All that lies over it may then come off in one "
+            "piece. The model only wears it away, so it loses that too late, or not at all."
         )
     for name in worn_inert_regions(case, answer):
         yield (

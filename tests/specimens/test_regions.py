@@ -151,17 +151,34 @@ def test_the_water_jumps_at_a_joint_and_the_pressure_peaks_behind_a_repair():
 def test_a_failure_behind_a_sound_layer_is_warned_of():
     result = shipped("repair", "time.duration_min=45")
     assert result.summary["spalling_depth_mm"] < 40
-    assert any("may come off in one piece" in text for text in result.summary["warnings"])
+    assert any("come off in one piece" in text for text in result.summary["warnings"])
     lenient = {"criteria.steel_C": 1200, "output.cover_mm": 200, "time.duration_min": 45}
     assert run(load_case("repair", lenient), allowance=False).verdict == "undecided"
     passed_through = run(load_case("iso834", {"regions.top.to_mm": 6, "time.duration_min": 25}))
     assert not any("in one piece" in text for text in passed_through.summary["warnings"])
 
 
-def test_that_warning_stays_once_the_face_has_worn_through_the_layer():
-    summary = shipped("repair", "regions.repair.to_mm=15", "time.duration_min=30").summary
-    assert summary["spalling_depth_mm"] > 15
-    assert any("behind a sound layer" in text for text in summary["warnings"])
+def test_that_failure_stays_and_bars_a_pass_once_the_face_has_worn_through_the_layer():
+    changes = {"regions.repair.to_mm": 15, "criteria.steel_C": 1200, "output.cover_mm": 200}
+    how = {"out": "out", "report": False, "allowance": False}
+    first = run(load_case("repair", changes | {"time.duration_min": 9}), **how).answer
+    later = run(load_case("repair", changes | {"time.duration_min": 13}), resume=True, **how).answer
+    assert first.spalling_depth_mm < 15 < later.spalling_depth_mm
+    assert later.buried_failure == first.buried_failure
+    assert first.buried_failure.minutes == approx(first.spalling_onset_min, abs=0.1)
+    assert 15 < first.buried_failure.depth_mm < 20
+    assert later.verdict == "undecided" and "behind a joint" in later.statement
+    assert any("may then come off in one piece" in text for text in later.warnings)
+
+
+def test_a_failure_just_ahead_of_the_face_counts_only_until_the_face_reaches_its_joint():
+    def tunnel(minutes):
+        changes = {"regions.top.to_mm": 3, "time.duration_min": minutes}
+        return run(load_case("tunnel", changes), allowance=False).answer
+
+    ahead, through = tunnel(3.1), tunnel(4)
+    assert ahead.spalling_depth_mm < 2 and not ahead.buried_failure.is_behind_a_sound_layer
+    assert through.spalling_depth_mm > 3 and through.buried_failure is None
 
 
 def test_a_face_that_wears_into_steel_is_warned_of():
