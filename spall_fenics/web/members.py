@@ -72,6 +72,8 @@ class Member:
     asked: list[Asked] = field(default_factory=list)
     sheet: str = ""
     """The name of the schedule that it came from."""
+    row_mark: str = ""
+    """Of its row in that schedule. Its own mark differs if that one was taken, or was changed."""
     notes: list[str] = field(default_factory=list)
     """What was assumed in reading its drawing."""
     unread: str = ""

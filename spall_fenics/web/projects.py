@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
@@ -55,6 +55,18 @@ def _checked_id(text: str) -> str:
     if not re.fullmatch(r"[0-9a-f]{1,40}", text):
         raise Gone("There is no such page.")
     return text
+
+
+def _counted_on(mark: str) -> Iterator[str]:
+    """S2, S3 and so on after S1."""
+    stem = re.sub(r"[0-9]{1,6}$", "", mark)
+    number = mark.removeprefix(stem)
+    return (f"{stem}{n}" if number else f"{stem} {n}" for n in count(int(number or 1) + 1))
+
+
+def _in_brackets(mark: str) -> Iterator[str]:
+    """For a schedule's row, since the next number is another member's on the user's drawings."""
+    return (f"{mark} ({number})" for number in count(2))
 
 
 @dataclass
@@ -110,18 +122,16 @@ class Project:
             yield (member := self.member(id))
             self.keep(member)
 
-    def unused_mark(self, wanted: str) -> str:
-        """That, or else with a higher number at its end."""
+    def _unused_mark(self, new: Member) -> str:
+        """Its own, unless another member has that."""
         taken = {member.mark for member in self.members()}
-        stem = re.sub(r"[0-9]{1,6}$", "", wanted)
-        number = wanted.removeprefix(stem)
-        others = (f"{stem}{n}" if number else f"{stem} {n}" for n in count(int(number or 1) + 1))
-        return wanted if wanted not in taken else next(mark for mark in others if mark not in taken)
+        others = _in_brackets(new.mark) if new.row_mark else _counted_on(new.mark)
+        return next(mark for mark in chain([new.mark], others) if mark not in taken)
 
     def add(self, data: Data, **more: Any) -> Member:
         with _CHANGING:
             member = Member(_new_id(), with_its_faces(data), **more)
-            member.data["title"] = self.unused_mark(member.mark)
+            member.data["title"] = self._unused_mark(member)
             member.settle()
             self.keep(member)
         return member

@@ -1,7 +1,5 @@
 """Taking files into a project: a schedule, a case file, or a file that those name."""
 
-import re
-from itertools import chain, count
 from urllib.parse import urlencode
 
 from starlette.responses import JSONResponse, Response
@@ -63,26 +61,6 @@ def _of_the_sheet(project: Project, name: str) -> list[Member]:
     return [member for member in project.members() if member.sheet == name]
 
 
-def _mark_of_its_row(member: Member) -> str:
-    return re.sub(r" \([0-9]+\)$", "", member.mark)
-
-
-def _unused(project: Project, mark: str) -> str:
-    """The next number would be another member's mark on the user's drawings."""
-    taken = {member.mark for member in project.members()}
-    marks = chain([mark], (f"{mark} ({number})" for number in count(2)))
-    return next(one for one in marks if one not in taken)
-
-
-def _earlier(project: Project, name: str, entries: list[Entry]) -> dict[str, Member]:
-    """The members that a sheet of this name has given, by the marks of their rows."""
-    marks = {entry.name for entry in entries}
-    return {
-        member.mark if member.mark in marks else _mark_of_its_row(member): member
-        for member in _of_the_sheet(project, name)
-    }
-
-
 def show(ask: Ask) -> Response:
     """The values that were read, before anything is changed."""
     (entries, notes), name = _read(ask), ask.query.get("name", "")
@@ -93,14 +71,15 @@ def show(ask: Ask) -> Response:
         for e in entries
     ]
     notes = [_as_its_user_named_it(ask, note) for note in notes]
-    earlier = [*_earlier(ask.project, name, entries)]
+    earlier = _of_the_sheet(ask.project, name)
     others = {member.mark for member in ask.project.members() if member.sheet != name}
     if twice := [entry.name for entry in entries if entry.name in others]:
         notes.append(
             f"The project already has {', '.join(twice)}. Those stay, and the sheet's members get "
             f"a number in brackets, as in {twice[0]} (2)."
         )
-    dropped = [mark for mark in earlier if mark not in {entry.name for entry in entries}]
+    marks = {entry.name for entry in entries}
+    dropped = [member.mark for member in earlier if member.row_mark not in marks]
     content = {"name": name, "rows": rows, "notes": notes, "earlier": earlier, "dropped": dropped}
     return page("sheet.html", project=ask.project, **content)
 
@@ -118,18 +97,20 @@ def _fill(ask: Ask, member: Member, entry: Entry) -> None:
 def take(ask: Ask) -> Response:
     """A row that has not changed keeps its answer, and the others run."""
     project, name, (entries, _) = ask.project, ask.query.get("name", ""), _read(ask)
-    earlier = _earlier(project, name, entries)
+    earlier = _of_the_sheet(project, name)
     if earlier and ask.form.get("action") != "replace":
-        earlier, name = {}, ask.query["file"] if ask.query["file"] != name else f"{name} again"
+        earlier, name = [], ask.query["file"] if ask.query["file"] != name else f"{name} again"
     taken = []
     for entry in entries:
-        member = earlier.pop(entry.name, None)
-        member = member or project.add({"title": _unused(project, entry.name)}, sheet=name)
+        if member := next((one for one in earlier if one.row_mark == entry.name), None):
+            earlier.remove(member)
+        else:
+            member = project.add({"title": entry.name}, sheet=name, row_mark=entry.name)
         with project.changing(member.id) as member:
             _fill(ask, member, Entry(member.mark, entry.line, entry.case))
         taken.append(member)
-    stop_all(ask, [*earlier.values()])
-    for member in earlier.values():
+    stop_all(ask, earlier)
+    for member in earlier:
         project.remove(member.id)
     run_all(ask, project, taken)
     return go_to(address(project))

@@ -58,6 +58,10 @@ def test_a_corrected_sheet_is_asked_about_and_shows_only_its_own_answers(page):
     fill(page, Checked_by="A. Checker")
     page.answer = "S9"
     go(page, row(page, "S2").get_by_role("button", name="Rename").click)
+    go(page, lambda: upload(page, "Upload a schedule", corrected))  # S9 is still its row S2
+    expect(page.get_by_text("and removes")).to_have_count(0)
+    go(page, button(page, "Replace them, and run").click)
+    expect(page.locator("table.members th[scope=row]")).to_have_text(["S1", "S9"])
     go(page, row(page, "S9").get_by_role("button", name="Copy").click)
     expect(row(page, "S10")).to_contain_text("Pass")
     go(page, row(page, "S1").get_by_role("button", name="Delete").click)
