@@ -149,7 +149,7 @@ class ConcreteTable(Table):
         rules = {
             "aggregate": "siliceous",
             "strength_class": mix.strength_class(
-                strength - eurocode.MEAN_MARGIN * bool(self.grade)
+                strength - eurocode.MEAN_MARGIN if self.grade else strength
             ),
             "tensile_strength_MPa": tensile(strength) / 1e6,
             "cement_kg_m3": binder,

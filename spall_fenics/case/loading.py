@@ -25,7 +25,7 @@ class Loading(Contents):
         if not self.bars:
             return self.output.cover_mm
         if self.is_wall:
-            faces = [self.area * (name == "unexposed") for name in self.heated]
+            faces = [self.area if name == "unexposed" else 0.0 for name in self.heated]
             depths = [np.abs(group.x - faces).min() for group in self.bars]
         else:
             import shapely

@@ -209,8 +209,7 @@ def check_apart(tables: Sequence[ReinforcementTable], geometry: GeometryTable) -
             if has_room and a != b:
                 continue
         place = ", ".join(f"{c:g}" for c in centres[gaps.argmin()])
-        raise KeyProblem(
-            f"reinforcement.{second}",
-            f"its bar at {place} mm overlaps one of reinforcement.{first}. Give each bar once"
-            + ", at the spacing of all together" * bool(a.spacing_mm),
-        )
+        message = f"its bar at {place} mm overlaps one of reinforcement.{first}. Give each bar once"
+        if a.spacing_mm:
+            message += ", at the spacing of all together"
+        raise KeyProblem(f"reinforcement.{second}", message)

@@ -201,8 +201,8 @@ class GeometryTable(Table):
             closed = len(corners) > 1 and corners[0] == corners[-1]
             if len(set(corners)) < 3:
                 raise KeyProblem("vertices_mm", "a polygon needs three or more different corners")
-            if len(names) != len(corners) - closed:
-                needed = len(corners) - closed
+            needed = len(corners) - 1 if closed else len(corners)
+            if len(names) != needed:
                 raise KeyProblem("edges", f"has {len(names)} names for {needed} edges; name each")
             if len(set(corners)) != len(names):
                 raise KeyProblem("vertices_mm", "the outline passes a corner twice; list it once")

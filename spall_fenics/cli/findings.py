@@ -80,7 +80,7 @@ def say_study(kind: str, found: Any) -> list[str]:
                 say()
             has_failed = not found["converged"]
     say_warnings(found["warnings"])
-    return ["failed"] * has_failed
+    return ["failed"] if has_failed else []
 
 
 def say_case(case: "Case") -> None:

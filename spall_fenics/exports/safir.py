@@ -13,15 +13,16 @@ _SPENT_C = 1200.0  # the count of fibres is fixed, and here concrete has no stre
 def _real(value: float) -> str:
     """As Fortran's E14.6 writes it."""
     mantissa, exponent = f"{abs(value):.5E}".split("E")
-    digits, power = mantissa.replace(".", ""), int(exponent) + (value != 0.0)
-    return f"{'-' * (value < 0.0)}0.{digits}E{power:+03d}".rjust(14)
+    sign, digits = "-" if value < 0.0 else "", mantissa.replace(".", "")
+    power = int(exponent) + 1 if value else 0  # its point stands before the first digit
+    return f"{sign}0.{digits}E{power:+03d}".rjust(14)
 
 
 def tem_file(result: Record) -> tuple[str, list[str]]:
     """Its text, and what its user must know. y is upwards from the centroid; a wall is 1 m wide."""
     case, layout, bars = result.case, lay_out(result.case), Bars(result.case)
     places = np.concatenate([layout.x, bars.x]) - layout.centroid
-    y, z = places[:, -1], places[:, 0] * (not case.is_wall)
+    y, z = places[:, -1], np.zeros(len(places)) if case.is_wall else places[:, 0]
     materials = np.append(np.ones(len(layout.x)), bars.each(range(2, 2 + len(case.bars))))
     prestress = np.append(0.0 * layout.areas, bars.each([g.steel.prestress for g in case.bars]))
     lines = [f"  NFIBERBEAM{len(y):6d}", "      FIBERS"]

@@ -30,7 +30,7 @@ class Multiphase(Hygrothermal):
         super().__init__(case)
         table = case.transport or TransportTable()
         self.transport, self._air_moves = table.law(), table.air == "moves"
-        self._outside = water.AIR_PRESSURE - self._air_moves * self._P_air
+        self._outside = water.AIR_PRESSURE - self._P_air if self._air_moves else water.AIR_PRESSURE
 
     def parameters(self) -> dict[str, Any]:
         air = {"air_moves": float(self._air_moves), "P_outside": self._outside}
@@ -107,9 +107,9 @@ class Multiphase(Hygrothermal):
         )
 
     def balances(self) -> tuple[Balance, ...]:
-        return (
-            super().balances() + (Balance("air", "air", None, self.air_outflow),) * self._air_moves
-        )
+        if not self._air_moves:
+            return super().balances()
+        return (*super().balances(), Balance("air", "air", None, self.air_outflow))
 
     def shown(self, fields: Fields) -> Fields:
         shown, air = super().shown(fields), self._in_pores(fields, fields["P_a"] / 1e6)

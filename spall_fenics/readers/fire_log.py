@@ -111,7 +111,8 @@ def _from_zero(
     name, label = sheet.path.name, series.column.label
     rows = _usable_rows(sheet, series, times, log, duration)
     span = int(np.ptp(rows)) + 1 if len(rows) else 0
-    if bridged := (span - len(rows)) * (log.gaps == "interpolate"):
+    bridged = span - len(rows) if log.gaps == "interpolate" else 0
+    if bridged:
         notes.append(f"{name}: {bridged} gaps in {label} are bridged by lines.")
     rows = _in_order(sheet, rows, times, series.values, duration, notes)
     if (dropped := int(np.isfinite(times).sum()) - len(rows) - bridged) > 0:

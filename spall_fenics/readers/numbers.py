@@ -59,7 +59,7 @@ def number(cell: str, mark: str) -> float:
     if other in whole and _grouped(whole, other):
         whole = whole.replace(other, "")
     try:
-        text = (whole + "." * bool(point) + rest).lower().replace("d", "e")
+        text = (f"{whole}.{rest}" if point else whole).lower().replace("d", "e")
         valid = _NUMBER.fullmatch(cell) and other not in whole + rest
         value = float(text) if valid else float("nan")
     except ValueError:

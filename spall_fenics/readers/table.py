@@ -47,7 +47,7 @@ def _worth(rows: list[list[str]]) -> tuple[bool, int]:
 def first_data_row(rows: list[Row]) -> int:
     """The start of the readings, beneath any preamble; past the end if there are none."""
     head = [cells for _, cells in rows[:SAMPLE]]
-    flags = "".join("01"[_is_data(cells)] for cells in head)
+    flags = "".join("1" if _is_data(cells) else "0" for cells in head)
     if not (runs := [found.span() for found in re.finditer("1+", flags)]):
         return len(rows)
     start, end = max(runs[::-1], key=lambda run: _worth(head[slice(*run)]))

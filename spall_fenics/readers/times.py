@@ -115,8 +115,13 @@ def _candidates(sheet: Sheet) -> tuple[list[Column], list[Column]]:
     found = found or called or timed
     if not found and len(columns) == 2 and columns[0].unit is None:
         found = columns[:1]
-    # The one whose pace is surest comes first.
-    found.sort(key=lambda c: 1 if sheet.is_clock(c) else 2 * (c.unit not in units.SECONDS))
+
+    def doubt_of_its_pace(column: Column) -> int:
+        if sheet.is_clock(column):
+            return 1
+        return 0 if column.unit in units.SECONDS else 2
+
+    found.sort(key=doubt_of_its_pace)
     return found, columns
 
 

@@ -262,7 +262,7 @@ def _loads_in_words(case: Case) -> str:
         f"buckling length {table.buckling_length_m:g} m": table.buckling_length_m,
     }
     loads = ", ".join(words for words, given in parts.items() if given) or "none"
-    return loads + f"; {HELD[restraint_of(case)]}" * case.is_wet
+    return f"{loads}; {HELD[restraint_of(case)]}" if case.is_wet else loads
 
 
 def outline(case: Case) -> list[tuple[str, str]]:
@@ -280,9 +280,8 @@ def outline(case: Case) -> list[tuple[str, str]]:
         width, height = 1e3 * np.ptp(shape.rings()[0][0], axis=0)
         kind = {"rectangle": "a rectangular", "circle": "a circular"}.get(shape.shape, "a")
         member = f"{kind} section, {width:.4g} × {height:.4g} mm"
-        member += (
-            f", with {len(shape.holes)} void{'s' * (len(shape.holes) > 1)}" if shape.holes else ""
-        )
+        if voids := len(shape.holes or ()):
+            member += f", with {voids} voids" if voids > 1 else ", with 1 void"
     steel = (
         (
             f"Ø{t.diameter_mm:g} every {t.spacing_mm:g} mm"

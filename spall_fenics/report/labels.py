@@ -33,7 +33,8 @@ def name_and_unit(key: str) -> tuple[str, str]:
 def label(key: str) -> str:
     """As in "Fibres (kg/m³)"."""
     name, unit = name_and_unit(key)
-    return name[:1].upper() + name[1:] + f" ({unit})" * bool(unit)
+    name = name[:1].upper() + name[1:]
+    return f"{name} ({unit})" if unit else name
 
 
 def show_value(value: Any) -> str:

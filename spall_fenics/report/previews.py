@@ -16,7 +16,9 @@ def _in_a_wall(axes: Any, result: Record, now: Profile, name: str, top: float) -
         axes.axvspan(*lost, color=LOST)
     for group in result.case.bars:
         axes.axvline(1e3 * group.x[0, 0], color=GREY, linestyle="--", linewidth=1.0)
-    label = "Depth (mm); pale has spalled" + ", dashed is a bar" * bool(result.case.bars)
+    label = "Depth (mm); pale has spalled"
+    if result.case.bars:
+        label += ", dashed is a bar"
     axes.set(xlabel=label, xlim=(0.0, thickness), ylim=(0.0, 1.05 * top))
 
 

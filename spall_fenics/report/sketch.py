@@ -79,9 +79,9 @@ def _dimensions(axes: Any, case: Case, corners: Array) -> None:
     layers = (sum(one.thickness_mm for one in face.layers or ()) for face in case.faces.values())
     gap = max(layers) + 0.13 * max(right - left, top - bottom)
     x, y = right + (0.3 if case.role.is_strip else 1.0) * gap, top + gap
-    lines = [([x, x], [bottom, top], "_", 90)] + [([left, right], [y, y], "|", 0)] * (
-        not case.role.is_strip
-    )
+    lines = [([x, x], [bottom, top], "_", 90)]
+    if not case.role.is_strip:
+        lines.append(([left, right], [y, y], "|", 0))
     for xs, ys, tick, turn in lines:
         axes.plot(xs, ys, color=INK, linewidth=0.7, marker=tick)
         look = {"ha": "center", "va": "center", "fontsize": 8, "backgroundcolor": "white"}
@@ -110,12 +110,16 @@ def sketch(case: Case, last: Profile | None = None, bars_C: list[float] | None =
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()
-    caption = "To scale, in mm. Arrows are the fire." + " Pale concrete has spalled." * bool(last)
+    caption = "To scale, in mm. Arrows are the fire."
+    if last:
+        caption += " Pale concrete has spalled."
     if case.geometry.is_revolved:
         caption += " It is turned about the dashed axis."
     if case.regions:
         caption += " Tinted parts are its regions."
-    return Picture("The member", figure, caption + " Bars are as at the end." * bool(bars_C))
+    if bars_C:
+        caption += " Bars are as at the end."
+    return Picture("The member", figure, caption)
 
 
 def name_faces(axes: Any, case: Case) -> None:

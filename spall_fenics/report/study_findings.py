@@ -94,9 +94,10 @@ def _effect(keys: list[str], rows: Sequence[Row]) -> str:
         high, low = (
             f"{_number(means[key][at], figure)} {FIGURES[figure][1]}" for at in (worst, best)
         )
+        averaged = ", on average over the other keys" if len(keys) > 1 else ""
         return (
             f"The {FIGURES[figure][0]} goes from {high} with {setting(key, worst)} to {low} with "
-            f"{amount(key, best)}{', on average over the other keys' * (len(keys) > 1)}."
+            f"{amount(key, best)}{averaged}."
         )
     return "The varied keys make no difference." if len(rows) > 1 else ""
 
@@ -123,7 +124,7 @@ def _runs(numbers: list[int], of: int) -> str:
         return "All runs"
     spans = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) > 1) + 1)
     listed = ", ".join(f"{s[0]}–{s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
-    return f"Run{'s' * (len(numbers) > 1)} {listed}"
+    return f"Runs {listed}" if len(numbers) > 1 else f"Run {listed}"
 
 
 def shared_warnings(answers: Sequence[Answer], routine: bool) -> list[str]:
@@ -133,11 +134,15 @@ def shared_warnings(answers: Sequence[Answer], routine: bool) -> list[str]:
         for warning in answer.routine_warnings if routine else answer.chief_warnings:
             texts, numbers = groups.setdefault(re.sub(r"[\d.]*\d", "#", warning), (set(), []))
             texts.add(warning)
-            numbers += [number] * (number not in numbers)
-    return [
-        f"{_runs(numbers, len(answers))}{', for instance' * (len(texts) > 1)}: {max(texts)}"
-        for texts, numbers in groups.values()
-    ]
+            if number not in numbers:
+                numbers.append(number)
+    found = []
+    for texts, numbers in groups.values():
+        runs = _runs(numbers, len(answers))
+        if len(texts) > 1:
+            runs += ", for instance"
+        found.append(f"{runs}: {max(texts)}")
+    return found
 
 
 def risk_finding(found: dict[str, Any]) -> str:

@@ -24,10 +24,12 @@ _MOST_ENTRIES = 20
 
 def _look(keys: list[str], rows: Sequence[Row], row: Row) -> dict[str, Any]:
     """The second key has the colours, and the third the dashes and the markers."""
-    second, third = (
-        [*dict.fromkeys(r[k] for r in rows)].index(row[k]) for k in [*keys, keys[0], keys[0]][1:3]
-    )
-    second, third = second * (len(keys) > 1), third * (len(keys) > 2)
+
+    def among_its_values(key: str) -> int:
+        return [*dict.fromkeys(other[key] for other in rows)].index(row[key])
+
+    second = among_its_values(keys[1]) if len(keys) > 1 else 0
+    third = among_its_values(keys[2]) if len(keys) > 2 else 0
     return {
         "color": f"C{second % 10}",
         "linestyle": _DASHES[third % 4],
@@ -73,7 +75,7 @@ def _plot(keys: list[str], rows: Sequence[Row], limits: dict[str, float]) -> Pic
         axes.set_ylim(0.0, 1.08 * max(axes.get_ylim()[1], 1e-3))
     if handles:
         figure.legend(handles=handles, loc="lower center", ncols=4)
-    return Picture("Results", figure, "A grey line is the criterion." * bool(limits))
+    return Picture("Results", figure, "A grey line is the criterion." if limits else "")
 
 
 def sweep_page(
@@ -89,17 +91,16 @@ def sweep_page(
     varied = [
         (label(k), ", ".join(map(show_value, dict.fromkeys(r[k] for r in rows)))) for k in keys
     ]
-    criteria = "; ".join(f"{CRITERIA[k].name}, {v:g} {CRITERIA[k].unit}" for k, v in limits.items())
+    lines = [("Base case", "run 1, as above"), *varied]
+    if limits:
+        criteria = (f"{CRITERIA[k].name}, {v:g} {CRITERIA[k].unit}" for k, v in limits.items())
+        lines.append(("Criteria", "; ".join(criteria)))
     write_page(
         out,
         "sweep",
         shown,
         verdict=findings.sweep_finding(keys, rows),
-        findings=[
-            ("Base case", "run 1, as above"),
-            *varied,
-            *[("Criteria", criteria)] * bool(limits),
-        ],
+        findings=lines,
         warnings=findings.shared_warnings(answers, routine=False),
         routine=findings.shared_warnings(answers, routine=True),
         tables=[("Runs", findings.sweep_table(keys, rows))],

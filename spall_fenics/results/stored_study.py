@@ -111,6 +111,6 @@ def load_study(folder: Path) -> StoredStudy:
         names = [name for name in _KINDS if (folder / name).exists()]
         name = next(iter(sorted(names, key=lambda name: not ledger.is_ours(folder / name))))
         kind = _KINDS[name]
-        return StoredStudy(kind, _found(folder, name, kind), note * is_earlier)
+        return StoredStudy(kind, _found(folder, name, kind), note if is_earlier else "")
     except (StopIteration, OSError, ValueError, KeyError, IndexError, TypeError, csv.Error):
         raise InputError(f"{folder}: its results are missing or damaged. Run it again.") from None

@@ -86,7 +86,9 @@ class _Search:
             is_stored = bool(found.get("finished")) and self.study.is_stored_in(path)
             return Place(path, is_from_earlier=is_stored)
         if not self.is_earlier(path, found):
-            shown = f" `report {path}` shows the study that it holds." * bool(found.get("finished"))
+            shown = ""
+            if found.get("finished"):
+                shown = f" `report {path}` shows the study that it holds."
             raise InputError(
                 f"{path}: holds something other than this study.{shown} Repeat its command to "
                 "resume it, add --overwrite, or choose another --out."

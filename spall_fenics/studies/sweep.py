@@ -28,7 +28,10 @@ def split_values(text: str) -> list[str]:
     for letter in text:
         if letter in "\"'" and quote in ("", letter) and (quote or depth or not parts[-1].strip()):
             quote = "" if quote else letter
-        depth += 0 if quote else (letter in "[{") - (letter in "]}")
+        if letter in "[{" and not quote:
+            depth += 1
+        elif letter in "]}" and not quote:
+            depth -= 1
         if letter == "," and not (depth or quote):
             parts.append("")
         else:

@@ -47,7 +47,8 @@ def bars_heading(data: Data, number: int) -> str:
             return "Bars at both faces"
         if "at_mm" in group or _kind(data) not in _SIDES:
             return "Bars"
-        side = _SIDES[_kind(data)][_is_far(data, group)].capitalize()
+        near, far = _SIDES[_kind(data)]
+        side = (far if _is_far(data, group) else near).capitalize()
         return f"{side} cross bars" if _is_cross(group) else f"{side} bars"
 
     headings = [words(group) for group in bars_in(data)]

@@ -138,7 +138,8 @@ class Member:
             if not (found := re.search(rf"{listed}/#(\d+)", name)) or not gone:
                 kept[name] = text
             elif (number := int(found[1])) != int(gone[0]):
-                kept[name.replace(found[0], f"{listed}/#{number - (number > int(gone[0]))}")] = text
+                moved = number - 1 if number > int(gone[0]) else number
+                kept[name.replace(found[0], f"{listed}/#{moved}")] = text
         self.typed = kept
 
     def _mistakes(self, form: Form) -> dict[str, str]:

@@ -116,7 +116,8 @@ def stop_outdated(jobs: Jobs, member: Member) -> None:
 
 def command_of(name: str) -> str:
     is_run = (folder.RESULTS / name / "case.toml").exists()
-    return record_of(name).get("command") or "spall-fenics case case.toml" * is_run
+    usual = "spall-fenics case case.toml" if is_run else ""
+    return record_of(name).get("command") or usual
 
 
 def packed(path: Path) -> bytes:
@@ -132,7 +133,8 @@ def packed(path: Path) -> bytes:
                 archive.write(source, f"input/{record['input']}")
             elif "case.toml" not in archive.namelist():
                 archive.writestr("case.toml", case_toml(load_case(source)))
-        where = "# In the folder input\n" * (record.get("input", "case.toml") != "case.toml")
+        has_its_own_input = record.get("input", "case.toml") != "case.toml"
+        where = "# In the folder input\n" if has_its_own_input else ""
         archive.writestr("command.txt", f"{where}{command_of(path.name)}\n")
         if record.get("stopped"):
             archive.writestr("messages.txt", "\n".join(record["said"]))
