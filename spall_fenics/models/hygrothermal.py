@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from ufl import Form
 
-from spall_fenics.case.laws import table_ends
 from spall_fenics.case.schema import Case
 from spall_fenics.errors import Collapse
 from spall_fenics.forms import energy, moisture
 from spall_fenics.forms.coefficients import Coefficients
 from spall_fenics.geometry.grid import Domain, Grid, Rays
-from spall_fenics.models.base import Fields, Model, Routine, Step
+from spall_fenics.models.base import Fields, Model, Step
+from spall_fenics.models.changes import SubclassChanges
+from spall_fenics.models.ranges import warnings_of_heat, why_steam_is_trapped
 from spall_fenics.models.traits import Traits
 from spall_fenics.physics import concrete as laws
-from spall_fenics.physics import eurocode, water
+from spall_fenics.physics import water
 from spall_fenics.physics.concrete import Concrete, HotConcrete
 from spall_fenics.physics.ops import Array, Value, smoothstep
 from spall_fenics.structure.mechanics import Mechanics
@@ -65,9 +66,7 @@ class Hygrothermal(Model):
         self._needs_strain |= can_collapse or case.is_plugin or not self.is_built_in
         self._needs_strain |= any(own.material.laws for own in case.by_region)
         self._remembers = case.remembers_its_heat
-        self._last_made: Fields = {}
-        """A copy of the fields that this class last worked out, which a subclass may change."""
-        self._has_own_F = False
+        self._changes = SubclassChanges(self.is_built_in)
 
     def parameters(self) -> dict[str, Any]:
         others = {"P_air": self._P_air, "remembers": float(self._remembers)}
@@ -159,7 +158,7 @@ class Hygrothermal(Model):
         across = self._across.initial(T, grid) if self._spalling.drains else zeros
         strains = {"strain": self._mechanics.initial(T, grid), "cross_strain": across}
         untouched = {name: zeros.copy() for name in ("m_d", "drained", "crater")}
-        return self._noted(self._stored(fields | strains | untouched))
+        return self._changes.remember(self._stored(fields | strains | untouched))
 
     def carry(self, N: float, M: float) -> None:
         self._mechanics.carry(N, M)
@@ -208,37 +207,27 @@ class Hygrothermal(Model):
                 rate = grid.total(rate * grid.weights.sum()) / grid.total(grid.weights.sum())
             fields["drained"] = past["drained"] + dt * rate
             fields["crater"] = np.full(len(m_d), self._crater)
-        return self._noted(self._as_felt(self._stored(fields)))
-
-    def _noted(self, fields: Fields) -> Fields:
-        if not self.is_built_in:
-            self._last_made = {name: np.copy(values) for name, values in fields.items()}
-        return fields
-
-    def _changed(self, fields: Fields) -> set[str]:
-        """Those that a subclass has changed."""
-        made = self._last_made.items()
-        return {name for name, ours in made if not np.array_equal(ours, fields.get(name, ours))}
+        return self._changes.remember(self._as_felt(self._stored(fields)))
 
     def begin(self, grid: Grid) -> Fields:
         fields = super().begin(grid)
-        if not (changed := self._changed(fields)) & set(self.unknowns):
+        changed = self._changes.among(fields)
+        if changed.keys().isdisjoint(self.unknowns):
             return fields
         self._last_hot = None
-        return self._stored(fields) | {name: fields[name] for name in changed}
+        return self._stored(fields) | changed
 
     def finish(
         self, solved: Fields, guess: Fields, past: Fields, domain: Domain, dt: float
     ) -> Fields:
         fields = super().finish(solved, guess, past, domain, dt)
-        if "F" not in self._changed(fields):
+        if not self._changes.has_set_F(fields):
             return fields
-        self._has_own_F = True
         return self._as_felt(fields | {"zone": np.ones(len(fields["F"]))})
 
     def predicted_failure(self, fields: Fields) -> Array:
         """An F that a subclass sets in `complete` is known only as a field."""
-        return fields["F"] / fields["zone"] if self._has_own_F else self.failure(fields)
+        return fields["F"] / fields["zone"] if self._changes.sets_F else self.failure(fields)
 
     def _as_felt(self, fields: Fields) -> Fields:
         """Scale F by "zone", so that its peak is the most that any face answers to. A solid has
@@ -309,19 +298,7 @@ class Hygrothermal(Model):
     def breakdown(self, fields: Fields, grid: Grid) -> str:
         if fields["P"].max() < water.CRITICAL_PRESSURE:
             return ""
-        if not self.case.is_concrete.all():
-            return (
-                "the pressure of the steam that an inert region traps reached 22 MPa. The joint or "
-                "the concrete gives way long before, and that is not computed"
-            )
-        faces = self.case.faces.items()
-        if not (sealed := [name for name, face in faces if face.fire and face.is_sealed]):
-            return ""
-        return (
-            f"the pore pressure behind the sealed face {sealed[0]} reached 22 MPa. A sealed face "
-            "cannot hold that pressure: the seal or the concrete gives way long before. Let the "
-            "face vent, or choose a model that spalls"
-        )
+        return why_steam_is_trapped(self.case)
 
     def water_outflow(self, fields: Fields, grid: Grid, time: float) -> float:
         density, total = water.vapour_density(fields["P"], fields["T"]), 0.0
@@ -347,16 +324,5 @@ class Hygrothermal(Model):
         return shown
 
     def range_warnings(self, hottest: float, highest_pressure: float) -> list[str]:
-        found: list[str] = []
-        peak = f"The concrete reached {hottest - water.ZERO_CELSIUS:.0f} °C"
-        if hottest > eurocode.HIGHEST_TEMPERATURE:
-            found.append(f"{peak}. EN 1992-1-2's laws end at 1200 °C and are held above that.")
-        if hottest > laws.FITTED_UP_TO:
-            found.append(f"{peak}. Porosity and conductivity are extrapolated above 600 °C.")
-        retained = 1.0 + self.concrete.conductivity_slope * (hottest - laws.ROOM)
-        if retained < laws.CONDUCTIVITY_FLOOR and "conductivity" not in self.concrete.laws:
-            found.append("The hottest concrete's conductivity is held at a quarter of its first.")
-        found = [*map(Routine, found)]
-        for own in self.case.by_region:
-            found += table_ends(own.laws or {}, hottest - water.ZERO_CELSIUS)
+        found = warnings_of_heat(self.case, self.concrete, hottest)
         return found + super().range_warnings(hottest, highest_pressure)
