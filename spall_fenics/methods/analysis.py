@@ -19,7 +19,7 @@ from spall_fenics.results.answer import Answer
 from spall_fenics.structure.checks import ADVANCED, BARS_THAT_STOP, LOAD, YIELD_LINES
 from spall_fenics.structure.findings import LocalCheck
 from spall_fenics.structure.frame_models import is_determinate
-from spall_fenics.structure.overload import load_unit as load_unit
+from spall_fenics.structure.overload import load_unit
 from spall_fenics.verdict.check import ANALYSIS, Check, State
 from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.wording import CRITERIA

@@ -8,7 +8,6 @@ from spall_fenics.case.cautions import is_heated
 from spall_fenics.case.schema import Case
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.member.limits import limits_of
-from spall_fenics.methods.analysis import load_unit
 from spall_fenics.report.headline import depth_lost, per_cent
 from spall_fenics.report.region_notes import region_findings
 from spall_fenics.report.solid_notes import solid_findings
@@ -16,6 +15,7 @@ from spall_fenics.results.answer import Answer, Capacity, Convergence
 from spall_fenics.results.comparison import agree_on_spalling
 from spall_fenics.results.result import Record
 from spall_fenics.spalling.base import pit_of_a_rough_face
+from spall_fenics.structure.overload import load_unit
 from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.odds import PERCENTILES, OddsFigures
 from spall_fenics.verdict.rating import Rating, rating_label

@@ -58,7 +58,7 @@ def _bars(case: Case) -> Iterator[Need]:
         yield "links", ("links.spacing_mm",)
 
 
-def _what_is_asked(case: Case) -> Iterator[Need]:
+def _what_is_asked() -> Iterator[Need]:
     yield "grade", ("concrete.grade", "concrete.compressive_strength_MPa", "concrete.base")
     yield "rating", ("criteria.rating", "criteria.standard")
 
@@ -71,5 +71,5 @@ def lacking(case: Case, given: Collection[str], has_unread_cells: bool = False) 
         return any(f"{key}.".startswith(f"{own}.") for own in given)
 
     needs = (*_sizes(case), *_loads(case), *_bars(case))
-    needs += tuple(_what_is_asked(case)) if has_unread_cells else ()
+    needs += tuple(_what_is_asked()) if has_unread_cells else ()
     return list(dict.fromkeys(name for name, keys in needs if not any(map(is_given, keys))))
