@@ -8,14 +8,10 @@ from spall_fenics.models.base import Routine
 from spall_fenics.results.answer import Answer
 from spall_fenics.results.member_figures import member_warnings
 from spall_fenics.results.recorder import Recorder
-from spall_fenics.results.region_peaks import (
-    behind_a_sound_layer,
-    buried_failure_mm,
-    worn_inert_regions,
-)
+from spall_fenics.results.region_peaks import worn_inert_regions
 from spall_fenics.solver.state import State
 from spall_fenics.verdict.criteria import criteria_warnings
-from spall_fenics.verdict.rating import standard_fire
+from spall_fenics.verdict.rating import is_rated_as_load_bearing, standard_fire
 
 WORST_BALANCE = 0.01
 
@@ -47,17 +43,11 @@ def _specimen(case: Case, answer: Answer) -> Iterator[str]:
 
 def _regions(recorder: Recorder, answer: Answer) -> Iterator[str]:
     case = recorder.case
-    if depth := buried_failure_mm(case, answer):
+    if buried := answer.buried_failure:
         yield (
-            f"F passes 1 about {depth:.0f} mm under the original face, behind a joint that the "
-            "face did not reach. All that lies over it may come off in one piece, which is not "
-            "computed. Take it as lost: the computed depth is too small."
-        )
-    elif first := behind_a_sound_layer(recorder.notes.of_regions, case):
-        yield (
-            f"F passes 1 after {first[0]:.1f} min, about {first[1]:.0f} mm under the original "
-            "face and behind a sound layer. That layer may come off in one piece then. The model "
-            "only wears it away, so all that follows is computed too late."
+            f"F passes 1 after {buried.minutes:.1f} min, about {buried.depth_mm:.0f} mm under the "
+            "original face and behind a joint. All that lies over it may then come off in one "
+            "piece. The model only wears it away, so it loses that too late, or not at all."
         )
     for name in worn_inert_regions(case, answer):
         yield (
@@ -65,6 +55,8 @@ def _regions(recorder: Recorder, answer: Answer) -> Iterator[str]:
             "depths count it. Steel or stone would hold, or come off whole. A plate on a face is "
             "better given as one of that face's layers."
         )
+    if (probes := recorder.gauges.probes_without_pores) and answer.peak_pressure_MPa is not None:
+        yield f"An inert region has no pores, so no pressure is given at {', '.join(probes)}."
     peaks = {peak.name: peak.peak_C for peak in answer.regions or ()}
     for name, region in (case.regions or {}).items():
         if name not in peaks:
@@ -100,6 +92,18 @@ def _weakening(case: Case, answer: Answer) -> Iterator[str]:
         yield f"It has not cooled in {answer.end_time_min / 60:.0f} hours, the longest run."
 
 
+def _without_R(case: Case, answer: Answer) -> Iterator[str]:
+    failure = answer.failure
+    if not (failure and case.is_loaded) or is_rated_as_load_bearing(case):
+        return
+    if failure.minutes < min(answer.end_time_min, *case.required_minutes.values()):
+        yield (
+            f"It loses R at {failure.minutes:.0f} min, by {failure.manner}. R is not asked for, so "
+            "E and I count for as long as it stands. In a furnace test under load, they would end "
+            "with R. If its load matters, add R to criteria.rating."
+        )
+
+
 def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[str]:
     case, peaks, law = recorder.case, recorder.notes.peaks, recorder.case.spalling_model
     has_spalled = answer.spalling_depth_mm or answer.spalling_onset_min is not None
@@ -116,6 +120,7 @@ def run_warnings(recorder: Recorder, state: State, answer: Answer) -> Iterator[s
     yield from _regions(recorder, answer)
     yield from _steel(recorder, answer)
     yield from criteria_warnings(case)
+    yield from _without_R(case, answer)
     yield from member_warnings(case, recorder.analysis.findings)
     yield from _weakening(case, answer)
     for balance in answer.balances:

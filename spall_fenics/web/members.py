@@ -72,6 +72,8 @@ class Member:
     asked: list[Asked] = field(default_factory=list)
     sheet: str = ""
     """The name of the schedule that it came from."""
+    row_mark: str = ""
+    """Of its row in that schedule. Its own mark differs if that one was taken, or was changed."""
     notes: list[str] = field(default_factory=list)
     """What was assumed in reading its drawing."""
     unread: str = ""
@@ -136,7 +138,8 @@ class Member:
             if not (found := re.search(rf"{listed}/#(\d+)", name)) or not gone:
                 kept[name] = text
             elif (number := int(found[1])) != int(gone[0]):
-                kept[name.replace(found[0], f"{listed}/#{number - (number > int(gone[0]))}")] = text
+                moved = number - 1 if number > int(gone[0]) else number
+                kept[name.replace(found[0], f"{listed}/#{moved}")] = text
         self.typed = kept
 
     def _mistakes(self, form: Form) -> dict[str, str]:
