@@ -16,6 +16,9 @@ if TYPE_CHECKING:  # a verdict is shown without loading the solver
 _TOUCHING_MM = 0.5
 """A face this near to a joint has reached it. The thinnest flakes are about 1 mm thick, so
 half of that is no layer that could come off by itself."""
+_THICKEST_FLAKE_MM = 10.0
+"""F peaks up to this far under the face of a single concrete too. So a thinner layer is a part of
+the first flake, however sound it is."""
 
 
 class Peak(NamedTuple):
@@ -73,11 +76,12 @@ def buried_failure(
     if not depths_mm:
         return None
     shallowest = min(depths_mm, key=lambda number: depths_mm[number])
+    is_behind_a_layer = _shallowest_mm(case, shallowest) > _THICKEST_FLAKE_MM
     return BuriedFailure(
         minutes=failed[shallowest].time / 60.0,
         depth_mm=depths_mm[shallowest],
         region=shallowest,
-        is_behind_a_sound_layer=not any(is_reached(number) for number in failed),
+        is_behind_a_sound_layer=is_behind_a_layer and not any(map(is_reached, failed)),
     )
 
 

@@ -181,6 +181,13 @@ def test_a_failure_just_ahead_of_the_face_counts_only_until_the_face_reaches_its
     assert through.spalling_depth_mm > 3 and through.buried_failure is None
 
 
+@pytest.mark.parametrize("depth", [2, 5])
+def test_a_thin_layer_of_the_same_concrete_is_no_layer_that_comes_off(depth):
+    changes = {"regions.top.to_mm": depth, "time.duration_min": 40, "criteria": None}
+    answer = run(load_case("floor", changes)).answer
+    assert answer.spalling_depth_mm > depth and answer.buried_failure is None
+
+
 def test_a_face_that_wears_into_steel_is_warned_of():
     plate = {"regions.plate": {"to_mm": 3, "inert": "steel"}, "time.duration_min": 6}
     given = {"model": "prescribed", "onset_min": 1, "speed_mm_min": 1, "final_depth_mm": 4}
