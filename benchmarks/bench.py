@@ -42,7 +42,7 @@ def _by_turns(what: str, rounds: int, slow: Callable[[], Cost], fast: Callable[[
     compare(what, *pairs[rounds // 2])
     low, high = (a.seconds / b.seconds for a, b in (pairs[0], pairs[-1]))
     areas = [f"{c.summary['spalled_area_mm2']:.0f}" for c in pairs[0] if c.is_of_a_section]
-    lost = f"; {' and '.join(areas)} mm² lost" * bool(areas)
+    lost = f"; {' and '.join(areas)} mm² lost" if areas else ""
     print(f"  {low:.2f} to {high:.2f}× in {rounds} pairs{lost}", flush=True)
 
 

@@ -61,7 +61,7 @@ def measure(
         with TemporaryDirectory() as folder:
             command = (["mpirun", "-n", str(ranks)] if ranks > 1 else []) + PROGRAM + [*arguments]
             if arguments[0] in ("case", "sweep", "design", "mend", "risk", "schedule"):
-                command += ["--out", folder] + ["--no-report"] * (not report)
+                command += ["--out", folder] if report else ["--out", folder, "--no-report"]
             if arguments[0] == "case" and not allowance:
                 command.append("--no-allowance")
             costs.append(_once(command, source, env, Path(folder, "summary.json")))

@@ -36,7 +36,8 @@ from spall_fenics.runtime.workers import Worker
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.replay import Replays
 from spall_fenics.solver.state import State
-from spall_fenics.structure.analysis import SPENT, Detail, StructuralAnalysis
+from spall_fenics.structure.analysis import SPENT, StructuralAnalysis
+from spall_fenics.structure.notes import Detail
 from spall_fenics.verdict.criteria import asks_for_burnout, has_criteria
 
 type Progress = Callable[[str, float, float], None]

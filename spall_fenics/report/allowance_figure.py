@@ -50,7 +50,7 @@ def allowance_figure(result: Record) -> Picture:
         axes.set(xlim=(0.0, 1.05 * deepest))
         axes.legend(loc="lower right" if axes is all_axes[-1] and bounds else "best", ncols=2)
     all_axes[-1].set_xlabel("Mean depth lost (mm)")
-    caption = "Each point is a run that loses that depth early and fast." * bool(trials)
+    caption = "Each point is a run that loses that depth early and fast." if trials else ""
     if bounds:
         caption += " The curve of the odds starts with the members that do not spall."
     return Picture("How much it can lose", figure, caption.strip())

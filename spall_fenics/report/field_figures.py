@@ -120,7 +120,9 @@ def section_outlines(result: Record) -> Picture:
         axes.annotate(name[:40], (x, y), (4, 4), textcoords="offset points", fontsize=8.5)
     across, up = "rz" if result.case.geometry.is_revolved else "xy"
     axes.set(xlabel=f"{across} (mm)", ylabel=f"{up} (mm)")
-    caption = "Grey is the section as cast." + " + is a probe." * bool(result.case.probes)
+    caption = "Grey is the section as cast."
+    if result.case.probes:
+        caption += " + is a probe."
     return Picture("The outline over time", figure, caption)
 
 

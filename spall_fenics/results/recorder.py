@@ -18,7 +18,8 @@ from spall_fenics.results.result import Profile
 from spall_fenics.results.solid_peaks import Places, moved
 from spall_fenics.solver.loop import Simulation
 from spall_fenics.solver.state import State
-from spall_fenics.structure.analysis import Detail, StructuralAnalysis
+from spall_fenics.structure.analysis import StructuralAnalysis
+from spall_fenics.structure.notes import Detail
 from spall_fenics.structure.readings import COURSE
 from spall_fenics.structure.snapshot import Snapshot
 
@@ -219,7 +220,7 @@ class Recorder:
 
     def history(self, state: State) -> dict[str, Array]:
         """With a last row at the last state, if that falls between two."""
-        tail = [state.time] * int(state.time > self.rows[-1][0] * (1 + 1e-12))
+        tail = [state.time] if state.time > self.rows[-1][0] * (1 + 1e-12) else []
         columns = np.array([*self.rows, *self._rows_at(np.array(tail))]).T
         history = dict(zip(["time_s", *self.gauges.columns], columns, strict=True))
         if self.case.is_solid:
@@ -242,4 +243,6 @@ class Recorder:
         return history
 
     def all_profiles(self, state: State) -> list[Profile]:
-        return self.profiles + [self.profile(state)] * (state.time > self.profiles[-1].time_s)
+        if state.time > self.profiles[-1].time_s:
+            return [*self.profiles, self.profile(state)]
+        return self.profiles.copy()

@@ -25,7 +25,7 @@ from spall_fenics.results.recorder import Notes, Recorder
 from spall_fenics.results.region_peaks import Peak
 from spall_fenics.results.result import Profile, Record
 from spall_fenics.solver.state import Level, State
-from spall_fenics.structure.analysis import Findings
+from spall_fenics.structure.findings import Findings
 
 _MEMBER = "member_"
 _PLAIN = ("steps", "next_step", "receded", "onset", "settling", "handed_over")

@@ -6,29 +6,22 @@ nor on what is written out.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from enum import Enum, auto
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from spall_fenics.case.schema import Case
-from spall_fenics.physics.water import ZERO_CELSIUS
-from spall_fenics.runtime.ranks import Backlog, Comm
+from spall_fenics.runtime.ranks import Comm
 from spall_fenics.structure import checks, notes
 from spall_fenics.structure.bars import BarHeat, Bars
 from spall_fenics.structure.equilibrium import Unsettled
-from spall_fenics.structure.findings import Findings as Findings
-from spall_fenics.structure.findings import LocalCheck
+from spall_fenics.structure.findings import Findings, LocalCheck
 from spall_fenics.structure.frame import Frame
 from spall_fenics.structure.member import Equilibrium, Member, memory
-from spall_fenics.structure.panel import Panel
+from spall_fenics.structure.notes import Detail, NoteTaker, Standing, is_among
 from spall_fenics.structure.pit import worst_place
-from spall_fenics.structure.reduced import Reducer
 from spall_fenics.structure.section import FibreSection
 from spall_fenics.structure.snapshot import (
-    CAPACITY,
-    CAPACITY_IN_COOLING,
     COUPLED_STEP,
     STEP,
     Heat,
@@ -46,20 +39,6 @@ SPENT = 1.03
 """The load factor below which a member that finds no further equilibrium has collapsed."""
 
 
-class Detail(Enum):
-    """How much is worked out, beside whether the member stands."""
-
-    WHOLE = auto()
-    BRIEF = auto()
-    """Its capacity only when a rating is due."""
-    TRIAL = auto()
-    """No capacity at all."""
-
-
-def _is_among(time: float, times: list[float]) -> bool:
-    return any(abs(time - other) < 1e-3 for other in times)
-
-
 class StructuralAnalysis[S: Heat]:
     """`between(state, time)` is the solver's state a part of a step on, or None."""
 
@@ -71,19 +50,16 @@ class StructuralAnalysis[S: Heat]:
         detail: Detail = Detail.WHOLE,
         comm: Comm = None,
     ) -> None:
-        """The run never waits for a capacity, so the ranks of `comm` work out several at once."""
-        self._later = Backlog(comm)
         self._case, self._between, self.bars = case, between, Bars(case)
-        self._brief, self._is_trial = detail is not Detail.WHOLE, detail is Detail.TRIAL
-        self._capacity_step = CAPACITY_IN_COOLING if case.remembers_its_heat else CAPACITY
+        self._is_trial = detail is Detail.TRIAL
         self.member = Member(case, start.domain.grid.mirrors) if case.is_structural else None
         first = self.bars.at_first(start.domain)
         self._is_pitted = np.zeros(len(self.bars.x), dtype=bool)
         self.last = Snapshot(start, first, first, self._is_pitted)
         self._under_pit: LocalCheck | None = None
-        self.findings = Findings()
         self.equilibrium = self.member.equilibrium(self.member.as_cast) if self.member else None
-        self._cold = self._before = self.equilibrium
+        self._before = self.equilibrium
+        self._notes = NoteTaker(case, self.bars, self.equilibrium, detail, comm)
         self._shear = (
             self.member.shear_check(self.equilibrium) if self.member and self.equilibrium else {}
         )
@@ -92,6 +68,17 @@ class StructuralAnalysis[S: Heat]:
         self.ending = "collapsed" if self.member and not self.equilibrium else ""
         """Once the member has stopped the run: "collapsed" or "unsettled" says why."""
         self._note(self.last, self.equilibrium)
+
+    @property
+    def findings(self) -> Findings:
+        return self._notes.findings
+
+    def _note(
+        self, snapshot: Snapshot[S], equilibrium: Equilibrium | None, is_last: bool = False
+    ) -> None:
+        if self.member and equilibrium:
+            standing = Standing(self.member, equilibrium, self._shear, self._under_pit)
+            self._notes.take(snapshot, standing, is_last)
 
     def _see(self, before: Snapshot[S], state: S) -> Snapshot[S]:
         case, domain, step = self._case, state.domain, (before.state.time, state.time)
@@ -108,27 +95,6 @@ class StructuralAnalysis[S: Heat]:
         return member.heated(
             section, snapshot.state.domain, fields["T"], fields["T_max"], snapshot.carrying
         )
-
-    def _follow(self, equilibrium: Equilibrium, time: float, is_drawn: bool) -> None:
-        frame, findings, readings = (
-            equilibrium.trial,
-            self.findings,
-            self.member and self.member.readings,
-        )
-        if not (isinstance(frame, Frame) and readings and self._cold):
-            return
-        forces = equilibrium.forces
-        if not findings.course or findings.course[-1][0] < time:
-            findings.course.append(
-                [time, *readings.row(frame, equilibrium.x, forces, self._cold.x)]
-            )
-        uplift = readings.uplift(frame, equilibrium.x, forces, time)
-        if uplift and uplift.force_kN > findings.uplift.get("force_kN", 0.0):
-            findings.uplift = vars(uplift)
-        if is_drawn and not self._brief:
-            findings.shapes.append(
-                readings.shape(frame, equilibrium.x, forces) | {"time_min": time / 60.0}
-            )
 
     def driving_forces(self) -> tuple[float, float] | None:
         """Of a whole member: the N and M that its spalling answers to."""
@@ -148,60 +114,9 @@ class StructuralAnalysis[S: Heat]:
         under_pit = checks.under_the_pit(self._case, hot.reduced, domain.spalling_depth, time)
         return member.shear_check(equilibrium, hot) | {"time_min": time / 60.0}, under_pit
 
-    def _reduced(self, snapshot: Snapshot[S]) -> dict[str, Any]:
-        reduced = Reducer(self._case)(snapshot.state.domain, snapshot.state.fields["T_max"])
-        return {
-            "levels": reduced.levels.tolist(),
-            "widths": reduced.widths.tolist(),
-            "bars_C": (snapshot.carrying.T_max - ZERO_CELSIUS).tolist(),
-            "bars_MPa": (1e-6 * self.bars.fibres(snapshot.carrying.T_max).strength).tolist(),
-        }
-
-    def _note_moments(self, member: Member, equilibrium: Equilibrium, time: float) -> None:
-        """Once: when R is due, or as it falls before that."""
-        due = 60.0 * self._case.required_minutes.get("R", 0.0)
-        is_due = _is_among(time, [due]) or (time < due and self.ending)
-        is_a_span = self._case.role.spans and isinstance(equilibrium.trial, Frame)
-        if due and is_due and is_a_span and not self._is_trial:
-            self._later.add(
-                self.findings.moments, partial(checks.moments, member, equilibrium, time)
-            )
-
-    def _note(
-        self, snapshot: Snapshot[S], equilibrium: Equilibrium | None, is_last: bool = False
-    ) -> None:
-        member, findings, time = self.member, self.findings, snapshot.state.time
-        if not (member and equilibrium) or (findings.mark and findings.mark[0] == time):
-            return
-        self._follow(equilibrium, time, is_last or _is_among(time, self._case.marks))
-        is_due = _is_among(time, self._case.required_times)
-        if not self._brief:
-            is_due |= is_last or not findings.mark or _is_among(time, self._case.marks)
-            is_due = is_due or snapshot.has_changed(findings.mark, self._capacity_step)
-        if not is_last:
-            self._note_moments(member, equilibrium, time)
-        if is_due:
-            if isinstance(equilibrium.trial, Panel):
-                findings.checks.append(checks.load_of_a_panel(equilibrium.trial, time).plain())
-            if self._shear:
-                findings.shears.append(self._shear | {"time_min": time / 60.0})
-            if self._under_pit:
-                findings.checks.append(self._under_pit.plain())
-            if member.cut_offs and not self._is_trial:
-                self._later.add(findings.checks, partial(notes.cut_off, member, equilibrium, time))
-            if not self._is_trial:
-                self._later.add(
-                    findings.capacities, partial(notes.capacity, member, equilibrium, time)
-                )
-            findings.mark = snapshot.mark()
-        if not self._brief and _is_among(time, self._case.required_times):
-            findings.reduced = self._reduced(snapshot)
-        if not self._brief and _is_among(time, self._case.interaction_times):
-            self._later.add(findings.diagrams, partial(notes.diagram, member, equilibrium, time))
-
     def catch_up(self) -> None:
         """Complete the findings. All ranks must call it."""
-        self._later.work_off()
+        self._notes.catch_up()
 
     def _failing(self, shear: dict[str, Any], under_pit: LocalCheck | None) -> dict[str, Any]:
         """The collapse, if either check fails."""
@@ -248,13 +163,15 @@ class StructuralAnalysis[S: Heat]:
                 self.member, self.equilibrium, self._before, time
             )
         if self.member and self.equilibrium:
-            self._note_moments(self.member, self.equilibrium, time)
+            self._notes.take_moments(self.member, self.equilibrium, time, has_fallen=True)
         self._note(self.last, self.equilibrium, is_last=True)
 
     def _creep_up_to(self, end: Snapshot[S]) -> None:
         """Halve the step that it does not stand, until it does or the collapse is found."""
         start, targets = self.last, [end]
-        within = max(COLLAPSE_WITHIN, _OF_A_TRIALS_TIME * end.state.time * self._is_trial)
+        within = COLLAPSE_WITHIN
+        if self._is_trial:
+            within = max(within, _OF_A_TRIALS_TIME * end.state.time)
         while targets:
             time, reached = targets[-1].state.time, self.last.state.time
             if self._stands(targets[-1]):
@@ -288,7 +205,7 @@ class StructuralAnalysis[S: Heat]:
                 self._is_pitted = worst_place(self.member, self.equilibrium, self.last)
             held.append(snapshot := self._see(held[-1] if held else self.last, state))
             is_due = not self.member or len(held) >= _MOST_HELD_BACK or is_last(state)
-            is_due = is_due or _is_among(state.time, self._case.marks)
+            is_due = is_due or is_among(state.time, self._case.marks)
             if is_due or snapshot.has_changed(self.last.mark(), self._step):
                 yield self._stood(held)
                 held = []
@@ -315,7 +232,7 @@ class StructuralAnalysis[S: Heat]:
     def resume(self, state: S, arrays: dict[str, Any], findings: Findings) -> None:
         """A run that was stored without its strains, or a span from before the shift rule, is
         loaded anew at its present heat."""
-        self.findings, member, case = findings, self.member, self._case
+        self._notes.findings, member, case = findings, self.member, self._case
         self._is_pitted = arrays.get("is_pitted", np.full(len(self.bars.x), not case.is_wall))
         if "bars_mean" in arrays:
             mean, pit = (BarHeat(*arrays[f"bars_{name}"]) for name in ("mean", "pit"))

@@ -77,7 +77,9 @@ class _Member:
 
     def is_there(self) -> bool:
         """Whether its folder still holds this very case's results."""
-        wanted = ["case.toml", "summary.json", *["report.html"] * self.report]
+        wanted = ["case.toml", "summary.json"]
+        if self.report:
+            wanted.append("report.html")
         if not all((self.path / name).is_file() for name in wanted):
             return False
         return (self.path / "case.toml").read_text("utf-8", "replace") == case_toml(self.case)
