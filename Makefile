@@ -16,7 +16,7 @@ lint: setup
 	$(RUN) mypy
 
 verify: setup
-	$(RUN) python -m pytest -n 2 -m slow -rP
+	$(RUN) python -m pytest -n 2 --dist worksteal -m slow -rP
 
 stress: setup
 	$(RUN) mpirun -n 2 python -m benchmarks.stress

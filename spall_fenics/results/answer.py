@@ -69,7 +69,7 @@ class BuriedFailure:
     region: int
     """0 for the case's own concrete, and then those that it lists."""
     is_behind_a_sound_layer: bool
-    """Whether it lies deeper than a flake, and F had stayed under 1 in all that lies over it."""
+    """Whether F had until then stayed under 1 in all that the face had reached."""
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,10 @@ from spall_fenics.results.answer import Answer, BuriedFailure, RegionPeak
 if TYPE_CHECKING:  # a verdict is shown without loading the solver
     from spall_fenics.solver.state import State
 
-_TOUCHING_MM = 0.5
-"""A face this near to a joint has reached it. The thinnest flakes are about 1 mm thick, so
-half of that is no layer that could come off by itself."""
+_TOUCHING_MM = 0.5  # half of the thinnest flake: a face this near to an inert region has met it
 _THICKEST_FLAKE_MM = 10.0
-"""F peaks up to this far under the face of a single concrete too. So a thinner layer is a part of
-the first flake, however sound it is."""
+"""F peaks up to this far ahead of the face in a single concrete too. So a failure behind a joint
+that is nearer than this is an ordinary flake."""
 
 
 class Peak(NamedTuple):
@@ -54,15 +52,15 @@ def buried_failure(
 ) -> BuriedFailure | None:
     """As it stands at this state, given the one that was `noted` at the last.
 
-    F peaks a little ahead of a receding face, so it passes 1 behind every joint that the face is
-    about to cross. Such a failure is forgotten once the face arrives. One that began behind a
-    sound layer is not, since that layer would have come off before it was worn away.
+    It is forgotten once the face comes within a flake of its joint. One that began behind a sound
+    layer is not, since that layer would have come off before it was worn away.
     """
     if case.is_solid or not case.predicts_spalling:
         return None
 
     def is_reached(number: int) -> bool:
-        return _shallowest_mm(case, number) <= 1e3 * state.domain.spalling_depth + _TOUCHING_MM
+        ahead_of_the_face = _shallowest_mm(case, number) - 1e3 * state.domain.spalling_depth
+        return ahead_of_the_face <= _THICKEST_FLAKE_MM
 
     if noted and (noted.is_behind_a_sound_layer or not is_reached(noted.region)):
         return noted
@@ -76,12 +74,11 @@ def buried_failure(
     if not depths_mm:
         return None
     shallowest = min(depths_mm, key=lambda number: depths_mm[number])
-    is_behind_a_layer = _shallowest_mm(case, shallowest) > _THICKEST_FLAKE_MM
     return BuriedFailure(
         minutes=failed[shallowest].time / 60.0,
         depth_mm=depths_mm[shallowest],
         region=shallowest,
-        is_behind_a_sound_layer=is_behind_a_layer and not any(map(is_reached, failed)),
+        is_behind_a_sound_layer=not any(map(is_reached, failed)),
     )
 
 

@@ -171,21 +171,15 @@ def test_that_failure_stays_and_bars_a_pass_once_the_face_has_worn_through_the_l
     assert any("may then come off in one piece" in text for text in later.warnings)
 
 
-def test_a_failure_just_ahead_of_the_face_counts_only_until_the_face_reaches_its_joint():
-    def tunnel(minutes):
-        changes = {"regions.top.to_mm": 3, "time.duration_min": minutes}
-        return run(load_case("tunnel", changes), allowance=False).answer
-
-    ahead, through = tunnel(3.1), tunnel(4)
-    assert ahead.spalling_depth_mm < 2 and not ahead.buried_failure.is_behind_a_sound_layer
-    assert through.spalling_depth_mm > 3 and through.buried_failure is None
-
-
-@pytest.mark.parametrize("depth", [2, 5])
-def test_a_thin_layer_of_the_same_concrete_is_no_layer_that_comes_off(depth):
-    changes = {"regions.top.to_mm": depth, "time.duration_min": 40, "criteria": None}
-    answer = run(load_case("floor", changes)).answer
-    assert answer.spalling_depth_mm > depth and answer.buried_failure is None
+@pytest.mark.parametrize(
+    ("name", "joint_mm", "minutes"), [("floor", 2, 40), ("floor", 6, 40), ("tunnel", 3, 3.1)]
+)
+def test_a_joint_between_like_concretes_throws_off_no_layer(name, joint_mm, minutes):
+    changes = {"regions.top.to_mm": joint_mm, "time.duration_min": minutes, "criteria": None}
+    answer = run(load_case(name, changes)).answer
+    behind = answer.regions[0]
+    assert behind.peak_failure > 1 and 0 < answer.spalling_depth_mm < joint_mm
+    assert answer.buried_failure is None
 
 
 def test_a_face_that_wears_into_steel_is_warned_of():
