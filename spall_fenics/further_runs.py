@@ -16,6 +16,7 @@ from spall_fenics.case.write import case_toml
 from spall_fenics.errors import InputError
 from spall_fenics.judgement import chances_asked_of, is_judged_by_its_own_run
 from spall_fenics.methods.trials import trial_of
+from spall_fenics.methods.worst_load_case import under_the_worst
 from spall_fenics.models.select import plugin_errors
 from spall_fenics.physics.water import AIR_PRESSURE
 from spall_fenics.results.answer import Answer, LoadCaseRun
@@ -64,6 +65,8 @@ class FurtherRuns:
     """A brief run of a case, under a stage's name, which may end at its first failure."""
     _intact: dict[str, Answer] = field(default_factory=dict)
     """The runs without spalling, by load case."""
+    _load_cases: dict[str, Answer] = field(default_factory=dict)
+    """The runs that the other load cases are judged by."""
     _trials: dict[tuple[str, float], Trial] = field(default_factory=dict)
     """By load case and depth."""
 
@@ -124,6 +127,7 @@ class FurtherRuns:
             else:
                 run = self._without_spalling(load)
             self._add_checks(run, load)
+            self._load_cases[load.name] = run
             if run.uplift and not self.answer.uplift:
                 warning = f"Under {load.words}: {uplift_warning(self.case, run.uplift)}"
                 self.answer = replace(self.answer, uplift=run.uplift).warned(warning)
@@ -295,7 +299,8 @@ class FurtherRuns:
         except CutShort as end:
             warnings = (*filter(None, [end.reason]), *self.answer.warnings)
             return replace(self.answer, status=end.status, stopped_in=end.stage, warnings=warnings)
-        return self.answer
+        are_intact = not is_judged_by_its_own_run(self.case)
+        return under_the_worst(self.case, self.answer, self._load_cases, are_intact)
 
     def for_a_verdict(self) -> Answer:
         """With as few runs as give the verdict of `completed`."""

@@ -7,7 +7,7 @@ from spall_fenics.case.detailing import lacks_a_length
 from spall_fenics.case.schema import Case
 from spall_fenics.results.answer import Answer
 from spall_fenics.verdict.criteria import Criterion, asks_for_burnout
-from spall_fenics.verdict.rating import ROUNDING, Resistance, standard_fire
+from spall_fenics.verdict.rating import ROUNDING, Rating, Resistance, standard_fire
 
 
 def _why_not_assessed(case: Case, name: str, answer: Answer) -> str:
@@ -44,6 +44,14 @@ def _of_letter(case: Case, letter: str, reached: Resistance) -> Criterion:
     if reached.failed:
         return Criterion(limit, minutes, minutes - limit, False, False, minutes)
     return Criterion(limit, minutes, minutes - limit)
+
+
+def with_the_letters_of(
+    case: Case, criteria: Mapping[str, Criterion], rating: Rating
+) -> dict[str, Criterion]:
+    """These criteria, with R, E and I as this rating has them."""
+    letters = (name for name in case.required_minutes if not criteria[name].not_assessed)
+    return {**criteria, **{name: _of_letter(case, name, rating[name]) for name in letters}}
 
 
 def _of_burnout(case: Case, answer: Answer) -> Criterion:

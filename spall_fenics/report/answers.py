@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from spall_fenics.case.cautions import is_heated
+from spall_fenics.case.load_cases import OWN_WEIGHT, in_words
 from spall_fenics.case.schema import Case
 from spall_fenics.codes.en1992_1_2_2004.limits import INSULATION_RISES
 from spall_fenics.member.limits import limits_of
@@ -15,6 +16,7 @@ from spall_fenics.results.answer import Answer, Capacity, Convergence
 from spall_fenics.results.comparison import agree_on_spalling
 from spall_fenics.results.result import Record
 from spall_fenics.spalling.base import pit_of_a_rough_face
+from spall_fenics.structure.findings import Failure
 from spall_fenics.structure.overload import load_unit
 from spall_fenics.verdict.criteria import Criterion
 from spall_fenics.verdict.odds import PERCENTILES, OddsFigures
@@ -91,6 +93,20 @@ def _at(place: str) -> str:
     return f", {place}" if place else ""
 
 
+def _how(failure: Failure) -> str:
+    return f"at {failure.minutes:.0f} min: {failure.manner}{_at(failure.place)}"
+
+
+def _failures(answer: Answer) -> Iterator[Finding]:
+    worst, lighter = answer.worst_load_case, answer.under_own_weight
+    if worst:
+        yield "Failure", f"under {in_words(worst.name)}, {_how(worst.failure)}"
+    if answer.failure:
+        yield "With the given load" if worst else "Failure", _how(answer.failure)
+    if lighter and lighter.failure and not (worst and worst.name == OWN_WEIGHT):
+        yield "Own weight alone", f"it fails {_how(lighter.failure)}"
+
+
 def _structure(result: Record) -> Iterator[Finding]:
     answer, case = result.answer, result.case
     kN, kNm = case.role.unit("kN"), case.role.unit("kNm")
@@ -98,11 +114,7 @@ def _structure(result: Record) -> Iterator[Finding]:
         yield "Fire resistance", _resistance(answer.rating)
         if answer.spalling_depth_mm and answer.rating_without_spalling is not None:
             yield "Without spalling", _resistance(answer.rating_without_spalling)
-    if failure := answer.failure:
-        yield "Failure", f"at {failure.minutes:.0f} min: {failure.manner}{_at(failure.place)}"
-    if (lighter := answer.under_own_weight) and (failure := lighter.failure):
-        how = f"{failure.manner}{_at(failure.place)}"
-        yield "Own weight alone", f"it fails at {failure.minutes:.0f} min: {how}"
+    yield from _failures(answer)
     if answer.capacity:
         yield "Capacity", _capacity(answer.capacity, load_unit(case))
     if shear := answer.shear:
@@ -138,8 +150,9 @@ def _said(name: str, criterion: Criterion) -> str:
 
 
 def criteria_rows(answer: Answer) -> list[list[str]]:
-    """A heading, then a row for each criterion, in the model's own run under the given load."""
-    rows = [["Criterion", "Limit", "Reached", "In this run"]]
+    """A heading, then a row for each criterion, in the model's own run or the worst load case."""
+    outcome = "In the worst load case" if answer.worst_load_case else "In this run"
+    rows = [["Criterion", "Limit", "Reached", outcome]]
     for name, criterion in answer.criteria.items():
         words, value = CRITERIA[name], reached(name, criterion.value)
         if criterion.value and (own := (answer.rating or {}).get(name)) and not own.failed:

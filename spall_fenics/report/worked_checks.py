@@ -14,7 +14,7 @@ from spall_fenics.methods.tables import TABLES
 from spall_fenics.report.typeset import with_editions, without_keys
 from spall_fenics.report.working import Line, Working
 from spall_fenics.results.result import Record
-from spall_fenics.verdict.check import ANALYSIS, Check, State
+from spall_fenics.verdict.check import ANALYSIS, Check, State, of_analysis
 from spall_fenics.verdict.wording import amount, sentence
 
 _NAMES = {
@@ -22,7 +22,7 @@ _NAMES = {
     TABLES.key: "Hand check: the tables",
     METHOD_A.key: "Hand check: Method A",
 }
-_LOAD_CASES = {GIVEN_LOAD: "all of the load", OWN_WEIGHT: "own weight alone"}
+_LOAD_CASES = {GIVEN_LOAD: "the given load", OWN_WEIGHT: "own weight alone"}
 _WORST_FIRST = (State.NOT_MET, State.NOT_SHOWN, State.OUT_OF_SCOPE, State.MET)
 _OF_A_STRUCTURE = ("R", "burnout")
 _LIMITS = ("surface_C", "steel_C", "spalling_depth_mm")
@@ -110,7 +110,7 @@ def _utilisation(check: Check) -> str:
 
 
 def _worst(checks: Iterable[Check]) -> Check | None:
-    """Of those that are alike, the first: that under all of the load."""
+    """Of those that are alike, the first: that under the given load."""
 
     def rank(check: Check) -> tuple[int, float, float]:
         failed_at = (check.time_min or 0.0) if check.state is State.NOT_MET else 0.0
@@ -127,9 +127,18 @@ def _governing(result: Record) -> Iterator[tuple[Check, Check | None]]:
     for check in result.answer.checks:
         kinds.setdefault((check.method, check.criterion, check.name), []).append(check)
     by_own_run = is_judged_by_its_own_run(result.case)
+    failed = {
+        check.criterion
+        for check in of_analysis(result.answer.checks)
+        if check.state is State.NOT_MET and (by_own_run or not check.with_spalling)
+    }
     for checks in kinds.values():
         spalled = _worst(check for check in checks if check.with_spalling)
         deciding = _worst(check for check in checks if by_own_run or not check.with_spalling)
+        shown = deciding or spalled
+        is_met = shown and shown.method == ANALYSIS and shown.state is State.MET
+        if is_met and checks[0].criterion in failed:
+            continue  # the load case that fails lacks this check, and the others' would flatter
         if deciding:
             yield deciding, None if by_own_run else spalled
         elif spalled:

@@ -117,6 +117,12 @@ class LoadCaseRun:
 
 
 @dataclass(frozen=True)
+class WorstLoadCase:
+    name: str
+    failure: Failure
+
+
+@dataclass(frozen=True)
 class Tabulated:
     """What the tables say without a run, or for a column Method A."""
 
@@ -230,6 +236,8 @@ class Answer:
 
     rating: Rating | None = None
     rating_without_spalling: Rating | None = None
+    worst_load_case: WorstLoadCase | None = None
+    """If the member loses R sooner under another than the given one."""
     under_own_weight: LoadCaseRun | None = None
     criteria: dict[str, Criterion] = field(default_factory=dict)
     checks: tuple[Check, ...] = ()

@@ -29,7 +29,7 @@ _LEFT_OUT_IF_NONE = {
     "deflection_utilisation", "uplift", "shapes", "rating", "rating_without_spalling",
     "under_own_weight", "second_opinions", "measured", "convergence", "earlier_mechanics_min",
     "regions", "solid", "not_assessed", "fire_load_kN_m", "fire_load_kN", "tables",
-    "buried_failure",
+    "buried_failure", "worst_load_case",
 }  # fmt: skip
 _OF_A_STRUCTURE = ("utilisation", "failure")
 _NO_ODDS = dict.fromkeys(("spalling_probability", "depth_range_mm", "depth_if_spalled_mm"))
