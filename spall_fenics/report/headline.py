@@ -43,7 +43,9 @@ def _doubts_of_spalling(result: Record) -> Iterator[str]:
     if case.predicts_spalling and answer.peak_failure is not None:
         is_near = answer.peak_failure > case.spalling_model.near_miss
         if is_near and answer.spalling_onset_min is None:
-            yield "It comes close to spalling."
+            has_odds = answer.odds and answer.odds.spalling_probability
+            subject = "The model's own run" if has_odds else "It"
+            yield f"{subject} comes close to spalling."
         if max(distances(case).values(), default=0.0) > FAR:
             yield "The case is far outside the range that the model was fitted on."
     if buried := answer.buried_failure:
@@ -114,6 +116,8 @@ def _spalling(result: Record) -> str:
     if answer.solid and case.predicts_spalling and answer.peak_failure is not None:
         return first_line(result, answer.solid)
     if onset is not None:
+        if case.spalling_model.schedule() and answer.spalling_end_min:
+            end = f"{answer.spalling_end_min:.3g} min"
         return f"Spalls from {onset:.1f} min, to a depth of {depth_lost(answer)} at {end}."
     if answer.peak_failure is None or not case.predicts_spalling:
         text = f"Spalling was not computed in these {end}."

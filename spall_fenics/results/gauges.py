@@ -82,7 +82,7 @@ class Gauges:
         outer = case.geometry.edges or ()
         self._in_air = [name for name in self._cold if name in outer or name not in in_voids]
         self._volume = float(grid.weights.sum())
-        self._perimeter = grid.total(sum(grid.face_weights[n][1].sum() for n in self._sides[0]))
+        self._perimeter = self._heated_perimeter(grid)
         self._corners, self._reach = heated_corners(case), corner_reach(case)
 
     @property
@@ -135,7 +135,13 @@ class Gauges:
         if self._case.is_wall or not state.domain.spalling_depth:
             return 1e3 * state.domain.spalling_depth
         lost = max(self._volume - float(state.domain.grid.weights.sum()), 0.0)
-        return 1e3 * lost / self._perimeter
+        perimeter = self._perimeter
+        if self._case.spalling_model.schedule():  # or shared corners would hide a part of its depth
+            perimeter = 0.5 * (perimeter + self._heated_perimeter(state.domain.grid))
+        return 1e3 * lost / perimeter
+
+    def _heated_perimeter(self, grid: Grid) -> float:
+        return float(grid.total(sum(grid.face_weights[name][1].sum() for name in self._sides[0])))
 
     def unheated_C(self, state: State) -> tuple[float, float]:
         """The mean and the highest over the faces that meet the air, without a fire."""

@@ -161,3 +161,10 @@ def test_one_runs_chance_of_passing_is_that_of_an_ensemble(name):
     one, many = run(UNLIKE[name]).summary, risk(UNLIKE[name], runs=256)
     print(name, one["spalling_allowance_mm"], one["pass_probability"], many["pass_probability"])
     assert one["pass_probability"] == approx(many["pass_probability"], abs=0.07)
+
+
+def test_a_section_loses_the_depth_that_it_is_given():
+    lost = {"model": "prescribed", "onset_min": 1, "speed_mm_min": 10, "final_depth_mm": 14}
+    result = run(column({"spalling": lost, "time.duration_min": 5}))
+    assert result.answer.lost_mm == approx(14, abs=0.1)
+    assert "to a depth of 14 mm at 2.4 min" in verdict(result)
