@@ -37,7 +37,8 @@ def say_study(kind: str, found: Any) -> list[str]:
             keys, lost = findings.varied_keys(found), ("failed", "overloaded")
             say(findings.sweep_finding(keys, found))
             say_table(findings.sweep_table(keys, found)[: _MOST_ROWS + 1])
-            say_warnings(row["warnings"] for row in found if row["status"] in lost)
+            numbered = enumerate(found, 1)
+            say_warnings(f"Run {n}: {r['warnings']}" for n, r in numbered if r["status"] in lost)
             return [row["status"] for row in found]
         case "schedule":
             from spall_fenics.report.schedule_page import schedule_finding, worst_first

@@ -40,7 +40,11 @@ def _with_design_loads(case: Case, loads: Loads) -> Case:
 
 
 def _patterns(case: Case) -> Iterator[Case]:
-    """A span collapses under its own load, unless a cantilever beside it helps to hold it."""
+    """A span collapses under its own load, unless a cantilever beside it helps to hold it.
+
+    A light neighbour can also hog past the ends of the top bars. That is not tried: with no tension
+    in the concrete, it would fail a quarter of the members that follow the usual rules for those.
+    """
     spans = case.role.spans
     others = other_load_cases(case) if spans and "free" in spans.ends else []
     for load in (GIVEN, *others):

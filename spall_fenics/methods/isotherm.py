@@ -27,7 +27,7 @@ ISOTHERM = Method(
 _WIDTH_PASSES = 3
 """The stress block's depth sets where its width is taken, and the width sets its depth."""
 _UPPER_BOUND = "it is of the section alone, without eccentricity or buckling"
-_SECTIONS_ALONE = "these are its sections alone: its moments move in the fire, so statics give none"
+_SECTIONS_ALONE = "only its resistances are given, because the fire redistributes its moments"
 _SAMPLES, _NO_SHEAR = 401, 1e-9  # along a span; kN
 
 

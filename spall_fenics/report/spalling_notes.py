@@ -75,4 +75,4 @@ def spalling_notes(result: Record) -> Iterator[Finding]:
         yield "Chance of spalling", per_cent(answer.odds.spalling_probability)
     yield from answers.odds_findings(answer)
     yield from _own_run(result)
-    yield "To improve them", " ".join(_improvements(result))
+    yield "To improve the odds", " ".join(_improvements(result))

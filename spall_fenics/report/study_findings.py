@@ -83,6 +83,8 @@ def _effect(keys: list[str], rows: Sequence[Row]) -> str:
     """On the most telling figure that moves, of the key that moves it most."""
     for figure in FIGURES:
         known = [(row, v) for row in rows if (v := figure_of(row, figure)) is not None]
+        if len(keys) > 1 and len(known) < len(rows):
+            continue  # means over unlike sets of runs cannot be compared
         if len({_number(value, figure) for _, value in known}) < 2:
             continue
         means = {
@@ -99,7 +101,8 @@ def _effect(keys: list[str], rows: Sequence[Row]) -> str:
             f"The {FIGURES[figure][0]} goes from {high} with {setting(key, worst)} to {low} with "
             f"{amount(key, best)}{averaged}."
         )
-    return "The varied keys make no difference." if len(rows) > 1 else ""
+    all_finished = all(row["status"] in FINISHED for row in rows)
+    return "The varied keys make no difference." if len(rows) > 1 and all_finished else ""
 
 
 def sweep_finding(keys: list[str], rows: Sequence[Row]) -> str:
@@ -204,18 +207,21 @@ def design_finding(found: dict[str, Any]) -> str:
     key, (low, high), value = found["key"], found["between"], found["value"]
     span = f"with {name_and_unit(key)[0]} from {low:g} to {amount(key, high)}"
     sure = f" with a probability of {per_cent(found['confidence'])}" if found["confidence"] else ""
-    text, does = "", f"passes{sure}"
+    text, does, is_least = "", f"passes{sure}", found.get("sought") != "greatest"
     if value is None or found.get("verdict", Verdict.PASS) != Verdict.PASS:
-        text, does = f"Nothing passes{sure} {span}. ", "holds"
+        text, does = f"Nothing passes{sure} {span}. ", "holds without spalling"
     if value is None:
         text = text.strip() + _never_met(found["runs"])
     elif all(run["passed"] for run in found["runs"]):
         text += f"All of the range {does}." if text else f"All of the range {does}, {span}."
     else:
-        shown = _towards_safety(value, found["sought"] == "least")
-        text += f"The {found['sought']} that {does}: {setting(key, shown)}."
+        text += (
+            f"The {found['sought']} that {does}: {setting(key, _towards_safety(value, is_least))}."
+        )
     if statement := found.get("statement"):
-        text += f" There the verdict is this. {statement}"
+        text += (
+            f" With {setting(key, _towards_safety(value, is_least))}, its verdict is: {statement}"
+        )
     elif value is not None:
         text += _as_stored(found)
     notes = [

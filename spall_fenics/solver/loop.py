@@ -148,7 +148,10 @@ class Simulation:
         except Unconverged as problem:
             self.status, self.reason = "failed", _failure(problem, state)
             if self.case.own_laws or self.case.is_plugin:
-                self.reason += " But first see that your own laws and constants are sound there."
+                self.reason += (
+                    " But first see that your own laws and constants are sound there, and that "
+                    "no law jumps."
+                )
 
     def __enter__(self) -> Self:
         return self

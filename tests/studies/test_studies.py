@@ -13,6 +13,7 @@ import pytest
 from pytest import approx
 
 from spall_fenics import InputError, load_case
+from spall_fenics.report.study_findings import sweep_finding
 from spall_fenics.results.files import write_csv
 from spall_fenics.results.scores import crps, score
 from spall_fenics.studies.rilem import Skipped, read_database
@@ -228,3 +229,12 @@ def test_scores_count_misses_and_failures_against_the_model():
     assert list(found["verdict"].values()) == approx([3 / 5, 2 / 3, 1 / 2])
     assert list(found["rule_of_thumb"].values()) == approx([3 / 5, 1, 0])
     assert (found["median_onset_error_min"], found["depth_within_factor_2"]) == approx((3, 1 / 3))
+
+
+def test_a_sweep_takes_no_mean_over_runs_of_which_some_failed():
+    def row(growth, fibres, status, depth):
+        return {"a": growth, "b": fibres, "status": status, "spalling_depth_mm": depth}
+
+    rows = [row(1, 0, "completed", 20), row(1, 2, "completed", 0), row(2, 2, "completed", 0)]
+    rows = [one | {"verdict": "undecided"} for one in (*rows, row(2, 0, "failed", 32))]
+    assert sweep_finding(["a", "b"], rows) == "1 of the runs gave no answer."
