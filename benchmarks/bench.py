@@ -68,11 +68,11 @@ def release() -> None:
         )
         cover = ("--find=reinforcement.0.depth_mm", "--between=15,50", "--confidence=0.9")
         for what, rounds, command in (
-            ("a slab", 3, ("case", slab)),
-            ("a continuous slab", 3, ("case", spans)),
-            ("a continuous beam", 3, ("case", BEAM)),
-            ("a column", 3, ("case", column)),
-            ("iso834", 3, ("case", wall)),
+            ("a slab", 5, ("case", slab)),
+            ("a continuous slab", 5, ("case", spans)),
+            ("a continuous beam", 5, ("case", BEAM)),
+            ("a column", 5, ("case", column)),
+            ("iso834", 5, ("case", wall)),
             ("a search for the least cover", 3, ("design", slab, *cover)),
             ("40 slabs and 10 columns", 1, ("schedule", _schedule(old))),
         ):

@@ -25,7 +25,7 @@ _BEYOND_THE_RATING = 1.3
 _SHORTER_PER_MM = 0.05  # of the time of failure, in ordinary members
 _NEAR_THE_LIMIT = 0.35  # a margin from which one trial alone points to the limit
 _STRIDE = 1.5  # times the deepest that holds: a far deeper trial would be slow, and tell little
-_SECANT_TRIALS = 5  # after these, every other trial halves the bracket
+_SECANT_TRIALS = 5  # after so many have shown a margin, every other trial halves the bracket
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,8 @@ def _next_guess(case: Case, trials: Sequence[Trial], holding: float, failing: fl
     lowest = max(holding - 1.0, max(outlasting, default=-inf) + 1.0)
     stride = max(_STRIDE * holding, holding + log(_BEYOND_THE_RATING) / _SHORTER_PER_MM)
     secant = _by_the_margins(case, trials)
-    must_halve = len(trials) > _SECANT_TRIALS and len(trials) % 2 == 0
+    with_a_margin = sum(isfinite(trial.margin) for trial in trials)
+    must_halve = with_a_margin > _SECANT_TRIALS and len(trials) % 2 == 0
     if secant is not None and lowest < secant < failing + 1.0 and not must_halve:
         return min(secant, _STRIDE * stride) if holding else secant
     if any(not trial.holds for trial in trials):

@@ -47,6 +47,11 @@ def test_a_good_start_needs_two_trials_and_a_fair_one_three():
     assert counts == [3, 2, 2, 3]
 
 
+def test_trials_that_showed_no_failure_do_not_end_the_secant_method():
+    found = searched(lambda depth: DUE * (1.0 + 0.038 * (32.02 - depth)), likely=13)
+    assert found.depth_mm == 32 and max(trial.depth_mm for trial in found.trials) == 33
+
+
 def test_a_greater_load_starts_it_no_deeper():
     case = load_case("floor")
     depths = [likely_allowance(case, Intact(n / 20, [500.0], 120.0)) for n in range(1, 21)]
