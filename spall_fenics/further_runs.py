@@ -269,7 +269,8 @@ class FurtherRuns:
     def _holds_with(self, depth_mm: float) -> bool:
         """Of a member that holds without spalling."""
         loads = (GIVEN, *other_load_cases(self.case))
-        return not depth_mm or all(self._trial(load, depth_mm).holds for load in loads)
+        depths = sorted({allowance.on_the_way_to(self.case, depth_mm), depth_mm} - {0.0})
+        return all(self._trial(load, depth).holds for depth in depths for load in loads)
 
     def add_least_chance(self) -> None:
         """In place of the allowance, where only the verdict is wanted: one trial at the depth that

@@ -110,6 +110,18 @@ def depth_asked(case: Case, odds: Odds, chance: float) -> float | None:
     return next((depth for depth in depths if odds.within(depth) >= chance), None)
 
 
+def on_the_way_to(case: Case, depth_mm: float) -> float:
+    """The depth that must hold before this one can count, or else this one itself.
+
+    A greater loss is worse, with one exception. A hot bar that is still buried pushes a slender
+    wall or column into its bow, and a bare one has yielded and does not. Such a member can fail
+    just before its bars are laid bare, and stand with more lost.
+    """
+    if not (case.force and case.bars and (cover := case.least_cover_mm)):
+        return depth_mm
+    return min(depth_mm, float(floor(cover)))
+
+
 def search(
     case: Case,
     known: Sequence[Trial],
@@ -126,7 +138,8 @@ def search(
     while failing - holding > 1.0:
         guess = likely if len(trials) == 1 else _next_guess(case, trials, holding, failing)
         depth = min(max(floor(guess), floor(holding) + 1), ceil(failing) - 1)
-        trials.append(tried := trial(float(depth)))
+        first = on_the_way_to(case, float(depth))
+        trials.append(tried := trial(first if first > holding else float(depth)))
         if tried.holds:
             holding = tried.depth_mm
         else:

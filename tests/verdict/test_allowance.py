@@ -143,14 +143,15 @@ def test_design_says_what_the_code_asks_beside_a_smaller_dose():
 WET = {"physics": "hygrothermal", "spalling.model": "flaking", "initial.moisture_percent": 3.5}
 COARSE = {"geometry.surface_cell_mm": 10, "mechanics.load_kN": 1300}
 LINING = {"geometry.thickness_mm": 400, "faces.exposed.fire": "rws", "mechanics.load_MPa": 3}
+BEARING = {
+    "reinforcement": [bars(12, depth_mm=d, spacing_mm=200) for d in (40, 160)],
+    "criteria.rating": "R60",
+}
 UNLIKE = {
     "floor": load_case("floor", {"time.duration_min": 90}),
     "lining": wall(LINING | {"criteria.steel_C": 600, "output.cover_mm": 70}),
     "partition": wall({"geometry.thickness_mm": 150, "criteria.rating": "EI60"}),
-    "wall": wall(
-        {"mechanics": {"load_kN": 900, "buckling_length_m": 3}, "criteria.rating": "R60"}
-        | {"reinforcement": [bars(12, depth_mm=d, spacing_mm=200) for d in (40, 160)]}
-    ),
+    "wall": wall(BEARING | {"mechanics": {"load_kN": 2400, "buckling_length_m": 0}}),
     "column": column(WET | COARSE | STOCKY | {"criteria.rating": "R45", "time.duration_min": 45}),
 }
 
@@ -168,3 +169,12 @@ def test_a_section_loses_the_depth_that_it_is_given():
     result = run(column({"spalling": lost, "time.duration_min": 5}))
     assert result.answer.lost_mm == approx(14, abs=0.1)
     assert "to a depth of 14 mm at 2.4 min" in verdict(result)
+
+
+@pytest.mark.parametrize("likely", [5.0, 40.0])
+def test_the_allowance_of_a_slender_wall_ends_at_its_first_failure(likely, monkeypatch):
+    """Its buried bars bow it as they expand, so it fails with 30 mm lost, and stands with 38."""
+    monkeypatch.setattr("spall_fenics.further_runs.likely_allowance", lambda *_: likely)
+    case = wall(BEARING | {"mechanics": {"load_kN": 900, "buckling_length_m": 3}})
+    assert holds(case, 38) and not holds(case, 30)
+    assert 20 < run(case).answer.allowance.depth_mm < 30
