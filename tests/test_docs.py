@@ -106,6 +106,7 @@ def test_a_stored_run_opens_as_a_table_as_figures_and_as_a_page():
     assert "REI" in result._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_four_studies_as_functions_agree_with_single_runs():
     found = runpy.run_path(str(EXAMPLES / "studies.py"))
     assert not list(Path().iterdir())

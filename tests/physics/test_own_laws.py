@@ -77,6 +77,7 @@ class Physics(Hygrothermal):
 """
 
 
+@pytest.mark.slow
 def test_an_own_criterion_sets_the_depth_and_has_no_odds():
     """The reference is a run with the model's `failure` itself replaced."""
     case = load_case("iso834", {"time.duration_min": 20, "geometry.cells": 80})
@@ -106,6 +107,7 @@ def test_a_laws_constants_are_keys_and_its_folder_keeps_a_copy():
     assert loose["peak_pressure_MPa"] < median < tight["peak_pressure_MPa"]
 
 
+@pytest.mark.slow
 def test_the_manuals_law_is_fitted_to_its_gauges():
     folder, key = ROOT / "cases" / "own", "laws.permeability.growth_per_K"
     fitted = calibrate(folder / "permeability.toml", folder / "gauges.csv", key, jobs=1)
@@ -207,6 +209,7 @@ PATCHES = {
 @pytest.mark.parametrize(
     "patch", [pytest.param(p, marks=[] if p == "a property" else pytest.mark.slow) for p in PATCHES]
 )
+@pytest.mark.slow
 def test_a_patched_law_is_not_cached_as_the_shipped_one(patch):
     changes = ("time.duration_min=20", "concrete.pp_fibres_kg_m3=3")
 

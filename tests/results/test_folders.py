@@ -126,6 +126,7 @@ def test_overwriting_leaves_no_result_of_another_kind(is_listed):
     assert overwrite("case") == of_a_run
 
 
+@pytest.mark.slow
 def test_no_page_or_calculation_outlives_its_row():
     members(S1=20, S2=20, S3=20, S4=20, S5=20)
     schedule("floors.csv", "job")

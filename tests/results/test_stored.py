@@ -156,6 +156,7 @@ def test_overwriting_sets_the_users_own_files_aside():
     assert len(list(Path("job").glob("*-yours*"))) == 3
 
 
+@pytest.mark.slow
 def test_the_cache_touches_only_its_own_files_and_mends_itself():
     cache = Path("cache").absolute()
     cache.mkdir()

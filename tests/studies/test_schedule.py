@@ -24,6 +24,7 @@ def members(*moments):
     Path("floors.csv").write_text(HEAD + "".join(rows))
 
 
+@pytest.mark.slow
 def test_it_leads_with_the_failures_and_runs_only_what_has_changed():
     members(20, 50, 500, "ten")
     with open("floors.csv", "a", newline="") as file:

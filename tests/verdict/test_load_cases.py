@@ -64,6 +64,7 @@ def test_every_figure_of_a_failing_floor_is_that_of_its_worst_pattern():
     assert {check.state.value for check in shown} == {"not met"}
 
 
+@pytest.mark.slow
 def test_so_is_the_utilisation_of_one_that_holds():
     shorter = {"criteria.rating": "R60", "time.duration_min": 60}
     answer = run(storage_floor(shorter), allowance=False).answer

@@ -63,6 +63,7 @@ def test_so_has_each_on_an_empty_cache_with_the_server_of_the_docker_line(browse
     assert any(Path("cache").iterdir())
 
 
+@pytest.mark.slow
 def test_by_keyboard_at_a_phones_width_it_is_mended_and_compared(site, page):
     page.set_viewport_size({"width": 390, "height": 800})
     go(page, lambda: button(page, "Add a slab").press("Enter"))

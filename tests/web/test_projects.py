@@ -34,6 +34,7 @@ def fetched(page, link):
     return page.evaluate("async to => (await fetch(to)).text()", link.get_attribute("href"))
 
 
+@pytest.mark.slow
 def test_a_corrected_sheet_is_asked_about_and_shows_only_its_own_answers(page):
     first = sheet(("S1", 150, 30), ("S2", 150, 30), ("S3", "thick", 30), ("S4", 140, 30))
     go(page, lambda: upload(page, "Upload a schedule", first))
@@ -118,6 +119,7 @@ def start(page, kind, stage):
     expect(page.locator(".progress")).to_contain_text(stage)
 
 
+@pytest.mark.slow
 def test_a_stopped_run_says_what_happened_also_after_a_restart(browser):
     def look(page, mark, words):
         to_the_project(page)
